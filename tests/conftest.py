@@ -1,0 +1,22 @@
+"""Fixtures for what the tests need from outside the project."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of benchmark data beside the checkout."""
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the benchmark data in ../shared/data is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def samtools():
+    return shutil.which("samtools") or pytest.skip("samtools is not installed")
