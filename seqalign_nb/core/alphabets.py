@@ -6,7 +6,6 @@
 __all__ = ['DNA', 'PROTEIN', 'TEXT', 'CASED_TEXT', 'Alphabet']
 
 # %% ../../nbs/core/01_alphabets.ipynb #7c5a1b71
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -101,16 +100,21 @@ def reverse_complement(letters: str) -> str:
     return other.replace("T", "U").replace("t", "u") if is_rna else other
 
 # %% ../../nbs/core/01_alphabets.ipynb #2d3ca2d5
-def guess_alphabet(texts: Iterable[str]) -> Alphabet:
-    """DNA or protein, whichever fits all of `texts` together."""
-    letters = "".join(texts).encode("ascii", "replace")
-    unusual = letters.translate(None, b"ACGTUNacgtun")
-    if len(letters) >= 50 and len(unusual) * 10 <= len(letters):
+_KINDS = bytes(0 if b in b"ACGTUNacgtun" else 2 if b in b"EFIJLOPQXZefijlopqxz*" else 1 for b in range(256))
+Census: TypeAlias = tuple[int, int, bool]
+
+
+def census(text: str) -> Census:
+    """How many letters there are, how many of them are not plain bases, and whether any must be an amino acid."""
+    kinds = text.encode("ascii", "replace").translate(_KINDS)
+    return len(kinds), int(np.count_nonzero(np.frombuffer(kinds, np.uint8))), 2 in kinds
+
+
+def guess_alphabet(*censuses: Census) -> Alphabet:
+    """DNA or protein, whichever fits all the inputs together."""
+    letters, unusual, amino_acids = 0, 0, False
+    for each in censuses:
+        letters, unusual, amino_acids = letters + each[0], unusual + each[1], amino_acids or each[2]
+    if letters >= 50 and unusual * 10 <= letters:
         return DNA
-    if len(unusual) * 2 >= max(len(letters), 1):
-        return PROTEIN
-    amino_acids = unusual.translate(None, _NO_EVIDENCE_OF_PROTEIN)
-    return PROTEIN if amino_acids else DNA
-
-
-_NO_EVIDENCE_OF_PROTEIN = bytes(set(range(256)) - set(b"EFIJLOPQXZefijlopqxz*"))
+    return PROTEIN if amino_acids or unusual * 2 >= max(letters, 1) else DNA

@@ -6,6 +6,7 @@
 __all__ = ['Plugin', 'plugins', 'register']
 
 # %% ../../nbs/core/06_registry.ipynb #50289fff
+import re
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -54,6 +55,11 @@ def _entries(kind: str) -> dict[str, tuple[Plugin, Callable[[], Any]]]:
     return table
 
 
+def _listing_order(plugin: Plugin) -> tuple[object, ...]:
+    padded = re.sub(r"\d+", lambda number: number[0].zfill(9), plugin.name.lower())  # PAM30 before PAM120
+    return KINDS.index(plugin.kind), plugin.package != _OUR_PACKAGE, plugin.package, padded
+
+
 def _warn_of_clash(loser: Plugin, holder: Plugin) -> None:
     message = f"{loser.kind} plugin {loser.name!r} from {loser.package} is ignored: {holder.package} has that name"
     warnings.warn(message, stacklevel=3)
@@ -61,7 +67,8 @@ def _warn_of_clash(loser: Plugin, holder: Plugin) -> None:
 # %% ../../nbs/core/06_registry.ipynb #f5bccf23
 def plugins(kind: str | None = None) -> list[Plugin]:
     """The components of one `kind`, such as "matrices", or of all kinds. None of them is imported."""
-    return [plugin for each in (KINDS if kind is None else [kind]) for plugin, _ in _entries(each).values()]
+    found = [plugin for each in (KINDS if kind is None else [kind]) for plugin, _ in _entries(each).values()]
+    return sorted(found, key=_listing_order)
 
 # %% ../../nbs/core/06_registry.ipynb #cdb525e3
 def is_registered(kind: str, name: str) -> bool:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, Codes, reverse_complement
+from seqalign_nb.core.alphabets import DNA, Alphabet, Census, Codes, census, reverse_complement
 from seqalign_nb.core.features import Feature
 from seqalign_nb.runtime.errors import SeqalignError
 
@@ -160,6 +160,10 @@ class SequenceSet(abc.Sequence[Sequence]):
         return f"SequenceSet({len(self)} sequences, {sum(map(len, self._things))} letters: {names})"
 
     @cached_property
+    def _census(self) -> Census:
+        return census("".join(texts(self)))
+
+    @cached_property
     def _positions(self) -> dict[str, list[int]]:
         positions: dict[str, list[int]] = {}
         for position, record in enumerate(self):
@@ -174,6 +178,11 @@ class _UnknownId(SeqalignError, KeyError):
 def texts(sequences: SequenceSet) -> list[str]:
     """The letters of each sequence."""
     return [thing if isinstance(thing, str) else thing.letters for thing in sequences._things]
+
+
+def census_of(sequences: SequenceSet) -> Census:
+    """The collection's evidence on its alphabet, gathered once."""
+    return sequences._census
 
 
 def packed(sequences: SequenceSet, alphabet: Alphabet) -> Packed:

@@ -46,6 +46,7 @@ class Vector(Protocol):
 
     def __add__(self, other: Self) -> Self: ...
     def __sub__(self, other: Self) -> Self: ...
+    def __mul__(self, other: Self) -> Self: ...
     def __and__(self, other: Self) -> Self: ...
     def __or__(self, other: Self) -> Self: ...
     def __xor__(self, other: Self) -> Self: ...
@@ -113,6 +114,7 @@ def _operation(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Cal
             lambda _, a: typed(a),
             lambda _, a, b: typed(a, b),
             lambda _, a, b, c: typed(a, b, c),
+            lambda _, a, b, c, d: typed(a, b, c, d),
         ]
         definition = by_count[emit.__code__.co_argcount - 2]
         definition.__name__, definition.__doc__ = emit.__name__, emit.__doc__
@@ -155,7 +157,7 @@ def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
     lower_builtin(symbol, _VectorType, _VectorType)(lambda _, builder, __, pair: getattr(builder, instruction)(*pair))
 
 
-for _name in ("add", "sub", "and_", "or_", "xor", "lshift", "rshift"):
+for _name in ("add", "sub", "mul", "and_", "or_", "xor", "lshift", "rshift"):
     _define_operator(getattr(operator, _name), {"lshift": "shl", "rshift": "lshr"}.get(_name, _name))
 
 # %% ../../nbs/runtime/03_vectors.ipynb #86609680
@@ -179,11 +181,17 @@ def last_lane(site: _Site, vector: Any) -> Any:
     return site.builder.sext(site.builder.extract_element(vector, _I32(vector.type.count - 1)), ir.IntType(64))
 
 
-@_operation(lambda x, y: types.int64)
-def first_greater(site: _Site, x: Any, y: Any) -> Any:
-    """The first lane in which `x` exceeds `y`, or 64 if there is none."""
-    mask = site.builder.bitcast(site.builder.icmp_signed(">", x, y), ir.IntType(x.type.count))
-    return site.builder.cttz(site.builder.zext(mask, ir.IntType(64)), cgutils.false_bit)
+def _first_lane_where(comparison: str) -> Callable[[Vector, Vector], int]:
+    """The first lane in which the comparison holds, or the number of lanes if there is none."""
+
+    def emit(site: _Site, x: Any, y: Any) -> Any:
+        mask = site.builder.bitcast(site.builder.icmp_signed(comparison, x, y), ir.IntType(x.type.count))
+        return site.builder.zext(site.builder.cttz(mask, cgutils.false_bit), ir.IntType(64))
+
+    return _operation(lambda x, y: types.int64)(emit)
+
+
+first_greater, first_different = _first_lane_where(">"), _first_lane_where("!=")
 
 
 @_operation(lambda vector, fill, distance: vector)
@@ -202,4 +210,15 @@ def lookup(site: _Site, array: Any, index: Any, letters: Any) -> Any:
     for lane in map(_I32, range(BYTES)):
         entry = builder.extract_element(table, builder.extract_element(letters, lane))
         result = builder.insert_element(result, entry, lane)
+    return result
+
+# %% ../../nbs/runtime/03_vectors.ipynb #39696f9b
+@_operation(lambda table, column, rows, index: _VectorType(table.dtype))
+def gather(site: _Site, table: Any, column: Any, rows: Any, index: Any) -> Any:
+    """`table[rows[index + k] + column + k]` in lane k. Both arrays hold 64-bit integers."""
+    builder, result = site.builder, ir.Constant(site.context.get_value_type(site.result), ir.Undefined)
+    for lane in range(site.result.count):
+        row = builder.extract_element(site.read(rows, builder.add(index, index.type(lane)), 1), _I32(0))
+        entry = site.read(table, builder.add(row, builder.add(column, column.type(lane))), 1)
+        result = builder.insert_element(result, builder.extract_element(entry, _I32(0)), _I32(lane))
     return result

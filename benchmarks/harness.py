@@ -1,0 +1,55 @@
+"""What every race shares: the data, and timing two rivals in turn."""
+
+import os
+import platform
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import seqalign_nb as sa
+from seqalign_nb.runtime.vectors import BYTES
+
+DATA = Path(os.environ.get("SEQALIGN_DATA", Path(__file__).parents[2] / "shared" / "data"))
+
+
+def sequences(name: str) -> list[str]:
+    """The records of a data file in upper case, which the peers need."""
+    if not (DATA / name).exists():
+        raise SystemExit(f"{DATA / name} is missing; docs/performance.md says what SEQALIGN_DATA must hold")
+    return [str(record).upper() for record in sa.read(DATA / name)]
+
+
+def heading(title: str) -> None:
+    print(f"\n{title} ({platform.machine()}, {BYTES}-byte vectors)\n")
+    print("| Job | Ours | Peer | Peer's time | Ratio |\n| --- | --- | --- | --- | --- |")
+
+
+def in_turn(rivals: dict[str, Callable[[], Any]], rounds: int) -> tuple[dict[str, float], dict[str, Any]]:
+    """Each rival's best wall time over the rounds, and its answer."""
+    times, answers = dict.fromkeys(rivals, float("inf")), {}
+    for _ in range(rounds):
+        for name, run in rivals.items():
+            start = time.perf_counter()
+            answers[name] = run()
+            times[name] = min(times[name], time.perf_counter() - start)
+    return times, answers
+
+
+def seconds(value: float) -> str:
+    return f"{value:.3g} s" if value >= 1 else f"{value * 1e3:.3g} ms" if value >= 1e-3 else f"{value * 1e6:.3g} µs"
+
+
+def race(job: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]], rounds: int = 5, calls: int = 1) -> Any:
+    """Print our time against the fastest peer that gets our answer, and return that answer."""
+    ours()  # loads or compiles the kernels
+    times, answers = in_turn({"ours": ours, **peers}, rounds)
+    agreeing = [name for name in peers if answers[name] == answers["ours"]]
+    if not agreeing:
+        raise SystemExit(f"{job}: no peer agrees with our answer")
+    peer = min(agreeing, key=times.__getitem__)
+    faster = [name for name in peers if times[name] < times[peer]]
+    note = "".join(f"; {name} takes {seconds(times[name] / calls)} but disagrees" for name in faster)
+    mine, theirs = times["ours"] / calls, times[peer] / calls
+    print(f"| {job} | {seconds(mine)} | {peer}{note} | {seconds(theirs)} | {theirs / mine:.2f}x |", flush=True)
+    return answers["ours"]
