@@ -18,6 +18,7 @@ from seqalign_nb.core.alphabets import Alphabet, Codes, reverse_complement
 from seqalign_nb.core.display import Row, printable, rows_as_html, rows_as_text
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
+from seqalign_nb.runtime.records import quick
 
 # %% ../../nbs/core/05_alignments.ipynb #16618568
 class Scoring(Protocol):
@@ -38,6 +39,7 @@ def cigar_runs(cigar: str) -> list[tuple[int, str]]:
     return [(int(length), sign) for length, sign in re.findall(r"(\d+)([=XID])", cigar)]
 
 # %% ../../nbs/core/05_alignments.ipynb #22e4f6be
+@quick
 @dataclass(frozen=True, repr=False)
 class _Columns:
     query: Sequence

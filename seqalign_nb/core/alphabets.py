@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from seqalign_nb.runtime.errors import SeqalignError
 
+_BYTE = np.dtype(np.uint8)
 Codes: TypeAlias = NDArray[Any]  # read-only; uint8 for molecules, uint32 for text
 
 # %% ../../nbs/core/01_alphabets.ipynb #d1d660ac
@@ -40,7 +41,7 @@ class Alphabet:
         codes = text.encode("ascii", "replace").translate(self._table)
         if 255 in codes:
             raise SeqalignError(_complaint(self, text, codes.index(255), owner))
-        return np.frombuffer(codes, np.uint8)
+        return np.frombuffer(codes, _BYTE)
 
     def __repr__(self) -> str:
         return f"Alphabet({self.name!r})"
@@ -107,7 +108,9 @@ Census: TypeAlias = tuple[int, int, bool]
 def census(text: str) -> Census:
     """How many letters there are, how many of them are not plain bases, and whether any must be an amino acid."""
     kinds = text.encode("ascii", "replace").translate(_KINDS)
-    return len(kinds), int(np.count_nonzero(np.frombuffer(kinds, np.uint8))), 2 in kinds
+    is_short = len(kinds) < 1000  # NumPy counts faster, but takes longer to start
+    unusual = len(kinds) - kinds.count(0) if is_short else int(np.count_nonzero(np.frombuffer(kinds, np.uint8)))
+    return len(kinds), unusual, 2 in kinds
 
 
 def guess_alphabet(*censuses: Census) -> Alphabet:

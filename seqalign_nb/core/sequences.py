@@ -18,8 +18,10 @@ from numpy.typing import NDArray
 from seqalign_nb.core.alphabets import DNA, Alphabet, Census, Codes, census, reverse_complement
 from seqalign_nb.core.features import Feature
 from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.records import quick
 
 # %% ../../nbs/core/03_sequences.ipynb #737113c9
+@quick
 @dataclass(frozen=True, repr=False)
 class Sequence:
     """Letters with their `id`, the rest of the header as `description`, and any annotation.
@@ -161,7 +163,12 @@ class SequenceSet(abc.Sequence[Sequence]):
 
     @cached_property
     def _census(self) -> Census:
-        return census("".join(texts(self)))
+        parts = [census(text) for text in _in_chunks(self)]
+        return sum(part[0] for part in parts), sum(part[1] for part in parts), any(part[2] for part in parts)
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        return [thing if type(thing) is str else thing.letters for thing in self._things]  # type: ignore[union-attr]
 
     @cached_property
     def _positions(self) -> dict[str, list[int]]:
@@ -175,9 +182,9 @@ class _UnknownId(SeqalignError, KeyError):
     __str__ = SeqalignError.__str__
 
 
-def texts(sequences: SequenceSet) -> list[str]:
-    """The letters of each sequence."""
-    return [thing if isinstance(thing, str) else thing.letters for thing in sequences._things]
+def _in_chunks(sequences: SequenceSet) -> Iterator[str]:
+    """All the letters, joined a few records at a time, so that each copy stays in the processor's cache."""
+    return ("".join(sequences._texts[start : start + 128]) for start in range(0, len(sequences), 128))
 
 
 def census_of(sequences: SequenceSet) -> Census:
@@ -188,15 +195,17 @@ def census_of(sequences: SequenceSet) -> Census:
 def packed(sequences: SequenceSet, alphabet: Alphabet) -> Packed:
     """The whole collection as codes, computed once per alphabet."""
     if alphabet not in sequences._encodings:
-        letters = texts(sequences)
+        offsets = np.zeros(len(sequences) + 1, np.int64)
+        np.cumsum(np.fromiter(map(len, sequences._texts), np.int64, len(sequences)), out=offsets[1:])
+        codes, done = np.empty(offsets[-1], alphabet.encode("").dtype), 0
         try:
-            codes = alphabet.encode("".join(letters))
+            for text in _in_chunks(sequences):
+                codes[done : done + len(text)], done = alphabet.encode(text), done + len(text)
         except SeqalignError:  # go through the records, to name the one at fault
             prefix = f"{sequences.source}: " if sequences.source else ""
             for number, record in enumerate(sequences, 1):
                 alphabet.encode(record.letters, prefix + owner(record, f"record {number}"))
             raise
-        offsets = np.zeros(len(letters) + 1, np.int64)
-        np.cumsum(np.fromiter(map(len, letters), np.int64, len(letters)), out=offsets[1:])
+        codes.flags.writeable = False
         sequences._encodings[alphabet] = Packed(codes, offsets)
     return sequences._encodings[alphabet]

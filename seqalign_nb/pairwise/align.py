@@ -34,7 +34,7 @@ def _prepare(
         whole_number("threads", threads, least=1)
     pair = as_sequence(query), as_sequence(target)
     setup = options.setup_for(pair[0].letters, pair[1].letters)
-    return setup, pair, (setup.encode(pair[0], "the query"), setup.encode(pair[1], "the target"))
+    return setup, pair, setup.encode(pair[0].letters, pair[1].letters, (pair[0].id, pair[1].id))
 
 # %% ../../nbs/pairwise/24_align.ipynb #eef123f6
 def align(
@@ -89,9 +89,7 @@ def score(
     options = request(mode, matrix, gap, alphabet, strand, method, band, diagonal)
     if type(query) is type(target) is str and threads is None:  # wrapping them would add a tenth to a short pair
         setup = options.setup_for(query, target)
-        return setup.best_score(
-            setup.encode_letters(query, "the query"), setup.encode_letters(target, "the target"), None
-        )
+        return setup.best_score(*setup.encode(query, target), None)
     setup, _, codes = _prepare(options, query, target, threads)
     return setup.best_score(*codes, threads)
 

@@ -15,8 +15,9 @@ from seqalign_nb.runtime.limits import limits
 from seqalign_nb.scoring.schemes import LineCosts, line_costs
 
 # %% ../../nbs/pairwise/22_auto.ipynb #8120c698
-def _is_short(problem: Problem) -> bool:
-    cells = (len(problem.query) + 32) * (len(problem.target) + 40)
+def is_short(n: int, m: int) -> bool:
+    """Whether a table for sequences of these lengths is best held whole."""
+    cells = (n + 32) * (m + 40)
     return cells <= 2**22 and 10 * cells <= limits.memory
 
 
@@ -31,7 +32,7 @@ def align_exactly(problem: Problem, at_least: int | None = None) -> Path:
         return banded.aligner(problem)
     if (costs := line_costs(problem.scheme, problem.query, problem.target)) is None:
         return general_gaps.aligner(problem)
-    if _is_short(problem):
+    if is_short(len(problem.query), len(problem.target)):
         return align_in_one_strip(problem, costs)
     return _if_close(problem, costs) or align_in_linear_space(problem, costs, at_least)
 
@@ -41,7 +42,7 @@ def _score(problem: Problem) -> float:
         return banded.aligner.score(problem)
     if (costs := line_costs(problem.scheme, problem.query, problem.target)) is None:
         return general_gaps.aligner.score(problem)
-    if _is_short(problem):
+    if is_short(len(problem.query), len(problem.target)):
         return score_in_one_strip(problem, costs)
     path = _if_close(problem, costs)
     return score_in_linear_space(problem, costs) if path is None else path.score

@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.sequences import Packed
-from seqalign_nb.pairwise.rules import FreeEnds
-from seqalign_nb.runtime.kernels import aligned, kernel, step
+from seqalign_nb.pairwise.rules import LOOKUP_ROW, PADDING, FreeEnds
+from seqalign_nb.runtime.kernels import aligned, array_step, kernel, step
 from seqalign_nb.runtime.vectors import (
     BYTES,
     Array,
     Vector,
     add_saturated,
+    lane_count,
     load,
     load_widened,
     lookup,
@@ -30,8 +31,6 @@ from seqalign_nb.runtime.vectors import (
 
 # %% ../../nbs/pairwise/11_batch.ipynb #3e90becc
 _COLUMNS = 4  # target columns held in registers during one pass down the query
-_PAD = 31
-_ROW = 64  # bytes per row of the score table, enough for the widest look-up
 
 
 class LaneRules(NamedTuple):
@@ -47,19 +46,19 @@ class LaneRules(NamedTuple):
 
 def byte_table(scores: Array, is_local: bool) -> Array:
     """`scores` in the layout for look-ups. They must fit a byte, and have fewer than 32 letters."""
-    table = np.full((len(scores), _ROW), -128 if is_local else 127, np.int8)  # what padding scores
+    table = np.full((len(scores), LOOKUP_ROW), -128 if is_local else 127, np.int8)  # what padding scores
     table[:, : len(scores)] = scores
     return table.ravel()
 
 
-@step
+@array_step
 def _interleave(targets: Packed, members: Array, padding: Array) -> Array:
     """The block for the targets numbered `members`. Sets each lane's number of padding columns."""
     width = 0
     for member in members:
         width = max(width, targets.offsets[member + 1] - targets.offsets[member])
     width, count = (width + _COLUMNS - 1) // _COLUMNS * _COLUMNS, len(padding)
-    block = np.full(width * count, _PAD, np.int8)
+    block = np.full(width * count, PADDING, np.int8)
     padding[:] = width
     for lane, member in enumerate(members):
         letters = targets.codes[targets.offsets[member] : targets.offsets[member + 1]]
@@ -73,11 +72,10 @@ def _interleave(targets: Packed, members: Array, padding: Array) -> Array:
 @step
 def _look_up_scores(found: Array, block: Array, start: int, letters: int, rules: LaneRules) -> None:
     """For each letter and each of the next columns, its scores against that column, as bytes."""
-    size = _COLUMNS * BYTES // rules.lanes.itemsize
-    for part in range(0, size, BYTES):
-        residues = load(block, start + part)
-        for letter in range(letters):
-            store(found, letter * size + part, lookup(rules.table, letter * _ROW, residues))
+    size = _COLUMNS * lane_count(rules.lanes)
+    for letter in range(letters):
+        for part in range(0, size, BYTES):  # loading the letters here, not once outside, lets LLVM see the shuffle
+            store(found, letter * size + part, lookup(rules.table, letter * LOOKUP_ROW, load(block, start + part)))
 
 # %% ../../nbs/pairwise/11_batch.ipynb #7e4fb52e
 @step
@@ -86,19 +84,17 @@ def _cell(
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """One cell from its diagonal neighbour and pair score, and the two gap states. Returns it and the new states."""
     if rules.local is None:
-        value = maximum(maximum(paired[0] + paired[1], down), across)
+        value = maximum(paired[0] + paired[1], down)
         opened = value - splat(rules.lanes, rules.open)
-        return value, maximum(across, opened), maximum(down, opened), best
-    value = maximum(maximum(add_saturated(paired[0], paired[1]), down), across)
+        return maximum(value, across), maximum(across, opened), maximum(down, opened), best
+    value = maximum(add_saturated(paired[0], paired[1]), down)
     opened, extend = (
         subtract_saturated(value, splat(rules.lanes, rules.open + rules.extend)),
         splat(rules.lanes, rules.extend),
     )
-    across, down = (
-        maximum(subtract_saturated(across, extend), opened),
-        maximum(subtract_saturated(down, extend), opened),
-    )
-    return value, across, down, maximum(best, value)
+    next_across = maximum(subtract_saturated(across, extend), opened)
+    next_down = maximum(subtract_saturated(down, extend), opened)
+    return maximum(value, across), next_across, next_down, maximum(best, value)
 
 
 @step
@@ -106,7 +102,7 @@ def _pass_down(
     query: Array, rows: Array, profile: Array, top: tuple[Vector, ...], best: Vector, rules: LaneRules
 ) -> tuple[Vector, ...]:
     """Advance `rows` by four columns, under the five cells `top`. Returns the bottom cells, then `best`."""
-    count = BYTES // rules.lanes.itemsize
+    count = lane_count(rules.lanes)
     first = splat(rules.lanes, rules.open if rules.local is None else 0)
     corner, h0, h1, h2, h3 = top
     f0, f1, f2, f3 = h0 - first, h1 - first, h2 - first, h3 - first
@@ -126,14 +122,14 @@ def _pass_down(
 @step
 def _local_block(query: Array, block: Array, rows: Array, found: Array, wide: Array, rules: LaneRules) -> Vector:
     """The best local score in each lane, counted from the lane's lowest value."""
-    like, count, letters = rules.lanes, BYTES // rules.lanes.itemsize, np.int64(query.max()) + 1 if len(query) else 0
+    like, count, letters = rules.lanes, lane_count(rules.lanes), np.int64(query.max()) + 1 if len(query) else 0
     best = zero = splat(like, np.iinfo(like.dtype).min)
     for row in range(2 * len(query)):
         store(rows, row * count, zero)
-    profile = found.view(like.dtype) if like.itemsize == 1 else wide
+    profile = found.view(like.dtype) if count == BYTES else wide
     for start in range(0, len(block), _COLUMNS * count):
         _look_up_scores(found, block, start, letters, rules)
-        if like.itemsize > 1:
+        if count < BYTES:
             for at in range(0, letters * _COLUMNS * count, count):
                 store(wide, at, load_widened(found, at, like))
         best = _pass_down(query, rows, profile, (zero, zero, zero, zero, zero), best, rules)[4]
@@ -148,12 +144,12 @@ def _top_cell(seen: Vector, rules: LaneRules) -> Vector:
     return minimum(seen, splat(rules.lanes, 1)) * splat(rules.lanes, -rules.open)
 
 
-@step
+@array_step
 def _anchored_block(
     query: Array, block: Array, rows: Array, found: Array, wide: Array, padding: Array, rules: LaneRules
 ) -> Vector:
     """The best score in each lane, in any mode but local."""
-    like, count, letters = rules.lanes, BYTES // rules.lanes.itemsize, np.int64(query.max()) + 1 if len(query) else 0
+    like, count, letters = rules.lanes, lane_count(rules.lanes), np.int64(query.max()) + 1 if len(query) else 0
     zero, one, extend = splat(like, 0), splat(like, 1), splat(like, rules.extend)
     corner = last = seen = zero
     for i in range(len(query)):
@@ -188,7 +184,7 @@ def _anchored_block(
 @kernel
 def score_in_lanes(queries: Packed, targets: Packed, members: Array, rules: LaneRules) -> Array:
     """Scores of every query against the targets numbered `members`. A saturated local score comes back as -1."""
-    like, count, longest = rules.lanes, BYTES // rules.lanes.itemsize, 0
+    like, count, longest = rules.lanes, lane_count(rules.lanes), 0
     for q in range(len(queries.offsets) - 1):
         longest = max(longest, queries.offsets[q + 1] - queries.offsets[q])
     rows, padding, lanes = aligned(2 * longest * count, like), aligned(count, like), aligned(count, like)

@@ -54,7 +54,7 @@ def _prepare(
     if as_mode(mode) not in (GLOBAL, _FIT):
         raise SeqalignError(f"edit distance has the modes global and fit, not {mode}")
     setup = request(mode, _same_or_not(letters, *scores[:2]), scores[2], letters, strand).setup(None)
-    return setup, pair, (setup.encode(pair[0], "the query"), setup.encode(pair[1], "the target"))
+    return setup, pair, setup.encode(pair[0].letters, pair[1].letters, (pair[0].id, pair[1].id))
 
 
 def _closest(setup: Setup, query: Codes, target: Codes, max_distance: int | None) -> tuple[int, str, int] | None:

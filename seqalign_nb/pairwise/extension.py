@@ -15,7 +15,7 @@ from seqalign_nb.pairwise.modes import GLOBAL
 from seqalign_nb.pairwise.problems import NOTHING_BANNED, Path, Problem, require_lines
 from seqalign_nb.pairwise.rules import Rules, pair_score, rules_for
 from seqalign_nb.pairwise.traceback import Cursor
-from seqalign_nb.runtime.kernels import kernel, step
+from seqalign_nb.runtime.kernels import array_step, kernel, step
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import LineCosts, look_up
 from seqalign_nb.scoring.whole_numbers import unscaled
@@ -41,7 +41,7 @@ class Extent(NamedTuple):
     target_end: int
 
 
-@step
+@array_step
 def _outwards(letters: Array, start: int, length: int, direction: int) -> Array:
     """The letters beyond one side of a seed, nearest first."""
     return (letters[start + length :] if direction > 0 else letters[:start])[::direction]
@@ -88,23 +88,21 @@ def scratch_for(longest_target: int) -> Scratch:
     return Scratch(np.empty((longest_target + 1, 3), np.int64), Rows(np.empty(0, np.int32), no_rows, no_rows))
 
 
-@step
+@array_step
 def _one_side(
     query: Array, target: Array, seed: Seed, direction: int, rules: Rules, window: Window, scratch: Scratch
 ) -> Front:
     query = _outwards(query, seed.query_start, seed.length, direction)
     target = _outwards(target, seed.target_start, seed.length, direction)
-    return advance(
-        query, target, rules, window, scratch.row, scratch.nothing_kept, Front(0, 0, -1, 0, 0, 0, 0), np.int64(2**60)
-    )  # type: ignore[arg-type]
+    return advance(query, target, rules, window, scratch.row, scratch.nothing_kept, Front(0, 0, -1, 0, 0, 0, 0), 2**60)  # type: ignore[arg-type]
 
 
 @kernel
 def extend_gapped(query: Array, target: Array, seed: Seed, rules: Rules, window: Window, scratch: Scratch) -> Extent:
     """Extend with gaps, under rules for global mode. `window` counts diagonals outwards from the seed's."""
     i, j, length = seed
-    left = _one_side(query, target, seed, np.int64(-1), rules, window, scratch)  # type: ignore[arg-type]
-    right = _one_side(query, target, seed, np.int64(1), rules, window, scratch)  # type: ignore[arg-type]
+    left = _one_side(query, target, seed, -1, rules, window, scratch)
+    right = _one_side(query, target, seed, 1, rules, window, scratch)
     score = left.score + _seed_score(query, target, seed, rules.scores) + right.score
     return Extent(score, i - left.row, i + length + right.row, j - left.column, j + length + right.column)
 

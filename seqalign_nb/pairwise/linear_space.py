@@ -19,11 +19,10 @@ from seqalign_nb.pairwise.problems import (
     require_lines,
     run_lengths,
 )
-from seqalign_nb.pairwise.rules import CELL, FLAT_RUN, STEEP_RUN, FreeEnds, Rectangle, Rules, continue_gap, rules_for
-from seqalign_nb.pairwise.strips import fill_strip
+from seqalign_nb.pairwise.rules import CELL, FLAT_RUN, STEEP_RUN, FreeEnds, Rectangle, continue_gap, rules_for
+from seqalign_nb.pairwise.strips import TABLE, fill_strip
 from seqalign_nb.pairwise.sweeps import UNREACHED, Band, Sweep, WholeTable, crop_bans, proven_band, run_sweeps
 from seqalign_nb.pairwise.traceback import Cursor, walk_back
-from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import LineCosts
@@ -47,12 +46,6 @@ class _Region(NamedTuple):
     left: Array
     free: FreeEnds
     entry: int  # the most that a path can be worth as it enters, with the rows that it skips not yet charged
-
-
-@kernel
-def _trace_leaf(area: Rectangle, rules: Rules, cursor: Cursor, signs: Array) -> tuple[Cursor, int]:
-    table = fill_strip(area, rules, np.bool_(True), np.bool_(False))[1]  # type: ignore[arg-type]
-    return walk_back(table, area.query, area.target, area.banned, rules, cursor, signs)
 
 
 def _gap_edge(length: int, runs: Array, pieces: Pieces, is_free: bool) -> Array:
@@ -136,7 +129,8 @@ class _Tracer:
         rules = rules._replace(free=rules.free._replace(target_start=rules.free.target_start and region.row == 0))
         cursor = self.cursor._replace(i=len(rows), j=len(columns))
         area = self._forward(region, rows, columns)
-        cursor, self.first = _trace_leaf(area, rules, cursor, self.signs[: self.first])
+        table, signs = fill_strip(area, rules, TABLE, False)[1], self.signs[: self.first]
+        cursor, self.first = walk_back(table, area.query, area.target, area.banned, rules, cursor, signs)
         self.cursor = cursor._replace(i=region.row + cursor.i, j=region.column + cursor.j)
         self.progress.advance(len(rows) * len(columns))
 

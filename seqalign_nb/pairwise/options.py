@@ -6,9 +6,8 @@
 __all__ = []
 
 # %% ../../nbs/pairwise/23_options.ipynb #12db63a9
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,9 +15,11 @@ import numpy as np
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import DNA, Alphabet, Codes, census, guess_alphabet, reverse_complement
 from seqalign_nb.core.registry import load_plugin, on_register
-from seqalign_nb.core.sequences import Sequence, owner
+from seqalign_nb.core.sequences import Sequence
+from seqalign_nb.pairwise.auto import is_short
 from seqalign_nb.pairwise.modes import Mode, as_mode
 from seqalign_nb.pairwise.problems import NOTHING_BANNED, Aligner, Engine, Path, Problem
+from seqalign_nb.pairwise.striped import OneStrip, one_strip
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
 from seqalign_nb.scoring.gaps import Affine, Constant, Linear, TwoPiece
 from seqalign_nb.scoring.matrices import MatchMismatch, Matrix, TransitionTransversion
@@ -34,6 +35,7 @@ def _is_fixed(option: Any) -> bool:
     return type(option) in _FIXED or (type(option) is tuple and _FIXED.issuperset(map(type, option)))
 
 # %% ../../nbs/pairwise/23_options.ipynb #5ec3664a
+_ROLES = ("query", "target")
 _STRANDS = {"plus": "+", "+": "+", "minus": "-", "-": "-", "both": "+-"}
 _COMPLEMENTS = DNA.encode(reverse_complement(DNA.letters))[::-1]
 
@@ -43,7 +45,7 @@ def on_strand(codes: Codes, strand: str) -> Codes:
     return codes if strand == "+" else np.frombuffer(_COMPLEMENTS[codes[::-1]].tobytes(), np.uint8)
 
 # %% ../../nbs/pairwise/23_options.ipynb #7156aa32
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Setup:
     """Resolved options. It can be pickled, if its scheme and method can."""
 
@@ -53,25 +55,48 @@ class Setup:
     method: str | Aligner
     band: tuple[int, int] | None
 
-    def encode(self, sequence: Sequence, role: str) -> Codes:
-        return self.encode_letters(sequence.letters, owner(sequence, role))
-
-    def encode_letters(self, letters: str, name: str) -> Codes:
-        codes = self.scheme.alphabet.encode(letters, name)
+    def encode(self, query: str, target: str, ids: tuple[str, str] = ("", "")) -> tuple[Codes, Codes]:
+        try:
+            codes = self.scheme.alphabet.encode(query + target)
+        except SeqalignError:
+            codes = None
+        if codes is None:  # encode them one by one, so that the error names the one at fault
+            names = (
+                f"the {role}" if name in ("", role) else f"record {name!r}"
+                for name, role in zip(ids, _ROLES, strict=True)
+            )
+            codes = np.concatenate(list(map(self.scheme.alphabet.encode, (query, target), names)))
         require_scored(self.scheme, codes)
-        return codes
+        return codes[: len(query)], codes[len(query) :]
+
+    @cached_property
+    def _narrowest(self) -> OneStrip | None:
+        costs = self.scheme._line_costs
+        is_plain = self.method == "auto" and self.band is None and self.strands == "+"
+        return one_strip(costs, self.mode, 1) if is_plain and costs and costs.largest < 2**30 else None
+
+    def _shortcut(self, n: int, m: int) -> OneStrip | None:
+        strip = self._narrowest if is_short(n, m) else None
+        return strip if strip and n <= strip.most_rows else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Setup, (self.scheme, self.mode, self.strands, self.method, self.band)
 
     def problem(self, query: Codes, target: Codes, strand: str, threads: int | None) -> Problem:
         return Problem(on_strand(query, strand), target, self.scheme, self.mode, threads, self.band, NOTHING_BANNED)
 
     def best_path(self, query: Codes, target: Codes, threads: int | None) -> tuple[Path, str]:
         """The best path on any of the strands, and that strand."""
+        if strip := self._shortcut(len(query), len(target)):
+            return strip.align(query, target), "+"
         aligner, strand = _as_engine(self.method), self.strands[0]
         if len(self.strands) > 1:  # scores are cheaper than paths
             strand = max(self.strands, key=lambda each: aligner.score(self.problem(query, target, each, threads)))
         return aligner.align(self.problem(query, target, strand, threads)), strand
 
     def best_score(self, query: Codes, target: Codes, threads: int | None) -> float:
+        if strip := self._shortcut(len(query), len(target)):
+            return strip.score(query, target)
         aligner = _as_engine(self.method)
         score = aligner.score(self.problem(query, target, self.strands[0], threads))
         return score if len(self.strands) == 1 else max(score, aligner.score(self.problem(query, target, "-", threads)))
@@ -80,10 +105,11 @@ class Setup:
         score, span, target_span, cigar = path
         if strand == "-" and cigar:
             span = len(query) - span[1], len(query) - span[0]
-        return Alignment(query, target, score, span, target_span, cigar, self.scheme, _name(self.mode), strand)
+        return Alignment(query, target, score, span, target_span, cigar, self.scheme, self._mode_name, strand)
 
-
-_name: Callable[[Mode], str] = lru_cache(maxsize=None)(str)
+    @cached_property
+    def _mode_name(self) -> str:
+        return str(self.mode)
 
 # %% ../../nbs/pairwise/23_options.ipynb #5e7aff49
 def _as_engine(method: str | Aligner) -> Engine:

@@ -16,6 +16,7 @@ from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.pairwise.modes import GLOBAL, Mode, as_mode
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.kernels import kernel
+from seqalign_nb.runtime.records import quick
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import LineCosts, Scheme, line_costs
 
@@ -32,7 +33,8 @@ class Path(NamedTuple):
     cigar: str
 
 
-@dataclass(frozen=True, slots=True)
+@quick
+@dataclass(frozen=True, eq=False)
 class Problem:
     """Two arrays of letter codes to align under `scheme` in `mode`, on up to `threads` threads (None: all)."""
 

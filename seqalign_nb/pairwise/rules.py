@@ -37,9 +37,21 @@ class Rules(NamedTuple):
     local: bool | None
     two_piece: bool | None
     lanes: Array
+    byte_scores: Array  # the tilted scores of each target letter, for vector look-ups; empty if they do not fit
     drift: int  # how far a column's top cell may stray from zero before the column must be re-based
 
 # %% ../../nbs/pairwise/07_rules.ipynb #c3334dc8
+PADDING, LOOKUP_ROW = 31, 64  # the code of no letter, and the bytes in a row of a look-up table
+
+
+def _byte_scores(costs: LineCosts) -> Array:
+    never = -(costs.insertion.open + costs.deletion.open + 1)
+    tilted = np.maximum(costs.scores.T + costs.insertion.extend + costs.deletion.extend, never)
+    if tilted.ndim == 1 or never < -128 or tilted.max() > 127:
+        return np.empty(0, np.int8)
+    return np.pad(tilted, ((0, 0), (0, LOOKUP_ROW - len(tilted))), constant_values=never).astype(np.int8).ravel()
+
+
 @lru_cache(maxsize=256)
 def rules_by_width(costs: LineCosts, mode: Mode) -> list[tuple[int, Rules]]:
     """For 16-, 32- and 64-bit lanes: the most rows that are safe, and the rules."""
@@ -48,11 +60,11 @@ def rules_by_width(costs: LineCosts, mode: Mode) -> list[tuple[int, Rules]]:
     gain = max(int(costs.scores.max()), 1) + sum(side.extend for side in sides) + 2 * steepness
     margin = 4 * (gain + sum(side.open for side in sides))
     free = FreeEnds(mode.query_start, mode.query_end, mode.target_start, mode.target_end)
-    choices = []
+    choices, variant = [], (mode.local or None, steepness > 0 or None)
     for lane in (np.int16, np.int32, np.int64):
         lanes, quarter = np.empty(0, lane), int(np.iinfo(lane).max) // 4
         count = BYTES // lanes.itemsize
-        rules = Rules(costs.scores, *sides, free, mode.local or None, steepness > 0 or None, lanes, quarter)
+        rules = Rules(costs.scores, *sides, free, *variant, lanes, _byte_scores(costs), quarter)
         choices.append(((3 * quarter - margin) // gain // count * count, rules))
     return choices
 
@@ -95,7 +107,7 @@ def rim(length: int, pieces: Pieces, is_free: bool) -> Array:
     """The top row or left column of a whole table: an array of `length + 1` rows by 3."""
     edge = np.empty((length + 1, 3), np.int64)
     edge[0, CELL] = edge[0, FLAT_RUN] = edge[0, STEEP_RUN] = 0
-    continue_gap(edge, np.int64(0), np.int64(0), pieces, is_free)  # type: ignore[arg-type]
+    continue_gap(edge, 0, 0, pieces, is_free)
     return edge
 
 # %% ../../nbs/pairwise/07_rules.ipynb #96f3c8fe

@@ -6,59 +6,77 @@
 __all__ = []
 
 # %% ../../nbs/pairwise/10_striped.ipynb #181dc307
+from functools import lru_cache
+
 import numpy as np
 
-from seqalign_nb.pairwise.problems import Engine, Path, Problem, make_path, require_lines, run_lengths
-from seqalign_nb.pairwise.rules import CELL, Rectangle, Rules, best_on_rim, rim, rules_for
-from seqalign_nb.pairwise.strips import StripTable, fill_strip
+from seqalign_nb.core.alphabets import Codes
+from seqalign_nb.pairwise.modes import Mode
+from seqalign_nb.pairwise.problems import NOTHING_BANNED, Engine, Path, Problem, make_path, require_lines, run_lengths
+from seqalign_nb.pairwise.rules import CELL, Rectangle, Rules, best_on_rim, rim, rules_by_width, rules_for
+from seqalign_nb.pairwise.strips import SCORE, TABLE, fill_strip
 from seqalign_nb.pairwise.traceback import Cursor, trace
-from seqalign_nb.runtime.kernels import kernel, step
-from seqalign_nb.runtime.limits import limits, require_memory
+from seqalign_nb.runtime.kernels import for_arguments, kernel
+from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import LineCosts
 from seqalign_nb.scoring.whole_numbers import unscaled
 
 # %% ../../nbs/pairwise/10_striped.ipynb #e5226b62
-@step
-def _fill_whole(query: Array, target: Array, banned: Array, rules: Rules, keep: bool) -> tuple[Cursor, StripTable]:
-    """Fill the whole table as one strip, and find where the best path ends."""
+@kernel
+def _solve(
+    query: Array, target: Array, banned: Array, rules: Rules, wanted: int
+) -> tuple[int, tuple[int, int], tuple[int, int], Array]:
+    """The best score and, if the `TABLE` is wanted, the start, end and CIGAR of its path."""
     left = rim(len(query), rules.insertion, rules.free.query_start)
     top = rim(len(target), rules.deletion, rules.free.target_start)
     top[0, CELL] = left[len(query), CELL]
-    (score, i, j), table = fill_strip(Rectangle(query, target, left, top, banned), rules, keep, keep)
+    has_bottom = rules.local is None and rules.free.target_end
+    (score, i, j), table = fill_strip(Rectangle(query, target, left, top, banned), rules, wanted, has_bottom)
     if rules.local is None:
         score, i, j = best_on_rim(top, left, rules.free)
-    return Cursor(i, j, score, np.int64(0)), table  # type: ignore[arg-type]
+    end = Cursor(i, j, score, 0) if wanted == TABLE else Cursor(0, 0, 0, 0)
+    row, column, signs = trace(table, query, target, banned, rules, end)
+    return score, (row, column), (i, j), run_lengths(signs)
+
+# %% ../../nbs/pairwise/10_striped.ipynb #244b84a3
+class OneStrip:
+    """The kernel, ready for queries of up to `most_rows` letters. Codes must be as the alphabet makes them."""
+
+    def __init__(self, costs: LineCosts, most_rows: int, rules: Rules) -> None:
+        self.scale, self.most_rows, self.rules = costs.scale, most_rows, rules
+        codes = np.frombuffer(b"", np.uint8 if costs.scores.ndim == 2 else np.uint32)
+        self._solve = for_arguments(_solve, codes, codes, NOTHING_BANNED, rules, SCORE)
+
+    def score(self, query: Codes, target: Codes, banned: Array = NOTHING_BANNED) -> float:
+        return unscaled(self._solve(query, target, banned, self.rules, SCORE)[0], self.scale)
+
+    def align(self, query: Codes, target: Codes, banned: Array = NOTHING_BANNED) -> Path:
+        score, start, end, cigar = self._solve(query, target, banned, self.rules, TABLE)
+        return make_path(unscaled(score, self.scale), start, end, cigar)
 
 
-@kernel
-def _score(query: Array, target: Array, banned: Array, rules: Rules) -> int:
-    return _fill_whole(query, target, banned, rules, np.bool_(False))[0].value  # type: ignore[arg-type]
+@lru_cache(maxsize=256)
+def _prepared(costs: LineCosts, mode: Mode, width: int) -> OneStrip:
+    return OneStrip(costs, *rules_by_width(costs, mode)[width])
 
 
-@kernel
-def _align(
-    query: Array, target: Array, banned: Array, rules: Rules
-) -> tuple[int, tuple[int, int], tuple[int, int], Array]:
-    end, table = _fill_whole(query, target, banned, rules, np.bool_(True))  # type: ignore[arg-type]
-    i, j, signs = trace(table, query, target, banned, rules, end)
-    return end.value, (i, j), (end.i, end.j), run_lengths(signs)
+def one_strip(costs: LineCosts, mode: Mode, rows: int) -> OneStrip:
+    """The narrowest kernel that is safe for this many rows."""
+    return _prepared(costs, mode, (2, 4, 8).index(rules_for(costs, mode, rows).lanes.itemsize))
 
 # %% ../../nbs/pairwise/10_striped.ipynb #a322e52d
 def score_in_one_strip(problem: Problem, costs: LineCosts) -> float:
     """The best score."""
-    rules = rules_for(costs, problem.mode, len(problem.query))
-    return unscaled(_score(problem.query, problem.target, problem._banned, rules), costs.scale)
+    return one_strip(costs, problem.mode, len(problem.query)).score(problem.query, problem.target, problem._banned)
 
 
 def align_in_one_strip(problem: Problem, costs: LineCosts) -> Path:
     """The best path, from a table held whole."""
     n, m = len(problem.query), len(problem.target)
-    rules = rules_for(costs, problem.mode, n)
-    if (size := ((n + 32) * rules.lanes.itemsize + 48) * (m + 40)) > limits.memory:
-        require_memory(size, f"a table of {n:,} x {m:,} cells", "use method 'linear-space'")
-    score, start, end, cigar = _align(problem.query, problem.target, problem._banned, rules)
-    return make_path(unscaled(score, costs.scale), start, end, cigar)
+    size = ((n + 32) * rules_for(costs, problem.mode, n).lanes.itemsize + 48) * (m + 40)
+    require_memory(size, f"a table of {n:,} x {m:,} cells", "use method 'linear-space'")
+    return one_strip(costs, problem.mode, n).align(problem.query, problem.target, problem._banned)
 
 
 aligner = Engine(

@@ -10,18 +10,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.pairwise.rules import CELL, FLAT_RUN, STEEP_RUN, Rectangle, Rules, pair_score
+from seqalign_nb.pairwise.rules import CELL, FLAT_RUN, LOOKUP_ROW, PADDING, STEEP_RUN, Rectangle, Rules, pair_score
 from seqalign_nb.pairwise.traceback import cell
-from seqalign_nb.runtime.kernels import aligned, kernel, step, step_for
+from seqalign_nb.runtime.kernels import aligned, array_step, kernel, step, step_for
 from seqalign_nb.runtime.vectors import (
     BYTES,
     Array,
     Vector,
     first_greater,
+    lane_count,
     largest,
     last_lane,
     load,
+    load_widened,
+    lookup,
     maximum,
+    running_maximum,
     shift_up,
     splat,
     store,
@@ -34,32 +38,34 @@ class _Column(NamedTuple):
     steep_runs: Array
     slots: Array
     first_rows: Array  # for each lane, the rows above its stretch
-    count: int  # lanes per vector
+    spare: Array  # one vector, through which a single lane can be read
+    letters: Array  # the query, striped, with room after it for as many scores
+    rows: int
+    stretch: int
 
 
-@step
-def _load_column(left: Array, rules: Rules) -> _Column:
+@array_step
+def _load_column(query: Array, left: Array, rules: Rules) -> _Column:
     """The left edge: tilted, striped, and relative to its corner."""
-    n, count = len(left) - 1, BYTES // rules.lanes.itemsize
+    n, count = len(left) - 1, lane_count(rules.lanes)
     stretch = max((n + count - 1) // count, 1)
     size = stretch * count
-    memory, slots = aligned(3 * size + count, rules.lanes), np.empty(size, np.int64)
-    cells, flat_runs, steep_runs, first_rows = (
-        memory[:size],
-        memory[size : 2 * size],
-        memory[2 * size : 3 * size],
-        memory[3 * size :],
-    )
+    memory, slots = aligned(3 * size + 2 * count, rules.lanes), np.empty(size, np.int64)
+    cells, flat_runs, steep_runs = memory[:size], memory[size : 2 * size], memory[2 * size : 3 * size]
+    first_rows, spare = memory[3 * size :], memory[3 * size + count :]
+    letters = np.full(2 * (size + BYTES), PADDING, np.int8)
     for lane in range(count):
         first_rows[lane] = lane * stretch
         for k in range(stretch):
-            slot, i = k * count + lane, min(lane * stretch + k + 1, n)
+            slot, i = np.uint64(k * count + lane), min(lane * stretch + k + 1, n)
             slots[lane * stretch + k] = slot
+            if lane * stretch + k < n:
+                letters[slot] = query[i - 1]
             shift = i * rules.insertion.extend - left[0, CELL]
             cells[slot], flat_runs[slot] = left[i, CELL] + shift, left[i, FLAT_RUN] + shift
             if rules.two_piece is not None:
                 steep_runs[slot] = left[i, STEEP_RUN] + shift
-    return _Column(cells, flat_runs, steep_runs, slots, first_rows, count)
+    return _Column(cells, flat_runs, steep_runs, slots, first_rows, spare, letters, n, stretch)
 
 
 @step
@@ -74,9 +80,11 @@ def _save_column(column: _Column, left: Array, rules: Rules, offset: int) -> Non
 
 
 @step
-def _lower(values: Array, amount: int) -> None:
-    for k in range(len(values)):
-        values[k] -= amount
+def _lower(column: _Column, amount: int) -> None:
+    """Move the base up by `amount`."""
+    for k in range(0, len(column.cells), lane_count(column.cells)):
+        for values in (column.cells, column.flat_runs, column.steep_runs):
+            store(values, k, load(values, k) - splat(values, amount))
 
 # %% ../../nbs/pairwise/09_strips.ipynb #6200462f
 _PROFILES = 32  # enough for every molecular letter; text reuses the places
@@ -90,6 +98,14 @@ def _never(rules: Rules) -> int:
 @step
 def _build_profile(profiles: Array, start: int, column: _Column, query: Array, letter: int, rules: Rules) -> None:
     tilt, never = rules.insertion.extend + rules.deletion.extend, _never(rules)
+    if len(rules.byte_scores):  # the usual case: a shuffle looks up a whole vector of scores
+        size, found = len(column.slots), len(column.letters) // 2
+        for k in range(0, size, BYTES):
+            scores = lookup(rules.byte_scores, np.int64(letter) * LOOKUP_ROW, load(column.letters, k))
+            store(column.letters, found + k, scores)
+        for k in range(0, size, lane_count(profiles)):
+            store(profiles, start + k, load_widened(column.letters, found + k, profiles))
+        return
     for i in range(len(query)):
         profiles[np.uint64(start + column.slots[i])] = max(pair_score(rules.scores, query[i], letter) + tilt, never)
     for i in range(len(query), len(column.slots)):
@@ -99,13 +115,13 @@ def _build_profile(profiles: Array, start: int, column: _Column, query: Array, l
 @step
 def _fill_column(
     column: _Column, profile: tuple[Array, int], kept: tuple[Array, int], rules: Rules, start: tuple[Vector, ...]
-) -> tuple[Vector, Vector, Vector]:
+) -> tuple[tuple[Vector, Vector], Vector]:
     """Turn the column into the next one. Returns each lane's two runs downward, and its highest cell."""
     like, insertion, deletion = rules.lanes, rules.insertion, rules.deletion
     diagonal, carry, steep_carry, down, steep_down, floor = start
     peak, rise = floor, splat(like, insertion.extend)
     down_decay = splat(like, insertion.steep_extend - insertion.extend)
-    for k in range(0, len(column.cells), column.count):
+    for k in range(0, len(column.cells), lane_count(like)):
         previous = maximum(load(column.cells, k), carry)
         if rules.two_piece is not None:
             steep_carry = steep_carry - down_decay
@@ -132,33 +148,29 @@ def _fill_column(
             best = maximum(best, steep_down - splat(like, insertion.steep_open))
             steep_down = maximum(steep_down, value)
         store(column.cells, k, best)
-    return down, steep_down, peak
+    return (down, steep_down), peak
 
 # %% ../../nbs/pairwise/09_strips.ipynb #9ef180c5
 @step
-def _runs_into_lanes(runs: Vector, from_top: Vector, fill: Vector, decay: int, like: Array) -> Vector:
-    """For each lane, the best run that enters it from above. A run loses `decay` in crossing a lane."""
-    count = BYTES // like.itemsize
-    runs = shift_up(runs, from_top, 1)
-    runs = maximum(runs, shift_up(runs, fill, 1) - splat(like, decay))
-    if count > 2:
-        runs = maximum(runs, shift_up(runs, fill, 2) - splat(like, 2 * decay))
-    if count > 4:
-        runs = maximum(runs, shift_up(runs, fill, 4) - splat(like, 4 * decay))
-    if count > 8:
-        runs = maximum(runs, shift_up(runs, fill, 8) - splat(like, 8 * decay))
-    if count > 16:
-        runs = maximum(runs, shift_up(runs, fill, 16) - splat(like, 16 * decay))
-    return runs
+def _carries(
+    down: tuple[Vector, Vector], top: tuple[Vector, Vector], losses: Vector, rules: Rules
+) -> tuple[Vector, Vector]:
+    """For each lane and each piece, the best insertion that is open just above the lane's stretch."""
+    flat = steep = running_maximum(shift_up(down[0], top[0])) - splat(rules.lanes, rules.insertion.open)
+    if rules.two_piece is not None:
+        steep = running_maximum(shift_up(down[1], top[1]) + losses) - losses
+        steep = steep - splat(rules.lanes, rules.insertion.steep_open)
+    return flat, steep
 
 
 @step
-def _carried(runs: Vector, steep_runs: Vector, k: int, rules: Rules) -> Vector:
-    """What the two carries offer to the k-th cell of each lane's stretch."""
-    pieces = rules.insertion
-    if rules.two_piece is None:
-        return runs
-    return maximum(runs, steep_runs - splat(rules.lanes, (k + 1) * (pieces.steep_extend - pieces.extend)))
+def _finished(column: _Column, k: int, carries: tuple[Vector, Vector], rules: Rules) -> Vector:
+    """The column's k-th vector, with the carries applied."""
+    values = maximum(load(column.cells, k * lane_count(rules.lanes)), carries[0])
+    if rules.two_piece is not None:
+        loss = (k + 1) * (rules.insertion.steep_extend - rules.insertion.extend)
+        values = maximum(values, carries[1] - splat(rules.lanes, loss))
+    return values
 
 
 @step
@@ -187,106 +199,90 @@ def _strip_cell(table: StripTable, i: int, j: int) -> int:
     stored = table.cells[j * len(table.slots) + table.slots[i - 1]]
     return stored + table.offsets[j, 1] - i * table.extend  # type: ignore[no-any-return]
 
-# %% ../../nbs/pairwise/09_strips.ipynb #318e31c9
-@kernel
-def fill_strip(area: Rectangle, rules: Rules, keep: bool, locate: bool) -> tuple[tuple[int, int, int], StripTable]:
-    """Fill a rectangle. Its left edge becomes its right edge, and `top[1:]` its bottom edge.
+# %% ../../nbs/pairwise/09_strips.ipynb #27300731
+@step
+def _write_bottom(
+    edge: Array,
+    j: int,
+    column: _Column,
+    down: tuple[Vector, Vector],
+    carries: tuple[Vector, Vector],
+    rules: Rules,
+    offset: int,
+) -> None:
+    like, pieces, count = rules.lanes, rules.insertion, lane_count(rules.lanes)
+    shift, slot = offset - column.rows * pieces.extend, column.slots[column.rows - 1]
+    store(column.spare, 0, _finished(column, slot // count, carries, rules))
+    edge[j, CELL] = column.spare[slot % count] + shift
+    edge[j, FLAT_RUN] = edge[j, STEEP_RUN] = last_lane(maximum(down[0], carries[0] + splat(like, pieces.open))) + shift
+    if rules.two_piece is not None:
+        loss = column.stretch * (pieces.steep_extend - pieces.extend)
+        edge[j, STEEP_RUN] = last_lane(maximum(down[1], carries[1] + splat(like, pieces.steep_open - loss))) + shift
 
-    The bottom edge's runs hold only if the height is a whole number of vectors. Returns, in local mode, the
-    highest cell (with its row and column if `locate`), and the table, which is empty unless `keep`.
+# %% ../../nbs/pairwise/09_strips.ipynb #ea9c1a05
+SCORE, PEAK, TABLE = range(3)  # how much `fill_strip` is to find out
+
+
+@kernel
+def fill_strip(area: Rectangle, rules: Rules, wanted: int, has_bottom: bool) -> tuple[tuple[int, int, int], StripTable]:
+    """Fill a rectangle. Its left edge becomes its right edge and, if `has_bottom`, `top[1:]` its bottom edge.
+
+    Returns the highest cell if the mode is local (with its row and column from `PEAK` on), and the table if wanted.
     """
     query, target, left, top, banned = area
-    n, m, like, insertion = len(query), len(target), rules.lanes, rules.insertion
-    column = _load_column(left, rules)
-    size, stretch, decay = (
-        len(column.cells),
-        len(column.cells) // column.count,
-        insertion.steep_extend - insertion.extend,
+    m, like, count, (opening, extend, _, steep_extend) = (
+        len(target),
+        rules.lanes,
+        lane_count(rules.lanes),
+        rules.insertion,
     )
-    profiles, letters = aligned((_PROFILES + 1) * size, like), np.full(_PROFILES, -1)
-    offsets = np.empty((m + 1 if keep else 0, 2), np.int64)
-    table = StripTable(aligned(len(offsets) * size, like), column.slots, offsets, insertion.extend)
-    last_slot, last_row, first_rows = (
-        column.slots[max(n - 1, 0)],
-        aligned(column.count, like),
-        load(column.first_rows, 0),
-    )
-    ramp = first_rows * splat(like, insertion.extend)
-    base = corner = left[0, CELL]
-    carry = steep_carry = splat(like, _never(rules))
-    best, best_row, best_column, next_ban = 0, 0, 0, 0
+    column = _load_column(query, left, rules)
+    size, first_rows = len(column.cells), load(column.first_rows, 0)
+    ramp, losses = first_rows * splat(like, extend), first_rows * splat(like, steep_extend - extend)
+    profiles, letters = aligned(_PROFILES * size, like), np.full(_PROFILES, -1)
+    offsets = np.empty((m + 1 if wanted == TABLE else 0, 2), np.int64)
+    table = StripTable(aligned(len(offsets) * size, like), column.slots, offsets, extend)
+    offset = corner = left[0, CELL]
+    carries = splat(like, _never(rules)), splat(like, _never(rules))
+    best = best_row = best_column = ban = 0
     for j in range(1, m + 1):
-        tilt = j * rules.deletion.extend
-        above = top[j, CELL] + tilt - base
-        if abs(above) > rules.drift:
-            _lower(column.cells, above), _lower(column.flat_runs, above), _lower(column.steep_runs, above)
-            carry, steep_carry, base, above = (
-                carry - splat(like, above),
-                steep_carry - splat(like, above),
-                base + above,
-                0,
-            )
-        offset = base - tilt
-        if keep:
-            offsets[j - 1, 0], offsets[j - 1, 1] = corner, offset + rules.deletion.extend
-        place = np.int64(target[j - 1]) % _PROFILES
-        if next_ban < len(banned) and banned[next_ban] >> 32 == j:
-            place, next_ban = _PROFILES, _build_banned(profiles, column, area, j, next_ban, rules)
-        elif letters[place] != target[j - 1]:
-            _build_profile(profiles, place * size, column, query, target[j - 1], rules)
-            letters[place] = target[j - 1]
+        letter, drift = target[j - 1], corner - offset
+        if abs(drift) > rules.drift:
+            _lower(column, drift)
+            carries, offset = (carries[0] - splat(like, drift), carries[1] - splat(like, drift)), corner
+        if wanted == TABLE:
+            offsets[j - 1, 0], offsets[j - 1, 1] = corner, offset
+        place = np.int64(letter) % _PROFILES
+        if letters[place] != letter:
+            _build_profile(profiles, place * size, column, query, letter, rules)
+            letters[place] = letter
+        while ban < len(banned) and banned[ban] >> 32 == j:  # a ban spoils the profile for later columns
+            profiles[place * size + column.slots[(banned[ban] & 0xFFFFFFFF) - 1]] = _never(rules)
+            letters[place], ban = -1, ban + 1
 
-        ends = maximum(load(column.cells, size - column.count), _carried(carry, steep_carry, stretch - 1, rules))
-        diagonal = shift_up(ends, splat(like, corner - offset - rules.deletion.extend), 1)
-        flat_top, steep_top = splat(like, top[j, FLAT_RUN] - offset), splat(like, top[j, STEEP_RUN] - offset)
-        steep_start = steep_top - first_rows * splat(like, decay)
+        diagonal = shift_up(_finished(column, column.stretch - 1, carries, rules), splat(like, corner - offset))
+        corner, offset = top[j, CELL], offset - rules.deletion.extend
+        runs = splat(like, top[j, FLAT_RUN] - offset), splat(like, top[j, STEEP_RUN] - offset)
         # A floor too far below the column to fit the lanes is raised, but stays below every cell.
-        floor = ramp + splat(like, max(-offset, above - insertion.open - size * insertion.extend))
-        start = (diagonal, carry, steep_carry, flat_top, steep_start, floor)
-        down, steep_down, peaks = _fill_column(
-            column, (profiles, place * size), (table.cells, (j - 1) * size), rules, start
-        )
+        floor = ramp + splat(like, max(0, corner - opening - size * extend) - offset)
+        start = diagonal, carries[0], carries[1], runs[0], runs[1] - losses, floor
+        down, peaks = _fill_column(column, (profiles, place * size), (table.cells, (j - 1) * size), rules, start)
+        carries = _carries(down, runs, losses, rules)
 
-        entering = _runs_into_lanes(down, flat_top, flat_top, 0, like)
-        carry, corner = entering - splat(like, insertion.open), top[j, CELL]
-        flat_out = steep_out = last_lane(maximum(entering, down))
-        if rules.two_piece is not None:
-            entering = _runs_into_lanes(steep_down, steep_top, steep_start, stretch * decay, like)
-            steep_carry = entering - splat(like, insertion.steep_open)
-            steep_out = last_lane(maximum(entering - splat(like, stretch * decay), steep_down))
-        if n:
-            k, lane, shift = last_slot // column.count, last_slot % column.count, offset - n * insertion.extend
-            store(last_row, 0, maximum(load(column.cells, k * column.count), _carried(carry, steep_carry, k, rules)))
-            top[j, CELL], top[j, FLAT_RUN], top[j, STEEP_RUN] = (
-                last_row[lane] + shift,
-                flat_out + shift,
-                steep_out + shift,
-            )
+        if has_bottom and column.rows:
+            _write_bottom(top, j, column, down, carries, rules, offset)
         if rules.local is not None:
-            peaks = peaks - ramp - splat(like, stretch * insertion.extend)
+            peaks = peaks - ramp - splat(like, column.stretch * extend)
             highest = largest(peaks)
-            if locate and highest + offset > best:
+            if wanted >= PEAK and highest + offset > best:
                 best_row, best_column = _peak_row(column, peaks, highest, rules), j
             best = max(best, highest + offset)
 
-    offset = base - m * rules.deletion.extend
-    for k in range(stretch):
-        values = maximum(load(column.cells, k * column.count), _carried(carry, steep_carry, k, rules))
-        store(column.cells, k * column.count, values)
-        if keep:
-            store(table.cells, m * size + k * column.count, values)
+    for k in range(column.stretch):
+        store(column.cells, k * count, _finished(column, k, carries, rules))
+        if wanted == TABLE:
+            store(table.cells, m * size + k * count, load(column.cells, k * count))
             offsets[m, 0], offsets[m, 1] = corner, offset
     _save_column(column, left, rules, offset)
     left[0, CELL] = corner
     return (best, best_row, best_column), table
-
-# %% ../../nbs/pairwise/09_strips.ipynb #4ef3050c
-@step
-def _build_banned(profiles: Array, column: _Column, area: Rectangle, j: int, ban: int, rules: Rules) -> int:
-    """Build column j's profile in the spare place. Returns the index of the first ban in a later column."""
-    start = _PROFILES * len(column.slots)
-    _build_profile(profiles, start, column, area.query, area.target[j - 1], rules)
-    while ban < len(area.banned) and area.banned[ban] >> 32 == j:
-        profiles[start + column.slots[(area.banned[ban] & 0xFFFFFFFF) - 1]] = _never(rules)
-        ban += 1
-    return ban

@@ -27,8 +27,8 @@ from seqalign_nb.pairwise.rules import (
     rules_by_width,
     rules_for,
 )
-from seqalign_nb.pairwise.strips import fill_strip
-from seqalign_nb.runtime.kernels import kernel, step
+from seqalign_nb.pairwise.strips import PEAK, fill_strip
+from seqalign_nb.runtime.kernels import array_step, kernel
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.runtime.vectors import Array
@@ -51,7 +51,7 @@ class Band(NamedTuple):
         return max(n * m - outside, 0) + n + m
 
 # %% ../../nbs/pairwise/12_sweeps.ipynb #8942e9be
-@step
+@array_step
 def _most_from_pairs(letters: Array, scores: Array, count: int) -> Array:
     """For each k up to `count`, the most that k of these letters could earn. `scores` has a row for each letter."""
     most = np.zeros(count + 1, np.int64)
@@ -114,11 +114,6 @@ def strip_rules(costs: LineCosts, problem: Problem) -> tuple[int, Rules]:
     rows, rules = next((choice for choice in choices if choice[0] >= 256), choices[-1])
     return min(rows, max(STRIP_ROWS * 2 // rules.lanes.itemsize, 32)) // 32 * 32, rules
 
-
-@kernel
-def _fill_tile(area: Rectangle, rules: Rules) -> tuple[int, int, int]:
-    return fill_strip(area, rules, np.bool_(False), np.bool_(True))[0]  # type: ignore[arg-type]
-
 # %% ../../nbs/pairwise/12_sweeps.ipynb #269dcc65
 class Sweep:
     """One pass over `area` within `band`. When its waves have run, `right`, `bottom` and `peak` hold the outcome."""
@@ -151,7 +146,9 @@ class Sweep:
             self._edges[strip] = self._first_edge(rows, tile.start)
         letters = area.query[rows.start : rows.stop], area.target[tile.start : tile.stop]
         edges = self._edges[strip], self.bottom[tile.start : tile.stop + 1]
-        score, i, j = _fill_tile(Rectangle(*letters, *edges, crop_bans(area.banned, rows, tile)), self.rules)
+        score, i, j = fill_strip(
+            Rectangle(*letters, *edges, crop_bans(area.banned, rows, tile)), self.rules, PEAK, True
+        )[0]
         if score:
             self.peaks.append((score, rows.start + i, tile.start + j))
         if tile.stop == self.columns[strip].stop:

@@ -12,7 +12,7 @@ import numpy as np
 
 from seqalign_nb.pairwise.problems import DELETION, DIFFERENT, INSERTION, SAME
 from seqalign_nb.pairwise.rules import Rules, gap_price, pair_score
-from seqalign_nb.runtime.kernels import step
+from seqalign_nb.runtime.kernels import array_step, kernel, step
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/pairwise/08_traceback.ipynb #0d4912e4
@@ -52,7 +52,7 @@ class Cursor(NamedTuple):
     deleted: int
 
 
-@step
+@kernel
 def walk_back(
     table: Any, query: Array, target: Array, banned: Array, rules: Rules, cursor: Cursor, signs: Array
 ) -> tuple[Cursor, int]:
@@ -81,7 +81,7 @@ def walk_back(
     return Cursor(i, j, value, deleted), first
 
 # %% ../../nbs/pairwise/08_traceback.ipynb #270bef08
-@step
+@array_step
 def trace(table: Any, query: Array, target: Array, banned: Array, rules: Rules, end: Cursor) -> tuple[int, int, Array]:
     """The row and column in which the path to `end` starts, and one sign per step."""
     signs = np.empty(end.i + end.j, np.uint8)

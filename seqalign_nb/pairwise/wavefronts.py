@@ -26,10 +26,10 @@ from seqalign_nb.pairwise.problems import (
 )
 from seqalign_nb.pairwise.rules import gap_price
 from seqalign_nb.runtime.errors import LimitError, SeqalignError
-from seqalign_nb.runtime.kernels import kernel, step
+from seqalign_nb.runtime.kernels import array_step, kernel, step
 from seqalign_nb.runtime.limits import in_units, limits
 from seqalign_nb.runtime.threads import Progress
-from seqalign_nb.runtime.vectors import BYTES, Array, first_different, load
+from seqalign_nb.runtime.vectors import BYTES, Array, first_different, lane_count, load
 from seqalign_nb.scoring.schemes import LineCosts
 from seqalign_nb.scoring.whole_numbers import Pieces, unscaled
 
@@ -109,12 +109,12 @@ def _raise_to(values: Array, source: Array, added: int) -> None:
         values[k] = max(values[k], np.int32(source[k] + np.int32(added)))
 
 
-@step
+@array_step
 def _front(fronts: _Fronts, cost: int) -> Array:
     return fronts.columns[fronts.origin[cost] + fronts.low[cost] : fronts.origin[cost] + fronts.high[cost] + 1]
 
 
-@step
+@array_step
 def _take_edits(fronts: _Fronts, channels: Array, gaps: Array, mismatch: int, cost: int) -> None:
     """Start front `cost` from the cheaper ones."""
     front, low, count = _front(fronts, cost), fronts.low[cost], len(fronts.low)
@@ -138,7 +138,7 @@ def _advance(
     query: Array, target: Array, fronts: _Fronts, channels: Array, gaps: Array, mismatch: int, costs: tuple[int, int]
 ) -> int:
     """Compute the fronts in `range(*costs)`, for padded sequences. Returns the cost that reaches the end, or -1."""
-    n, m, count = len(query) - BYTES, len(target) - BYTES, BYTES // query.itemsize
+    n, m, count = len(query) - BYTES, len(target) - BYTES, lane_count(query)
     for cost in range(costs[0], costs[1]):
         _take_edits(fronts, channels, gaps, mismatch, cost)
         front, low = _front(fronts, cost), fronts.low[cost]
@@ -188,8 +188,8 @@ def _trace(query: Array, target: Array, fronts: _Fronts, penalties: _Penalties, 
             i, j, first, cost = i - 1, j - 1, first - 1, cost - penalties.mismatch
             signs[first] = DIFFERENT
         else:
-            inserted = _gap_length(fronts, penalties.insertion, cost, i, j, np.int64(1))  # type: ignore[arg-type]
-            length = inserted or _gap_length(fronts, penalties.deletion, cost, i, j, np.int64(0))  # type: ignore[arg-type]
+            inserted = _gap_length(fronts, penalties.insertion, cost, i, j, 1)
+            length = inserted or _gap_length(fronts, penalties.deletion, cost, i, j, 0)
             signs[first - length : first] = INSERTION if inserted else DELETION
             cost -= gap_price(penalties.insertion if inserted else penalties.deletion, length)
             i, j, first = i - inserted, j - (length - inserted), first - length

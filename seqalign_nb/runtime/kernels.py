@@ -85,9 +85,23 @@ class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
 
 # %% ../../nbs/runtime/04_kernels.ipynb #32999097
+def _compiled(function: Callable[..., Any], **options: bool) -> Any:
+    """Numba's dispatcher, made to treat a constant argument as any other number instead of compiling again for it."""
+    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    for_types = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda types, named: for_types(tuple(map(_any_value, types)), named)
+    return dispatcher
+
+
+def _any_value(kind: Any) -> Any:
+    if isinstance(kind, numba.types.BaseTuple):
+        return kind.from_types([_any_value(each) for each in kind], getattr(kind, "instance_class", None))
+    return numba.types.unliteral(kind)
+
+
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, to run without the GIL and to be kept on disk where possible."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = _compiled(function, nogil=True, _nrt=True)
     if function.__module__ != "__main__" and os.environ.get("SEQALIGN_CACHE") != "0":
         with contextlib.suppress(OSError, RuntimeError):  # no source to hash, or nowhere to write
             function.__qualname__ += "_" + _fingerprint(function.__module__)
@@ -97,8 +111,17 @@ def kernel(function: _Function) -> _Function:
 # %% ../../nbs/runtime/04_kernels.ipynb #3579d27d
 def step(function: _Function) -> _Function:
     """Compile `function` into the kernels that call it."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(_Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(_Function, _compiled(function, no_cpython_wrapper=True, forceinline=True, _nrt=False))
+
+
+def array_step(function: _Function) -> _Function:
+    """A step that makes or returns arrays."""
+    return cast(_Function, _compiled(function, no_cpython_wrapper=True, forceinline=True, _nrt=True))
+
+# %% ../../nbs/runtime/04_kernels.ipynb #ffcdf472
+def for_arguments(function: _Function, *arguments: Any) -> _Function:
+    """The kernel's code for exactly these types. It does not check them, so others would be misread."""
+    return cast(_Function, cast(Any, function).compile(tuple(map(numba.typeof, arguments))))
 
 # %% ../../nbs/runtime/04_kernels.ipynb #5f9933e2
 def step_for(generic: Callable[..., Any], kind: type) -> Callable[[_Function], _Function]:
@@ -114,7 +137,7 @@ def step_for(generic: Callable[..., Any], kind: type) -> Callable[[_Function], _
     return register
 
 # %% ../../nbs/runtime/04_kernels.ipynb #f3e9e6b6
-@step
+@array_step
 def aligned(count: int, like: Array) -> Array:
     """An uninitialised array of the type of `like`, which starts on a 64-byte boundary."""
     raw = np.empty(count + 64, like.dtype)

@@ -118,7 +118,7 @@ def _operation(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Cal
         ]
         definition = by_count[emit.__code__.co_argcount - 2]
         definition.__name__, definition.__doc__ = emit.__name__, emit.__doc__
-        operation: Callable[..., Any] = intrinsic(prefer_literal=emit.__name__ == "shift_up")(definition)
+        operation: Callable[..., Any] = intrinsic(definition)
         return operation
 
     return define
@@ -142,6 +142,12 @@ def store(site: _Site, array: Any, index: Any, vector: Any) -> None:
     """Write `vector` from `array[index]` on."""
     pointer, _ = site.address(array, site.cast(index, 1, types.intp), vector.type.count)
     site.builder.store(vector, pointer, align=1)
+
+
+@_operation(lambda like: types.int64)
+def lane_count(site: _Site, like: Any) -> Any:
+    """How many elements of the array `like` fill a vector. The compiler knows it as a constant."""
+    return ir.IntType(64)(_VectorType(site.types[0].dtype).count)
 
 
 @_operation(lambda like, value: _VectorType(like.dtype))
@@ -194,11 +200,20 @@ def _first_lane_where(comparison: str) -> Callable[[Vector, Vector], int]:
 first_greater, first_different = _first_lane_where(">"), _first_lane_where("!=")
 
 
-@_operation(lambda vector, fill, distance: vector)
-def shift_up(site: _Site, vector: Any, fill: Any, distance: Any) -> Any:
-    """Move every lane up by the constant `distance`. The lanes left empty take the last ones of `fill`."""
+@_operation(lambda vector, fill: vector)
+def shift_up(site: _Site, vector: Any, fill: Any) -> Any:
+    """Move every lane up by one. Lane 0 takes the last lane of `fill`."""
+    return site.shuffle(fill, vector, [vector.type.count - 1 + k for k in range(vector.type.count)])
+
+
+@_operation(lambda vector: vector)
+def running_maximum(site: _Site, vector: Any) -> Any:
+    """In each lane, the highest value up to and including it. Sixteen lanes take four steps."""
     count = vector.type.count
-    return site.shuffle(fill, vector, [count + k - min(site.types[2].literal_value, count) for k in range(count)])
+    for half in (2**power for power in range(count.bit_length() - 1)):  # each upper half hears from its lower half
+        sources = [k // half * half - 1 if k & half else k for k in range(count)]
+        vector = site.call("smax", vector.type, vector, site.shuffle(vector, vector, sources))
+    return vector
 
 # %% ../../nbs/runtime/03_vectors.ipynb #005e1698
 @_operation(lambda array, index, letters: letters)
