@@ -40,7 +40,9 @@ def seconds(value: float) -> str:
     return f"{value:.3g} s" if value >= 1 else f"{value * 1e3:.3g} ms" if value >= 1e-3 else f"{value * 1e6:.3g} µs"
 
 
-def race(job: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]], rounds: int = 5, calls: int = 1) -> Any:
+def race(
+    job: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]], rounds: int = 5, calls: int = 1
+) -> Any:
     """Print our time against the fastest peer that gets our answer, and return that answer."""
     ours()  # loads or compiles the kernels
     times, answers = in_turn({"ours": ours, **peers}, rounds)

@@ -1,4 +1,4 @@
-"""Long sequences: linear space against parasail, edit distance against edlib and RapidFuzz, wavefronts against pywfa."""
+"""Long sequences: linear space against parasail, edit distance against edlib and RapidFuzz, and against pywfa."""
 
 import random
 import subprocess
@@ -57,15 +57,30 @@ distances("mitochondria", mitochondria, 15)
 distances("human and mouse", (human, mouse), 3)
 genome = sequences("genomes/hpylori_g27.fa.gz")[0][: 10**6]
 copy = with_edits(genome, 1000)
-race("global path, 1 Mb with 0.1% edits", lambda: sa.align(genome, copy, threads=1).score, {"pywfa": lambda: with_pywfa(genome, copy)})
+race(
+    "global path, 1 Mb with 0.1% edits",
+    lambda: sa.align(genome, copy, threads=1).score,
+    {"pywfa": lambda: with_pywfa(genome, copy)},
+)
 matrix = parasail.matrix_create("ACGT", 2, -3)
 bare_score = {"parasail `nw_scan_32`, score only": lambda: parasail.nw_scan_32(human, mouse, 7, 2, matrix).score}
 assert race("global path, human and mouse", lambda: sa.align(human, mouse, threads=1).score, bare_score, 2) == -136630
 
 print("\n| Path for human and mouse | Score | One thread | Two | Whole process |\n| --- | --- | --- | --- | --- |")
-for options in [{}, {"mode": "local"}, {"gap": "4,2,24,1"}, {"matrix": "HOXD70", "gap": "400,30"}, {"mode": "local", "matrix": "HOXD70", "gap": "400,30"}]:
+for options in [
+    {},
+    {"mode": "local"},
+    {"gap": "4,2,24,1"},
+    {"matrix": "HOXD70", "gap": "400,30"},
+    {"mode": "local", "matrix": "HOXD70", "gap": "400,30"},
+]:
     sa.align(*mitochondria, **options)
     times, found = in_turn({n: lambda n=n, o=options: sa.align(human, mouse, threads=n, **o) for n in (1, 2)}, 1)
     assert found[1].cigar == found[2].cigar and found[1].rescore() == found[1].score
-    cells = [", ".join(options.values()) or "global", found[1].score, *map(seconds, times.values()), f"{peak_megabytes(options)} MB"]
+    cells = [
+        ", ".join(options.values()) or "global",
+        found[1].score,
+        *map(seconds, times.values()),
+        f"{peak_megabytes(options)} MB",
+    ]
     print("|", " | ".join(map(str, cells)), "|", flush=True)

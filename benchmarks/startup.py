@@ -23,5 +23,10 @@ with tempfile.TemporaryDirectory() as folder:
 
     first = in_turn({"first": align}, 1)[0]["first"]
     heading("Start-up")
-    race("`seqalign align`, warm", align, {"`python -c 'import numba'`": lambda: run(sys.executable, "-c", "import numba")}, 7)
+    race(
+        "`seqalign align`, warm",
+        align,
+        {"`python -c 'import numba'`": lambda: run(sys.executable, "-c", "import numba")},
+        7,
+    )
     print(f"\nThe first run, which compiles, takes {seconds(first)}.")

@@ -36,7 +36,10 @@ def test_plain_equals_vector_equals_biopython(mode):
         found = sa.align(query, target, **options)
         assert summary(found) == summary(sa.align(query, target, method="gotoh", **options))
         assert found.score == found.rescore() == sa.score(query, target, **options)
-        assert [row.replace("-", "") for row in found.rows] == [query[slice(*found.query_span)], target[slice(*found.target_span)]]
+        assert [row.replace("-", "") for row in found.rows] == [
+            query[slice(*found.query_span)],
+            target[slice(*found.target_span)],
+        ]
         if query and target:
             # Biopython's own `score` disagrees with its `align` for linear gaps and lopsided free ends.
             assert found.score == pytest.approx(biopython(**options).align(target, query).score)
@@ -47,13 +50,17 @@ def test_the_textbook_aligners_agree():
     for _ in range(150):
         letters, options = random_scoring(rng)
         options |= {"mode": random_mode(rng), "gap": random_lines(rng)}
-        pair, method = random_pair(rng, letters, range(12)), "smith-waterman" if options["mode"].local else "needleman-wunsch"
+        pair, method = (
+            random_pair(rng, letters, range(12)),
+            "smith-waterman" if options["mode"].local else "needleman-wunsch",
+        )
         assert summary(sa.align(*pair, method=method, **options)) == summary(sa.align(*pair, method="gotoh", **options))
 
 
 @pytest.mark.parametrize("method", ["striped", "banded", "general", "linear-space"])
 def test_two_piece_and_lopsided_gaps_give_the_plain_path(method, monkeypatch):
     monkeypatch.setattr(linear_space, "LEAF_CELLS", 60)
+    monkeypatch.setattr(linear_space, "CHECKPOINTS", 3)
     rng = random.Random(method)
     for _ in range(300):
         letters, options = random_scoring(rng)
@@ -69,6 +76,7 @@ def test_small_tiles_and_proven_bands_give_the_full_tables_path(threads, monkeyp
     monkeypatch.setattr(sweeps, "STRIP_ROWS", 32)
     monkeypatch.setattr(sweeps, "TILE_CELLS", 32 * 70)
     monkeypatch.setattr(linear_space, "LEAF_CELLS", 2000)
+    monkeypatch.setattr(linear_space, "CHECKPOINTS", 3)
     rng = random.Random(threads)
     for _ in range(250):
         letters, options = random_scoring(rng)

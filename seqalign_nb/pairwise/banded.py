@@ -99,7 +99,7 @@ class Rows(NamedTuple):
 
 @step_for(cell, Rows)
 def _row_cell(table: Rows, i: int, j: int) -> int:
-    return table.cells[table.spans[i, 2] + j] if table.spans[i, 0] <= j <= table.spans[i, 1] else UNREACHED  # type: ignore[no-any-return]
+    return table.cells[table.spans[i, 2] + j] if table.spans[i, 0] <= j <= table.spans[i, 1] else UNREACHED
 
 
 @kernel

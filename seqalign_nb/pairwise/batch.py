@@ -122,7 +122,7 @@ def _pass_down(
 @step
 def _local_block(query: Array, block: Array, rows: Array, found: Array, wide: Array, rules: LaneRules) -> Vector:
     """The best local score in each lane, counted from the lane's lowest value."""
-    like, count, letters = rules.lanes, lane_count(rules.lanes), np.int64(query.max()) + 1 if len(query) else 0
+    like, count, letters = rules.lanes, lane_count(rules.lanes), int(query.max()) + 1 if len(query) else 0
     best = zero = splat(like, np.iinfo(like.dtype).min)
     for row in range(2 * len(query)):
         store(rows, row * count, zero)
@@ -149,7 +149,7 @@ def _anchored_block(
     query: Array, block: Array, rows: Array, found: Array, wide: Array, padding: Array, rules: LaneRules
 ) -> Vector:
     """The best score in each lane, in any mode but local."""
-    like, count, letters = rules.lanes, lane_count(rules.lanes), np.int64(query.max()) + 1 if len(query) else 0
+    like, count, letters = rules.lanes, lane_count(rules.lanes), int(query.max()) + 1 if len(query) else 0
     zero, one, extend = splat(like, 0), splat(like, 1), splat(like, rules.extend)
     corner = last = seen = zero
     for i in range(len(query)):

@@ -14,7 +14,7 @@ from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.runtime.kernels import aligned, kernel, step
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Progress
-from seqalign_nb.runtime.vectors import BYTES, Array, Vector, gather, load, splat, store
+from seqalign_nb.runtime.vectors import BYTES, Array, Vector, gather, load, shift_up, splat, store
 
 # %% ../../nbs/pairwise/20_edit_distance.ipynb #2e4809fd
 _LANES, _WORDS = BYTES // 8, 32  # words in a vector, and in a full strip
@@ -29,42 +29,50 @@ class _Columns(NamedTuple):
 
 
 @step
-def _next_words(matches: Vector, rises: Vector, falls: Vector, columns: _Columns, at: int) -> tuple[Vector, Vector]:
-    """One step for a vector of words. Takes the gains and losses from above, and leaves those for below."""
-    ones, one, top = splat(columns.gains, -1), splat(columns.gains, 1), splat(columns.gains, 63)
-    gain, loss = load(columns.gains, at), load(columns.losses, at)
+def _next_words(matches: Vector, state: Array, at: int) -> None:
+    """One step for a vector of words. `state[at:]` has the gain and loss from above, then its rises and falls."""
+    ones, one, top = splat(state, -1), splat(state, 1), splat(state, 63)
+    gain, loss, rises, falls = (
+        load(state, at),
+        load(state, at + _LANES),
+        load(state, at + 2 * _LANES),
+        load(state, at + 3 * _LANES),
+    )
     matches = matches | loss  # a loss above starts a chain, as a match does
     equal = (((matches & rises) + rises) ^ rises) | matches | falls
     gains, losses = falls | ((equal | rises) ^ ones), rises & equal
-    store(columns.gains, at, gains >> top)
-    store(columns.losses, at, losses >> top)
+    store(state, at + 4 * _LANES, gains >> top)
+    store(state, at + 5 * _LANES, losses >> top)
     gains, losses = (gains << one) | gain, (losses << one) | loss
-    return losses | ((equal | gains) ^ ones), gains & equal
+    store(state, at + 2 * _LANES, losses | ((equal | gains) ^ ones))
+    store(state, at + 3 * _LANES, gains & equal)
 
 # %% ../../nbs/pairwise/20_edit_distance.ipynb #427a8cb3
 @kernel
 def _cross(query: Array, columns: _Columns, masks: Array, start: int, stop: int, is_search: bool) -> None:
     """Take the strip for `query` over the columns after `start`, up to `stop`. The last row of `masks` is padding's."""
-    words = (len(query) + 64 * _LANES - 1) // (64 * _LANES) * _LANES
-    padding, no_letter, zero = 64 * words - len(query), len(masks) - _WORDS, len(columns.letters) - _WORDS
-    rises, falls = aligned(words, masks), aligned(words, masks)
-    masks[:], falls[:] = 0, 0
+    vectors = (len(query) + 64 * _LANES - 1) // (64 * _LANES)
+    words, no_letter, zero = vectors * _LANES, len(masks) - _WORDS, len(columns.letters) - _WORDS
+    state, bottom = aligned(4 * words + 2 * _LANES, masks), 4 * words
+    masks[:], state[:] = 0, 0
     for word in range(words):
-        rises[word] = -1 << max(padding - 64 * word, 0) if padding < 64 * (word + 1) else 0
+        lane, vector, first_row = word // vectors, word % vectors, 64 * word - (64 * words - len(query))
+        is_real = -1 << max(-first_row, 0) if first_row > -64 else 0
+        state[(4 * vector + 2) * _LANES + lane] = is_real
         for row in range(0 if is_search else no_letter, len(masks), _WORDS):
-            masks[row + word] = ~rises[word]
-    for i in range(len(query)):
-        masks[np.int64(query[i]) * _WORDS + (padding + i) // 64] |= 1 << (padding + i) % 64
+            masks[row + vector * _LANES + lane] = ~is_real
+        for i in range(max(first_row, 0), first_row + 64):
+            masks[np.int64(query[i]) * _WORDS + vector * _LANES + lane] |= 1 << (i - first_row)
     for at in range(zero - start, zero - start + _WORDS):
-        columns.letters[at], columns.gains[at], columns.losses[at] = no_letter, 0, 0
-    for first in range(zero - start - 1, zero - stop - words, -1):
-        for word in range(0, words, _LANES):
-            matches = gather(masks, word, columns.letters, first + word)
-            new_rises, new_falls = _next_words(matches, load(rises, word), load(falls, word), columns, first + word)
-            store(rises, word, new_rises)
-            store(falls, word, new_falls)
-    for at in range(zero - stop - words, zero - stop):  # the top words ran on; for the next strip these are a gap
-        columns.gains[at], columns.losses[at] = 1, 0
+        columns.letters[at] = no_letter
+    for at in range(zero - start - 1, zero - stop - words, -1):
+        store(state, 0, shift_up(load(state, bottom), splat(state, columns.gains[np.uint64(at)])))
+        store(state, _LANES, shift_up(load(state, bottom + _LANES), splat(state, columns.losses[np.uint64(at)])))
+        for vector in range(vectors - 1, -1, -1):
+            matches = gather(masks, vector * _LANES, columns.letters, at + vector, vectors)
+            _next_words(matches, state, 4 * vector * _LANES)
+        done = np.uint64(at + words - 1)  # the column that the last word has just left
+        columns.gains[done], columns.losses[done] = state[bottom + _LANES - 1], state[bottom + 2 * _LANES - 1]
 
 # %% ../../nbs/pairwise/20_edit_distance.ipynb #5f6cfc61
 def _dense(query: Codes, target: Codes) -> tuple[Codes, Codes, int]:
@@ -78,7 +86,7 @@ def _dense(query: Codes, target: Codes) -> tuple[Codes, Codes, int]:
 
 @kernel
 def _lowest(columns: _Columns, value: int, start: int, stop: int) -> tuple[int, int, int]:
-    """Follow the latest row from `value` at column `start`: its value at `stop`, its lowest, and where that first is."""
+    """Follow the latest row on from `value` at `start`: its value at `stop`, its lowest, and where that is."""
     lowest, where, zero = value, start, len(columns.letters) - _WORDS
     for j in range(start + 1, stop + 1):
         value += columns.gains[zero - j] - columns.losses[zero - j]
@@ -87,23 +95,41 @@ def _lowest(columns: _Columns, value: int, start: int, stop: int) -> tuple[int, 
     return value, lowest, where
 
 
-def _within_band(query: Codes, target: Codes, letters: int, edits: int, is_search: bool) -> tuple[int, int]:
+@kernel
+def _still_in_reach(
+    columns: _Columns, value: int, start: int, stop: int, row: int, goal: int, edits: int
+) -> tuple[int, int]:
+    """The diagonals that a path from the latest row can visit, and still end on diagonal `goal` within `edits`."""
+    low, high, zero = goal, goal, len(columns.letters) - _WORDS
+    for j in range(start, stop + 1):
+        value += columns.gains[zero - j] - columns.losses[zero - j] if j > start else 0
+        spare = edits - value - abs(goal - (j - row))
+        if spare >= 0:
+            low, high = min(low, min(j - row, goal) - spare // 2), max(high, max(j - row, goal) + spare // 2)
+    return low, high
+
+
+def _within_band(
+    query: Codes, target: Codes, letters: int, edits: int, is_search: bool, is_enough: bool
+) -> tuple[int, int]:
     """The cost and last column of the best path in the band that holds all paths of up to `edits` edits."""
     n, m = len(query), len(target)
     margin = edits if is_search else (edits - abs(m - n)) // 2
     low, high = (-margin, m - n + margin) if is_search else (min(m - n, 0) - margin, max(m - n, 0) + margin)
     size = m + 2 * _WORDS
-    columns = _Columns(np.zeros(size, np.int64), np.full(size, int(not is_search)), np.zeros(size, np.int64))
+    columns = _Columns(np.zeros(size, np.int64), np.full(size, not is_search, np.int8), np.zeros(size, np.int8))
     np.multiply(target[::-1], _WORDS, out=columns.letters[_WORDS:-_WORDS], dtype=np.int64)
     masks = np.empty((letters + 1) * _WORDS, np.int64)
     top = start = stop = value = 0  # `value` is the cell at (top, start)
     with Progress("edit distance", n) as progress:
         for bottom in range((n - 1) % (64 * _WORDS) + 1, n + 1, 64 * _WORDS):
-            first, stop = min(max(top + low, 0), m), min(max(bottom + high, 0), m)
+            first, stop = min(max(top + low, start), m), min(max(bottom + high, stop), m)
             value = _lowest(columns, value, start, first)[0] + bottom - top
             _cross(query[top:bottom], columns, masks, first, stop, is_search)
             if is_search and top == 0:
                 columns.gains[: size - _WORDS - stop] = 1
+            if is_enough and not is_search:
+                low, high = _still_in_reach(columns, value, first, stop, bottom, m - n, edits)
             progress.advance(bottom - top)
             top, start = bottom, first
     last, lowest, where = _lowest(columns, value, start, stop)
@@ -118,11 +144,12 @@ def fewest_edits(query: Codes, target: Codes, at_most: int | None, is_search: bo
         return None
     if n == 0 or m == 0:
         return at_least, 0 if is_search else m
-    require_memory(48 * m + 16 * n, f"the edit distance of {n:,} and {m:,} letters", "compare shorter stretches")
+    require_memory(32 * m + 16 * n, f"the edit distance of {n:,} and {m:,} letters", "compare shorter stretches")
     query, target, letters = _dense(query, target)
-    edits = at_most if is_search and m > 2 * n else min(at_least + 512, at_most)
+    edits = at_most if is_search and m > 2 * n else min(at_least + 2048, at_most)
+    cost = n + m
     while True:
-        cost, end = _within_band(query, target, letters, edits, is_search)
+        cost, end = _within_band(query, target, letters, edits, is_search, edits == min(cost, at_most))
         if cost <= edits:
             return cost, end
         if edits == at_most:

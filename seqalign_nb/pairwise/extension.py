@@ -94,7 +94,7 @@ def _one_side(
 ) -> Front:
     query = _outwards(query, seed.query_start, seed.length, direction)
     target = _outwards(target, seed.target_start, seed.length, direction)
-    return advance(query, target, rules, window, scratch.row, scratch.nothing_kept, Front(0, 0, -1, 0, 0, 0, 0), 2**60)  # type: ignore[arg-type]
+    return advance(query, target, rules, window, scratch.row, scratch.nothing_kept, Front(0, 0, -1, 0, 0, 0, 0), 2**60)
 
 
 @kernel
@@ -118,7 +118,7 @@ def _traced_side(query: Array, target: Array, costs: LineCosts, window: Window) 
 def extend_seed(
     problem: Problem, seed: Seed, *, gapped: bool, xdrop: float | None, floor: float | None, band: int | None
 ) -> Path:
-    """The extension of a seed that lies within both sequences. With no limit given, X is the cost of a 25-letter gap."""
+    """Extend a seed that lies within both sequences. With no limit given, X is the cost of a 25-letter gap."""
     costs, query, target, (i, j, length) = require_lines(problem, "extension"), problem.query, problem.target, seed
     if xdrop is not None:
         drop = int(min(xdrop * costs.scale + 1e-6, NO_XDROP))

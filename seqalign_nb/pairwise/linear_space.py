@@ -21,7 +21,7 @@ from seqalign_nb.pairwise.problems import (
 )
 from seqalign_nb.pairwise.rules import CELL, FLAT_RUN, STEEP_RUN, FreeEnds, Rectangle, continue_gap, rules_for
 from seqalign_nb.pairwise.strips import TABLE, fill_strip
-from seqalign_nb.pairwise.sweeps import UNREACHED, Band, Sweep, WholeTable, crop_bans, proven_band, run_sweeps
+from seqalign_nb.pairwise.sweeps import Band, Sweep, WholeTable, crop_bans, proven_band, run_sweeps
 from seqalign_nb.pairwise.traceback import Cursor, walk_back
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.runtime.vectors import Array
@@ -29,6 +29,7 @@ from seqalign_nb.scoring.schemes import LineCosts
 from seqalign_nb.scoring.whole_numbers import Pieces, unscaled
 
 LEAF_CELLS = 2**21  # a rectangle this small is filled whole
+CHECKPOINTS = 16
 
 # %% ../../nbs/pairwise/13_linear_space.ipynb #23a4674a
 def _crossing_totals(forward: Array, backward: Array, pieces: Pieces) -> Array:
@@ -65,15 +66,20 @@ class _Tracer:
         self.signs, self.first = np.empty(sum(whole.end), np.uint8), sum(whole.end)
         self.reversed = [np.frombuffer(codes[::-1].tobytes(), codes.dtype) for codes in (problem.query, problem.target)]
 
+    @property
+    def is_done(self) -> bool:
+        """Whether the path starts at the cursor."""
+        i, _, value, deleted = self.cursor
+        return value == deleted == 0 and bool(self.rules.local or (i == 0 and self.rules.free.target_start))
+
     def solve(self, region: _Region) -> None:
         """Move the cursor to the region's left edge, or to the path's start."""
         rows, columns = range(region.row, self.cursor.i), range(region.column, self.cursor.j)
-        if self.score > UNREACHED and (len(columns) <= 1 or (len(rows) + 16) * len(columns) <= LEAF_CELLS):
+        if len(columns) <= 1 or (len(rows) + 16) * len(columns) <= LEAF_CELLS:
             return self._leaf(region, rows, columns)
-        middle, right = self._split(region, rows, columns)
+        right = self._split(region, rows, columns)
         self.solve(right)
-        has_started = self.rules.local and self.cursor.value == 0 and not self.cursor.deleted
-        if self.cursor.j == middle and not has_started:
+        if not self.is_done:
             self.solve(region)
 
     def _forward(self, region: _Region, rows: range, columns: range) -> Rectangle:
@@ -100,8 +106,8 @@ class _Tracer:
         )
         return Rectangle(query, target, left, top, crop_bans(self.problem._banned, rows[::-1], columns[::-1]))
 
-    def _split(self, region: _Region, rows: range, columns: range) -> tuple[int, _Region]:
-        """The middle column, and the region to the right of it."""
+    def _split(self, region: _Region, rows: range, columns: range) -> _Region:
+        """The region to the right of the middle column."""
         rules, half, shift = self.rules, len(columns) // 2, len(columns) - len(rows)
         area = self._forward(region, rows, columns)
         needed = self.cursor.value + self.cursor.deleted * rules.deletion.extend - region.entry
@@ -111,18 +117,17 @@ class _Tracer:
             (self._backward(rows, columns[half:]), Band(shift - band.high, shift - band.low)),
         ]
         forward, backward = (Sweep(*each, self.whole.strips, self.whole.pool.threads) for each in halves)
-        run_sweeps([forward, backward], self.whole.pool, self.progress)
+        for _ in run_sweeps([forward, backward], self.whole.pool):
+            self.progress.advance(0)
         totals = _crossing_totals(forward.right, backward.right, rules.deletion)
-        if (gain := int(totals.max()) - self.score) > 0:  # a global score is only a lower bound until the first split
-            self.score, self.cursor = self.score + gain, self.cursor._replace(value=self.cursor.value + gain)
         tied, edge, middle = np.flatnonzero(totals == self.score), forward.right, columns.start + half
         start_score = backward.peak[0] if rules.local else backward.bottom[:, CELL].max()
         if (rules.local or (region.row == 0 and rules.free.target_start)) and start_score == self.score:
             free = FreeEnds(bool(rules.local) or len(tied) > 0, False, True, False)
-            return middle, _Region(region.row, middle, edge, free, int(edge[tied, CELL].max(initial=0)))
+            return _Region(region.row, middle, edge, free, int(edge[tied, CELL].max(initial=0)))
         entry = (edge[tied, CELL] + (tied - tied[0]) * rules.insertion.extend).max()
         anchored = FreeEnds(False, False, False, False)
-        return middle, _Region(region.row + int(tied[0]), middle, edge[tied[0] :].copy(), anchored, int(entry))
+        return _Region(region.row + int(tied[0]), middle, edge[tied[0] :].copy(), anchored, int(entry))
 
     def _leaf(self, region: _Region, rows: range, columns: range) -> None:
         rules = rules_for(self.costs, self.problem.mode, len(rows))
@@ -132,29 +137,41 @@ class _Tracer:
         table, signs = fill_strip(area, rules, TABLE, False)[1], self.signs[: self.first]
         cursor, self.first = walk_back(table, area.query, area.target, area.banned, rules, cursor, signs)
         self.cursor = cursor._replace(i=region.row + cursor.i, j=region.column + cursor.j)
-        self.progress.advance(len(rows) * len(columns))
+        self.progress.advance(len(columns))
 
 # %% ../../nbs/pairwise/13_linear_space.ipynb #ceef9ae0
+def _slab(whole: WholeTable, column: int, cursor: Cursor) -> _Region:
+    """The part of the table between a saved column and the cursor that the path can visit."""
+    rules, parts = whole.rules, whole.saved[column] if column else [(0, whole.area.left)]
+    top, width = parts[0][0], cursor.j - column
+    edge = np.concatenate([parts[0][1][:1], *(part[1:] for _, part in parts)])
+    if column:  # a saved corner has no runs; in row 0 they come straight from the origin
+        runs = -column * np.array([rules.deletion.extend, rules.deletion.steep_extend])
+        edge[0, FLAT_RUN:] = np.maximum(runs, edge[0, CELL]) if top == 0 else edge[0, CELL]
+    below_band = _gap_edge(
+        max(cursor.i - top - len(edge) + 1, 0), edge[-1, [CELL] * 3], rules.insertion, bool(rules.local)
+    )
+    edge = np.concatenate([edge, below_band[1:]])[: cursor.i - top + 1]
+    rows_to_go = np.arange(len(edge))[::-1]
+    pairs = np.minimum(rows_to_go, width)
+    most = edge[:, CELL] + pairs * max(int(rules.scores.max()), 0) - (rows_to_go - pairs) * rules.insertion.extend
+    if not rules.free.target_start:
+        most -= (width - pairs) * rules.deletion.extend
+    possible = np.flatnonzero(most >= cursor.value + cursor.deleted * rules.deletion.extend)
+    free = FreeEnds(True, False, rules.free.target_start, False)
+    return _Region(top + int(possible[0]), column, edge[possible[0] :], free, int(edge[possible, CELL].max()))
+
+
 def align_in_linear_space(problem: Problem, costs: LineCosts, at_least: int | None = None) -> Path:
-    """The best path. A global score that is known to be reachable, `at_least`, saves looking for one."""
+    """The best path. A score that is known to be reachable, `at_least`, saves looking for one."""
     with Pool(problem.threads) as pool:
-        whole = WholeTable(problem, costs, pool)
-        free = whole.rules.free
-        if (
-            free.query_end
-            or free.target_end
-            or free.target_start
-            or (whole.n + 16) * whole.m <= LEAF_CELLS
-            or whole.m < 2
-        ):
-            whole.find_best()
-        elif at_least is None:
-            whole.try_narrow_bands()
-        else:
-            whole.score, whole.band = at_least, proven_band(whole.area, whole.rules, free, at_least)
-        with Progress("tracing", 1.7 * whole.band.cells(*whole.end)) as progress:
-            tracer = _Tracer(problem, costs, whole, progress)
-            tracer.solve(_Region(0, 0, whole.area.left, free._replace(query_end=False, target_end=False), 0))
+        whole = WholeTable(problem, costs, pool, CHECKPOINTS)
+        whole.find_best(at_least)
+        with Progress("tracing", whole.end[1]) as progress:
+            tracer, free = _Tracer(problem, costs, whole, progress), whole.rules.free
+            for column in sorted((0, *whole.saved), reverse=True):
+                if column < tracer.cursor.j and not tracer.is_done:
+                    tracer.solve(_slab(whole, column, tracer.cursor))
     inserted = 0 if free.query_start or tracer.cursor.j else tracer.cursor.i
     signs = np.concatenate([np.full(inserted, INSERTION, np.uint8), tracer.signs[tracer.first :]])
     start = tracer.cursor.i - inserted, tracer.cursor.j

@@ -210,7 +210,9 @@ def score_many(
         lanes = _plan_lanes(setup, *codes)
         order = -1 if lanes and lanes.is_swapped else 1
         rows, columns = lengths[::order]
-        tiles = [(*(a, b)[::order], fits) for a, b, fits in _tiles(rows, columns, pool.threads, lanes is not None)]
+        tiles: list[Any] = [
+            (*(a, b)[::order], fits) for a, b, fits in _tiles(rows, columns, pool.threads, lanes is not None)
+        ]
         inner = pool.threads if len(tiles) == 1 else 1
         tasks = (
             partial(_score_task, _take(codes[0], q), _take(codes[1], t), setup, lanes if fits else None, inner)

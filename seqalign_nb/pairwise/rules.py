@@ -81,8 +81,8 @@ def rules_for(costs: LineCosts, mode: Mode, rows: int) -> Rules:
 def pair_score(scores: Array, query_letter: int, target_letter: int) -> int:
     """The score of two codes."""
     if scores.ndim == 1:
-        return scores[np.int64(query_letter == target_letter)]  # type: ignore[no-any-return]
-    return scores[query_letter, target_letter]  # type: ignore[no-any-return]
+        return scores[np.int64(query_letter == target_letter)]
+    return scores[query_letter, target_letter]
 
 
 @step

@@ -180,7 +180,7 @@ def _peak_row(column: _Column, peaks: Vector, highest: int, rules: Rules) -> int
     i = column.first_rows[lane] + 1
     while column.cells[column.slots[i - 1]] - i * rules.insertion.extend < highest:
         i += 1
-    return i  # type: ignore[no-any-return]
+    return i
 
 # %% ../../nbs/pairwise/09_strips.ipynb #27e92e12
 class StripTable(NamedTuple):
@@ -195,9 +195,9 @@ class StripTable(NamedTuple):
 @step_for(cell, StripTable)
 def _strip_cell(table: StripTable, i: int, j: int) -> int:
     if i == 0:
-        return table.offsets[j, 0]  # type: ignore[no-any-return]
+        return table.offsets[j, 0]
     stored = table.cells[j * len(table.slots) + table.slots[i - 1]]
-    return stored + table.offsets[j, 1] - i * table.extend  # type: ignore[no-any-return]
+    return stored + table.offsets[j, 1] - i * table.extend
 
 # %% ../../nbs/pairwise/09_strips.ipynb #27300731
 @step
@@ -252,7 +252,7 @@ def fill_strip(area: Rectangle, rules: Rules, wanted: int, has_bottom: bool) -> 
             carries, offset = (carries[0] - splat(like, drift), carries[1] - splat(like, drift)), corner
         if wanted == TABLE:
             offsets[j - 1, 0], offsets[j - 1, 1] = corner, offset
-        place = np.int64(letter) % _PROFILES
+        place = int(letter) % _PROFILES
         if letters[place] != letter:
             _build_profile(profiles, place * size, column, query, letter, rules)
             letters[place] = letter

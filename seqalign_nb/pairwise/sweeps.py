@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/pairwise/12_sweeps.ipynb #6643c629
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ from seqalign_nb.pairwise.rules import (
 )
 from seqalign_nb.pairwise.strips import PEAK, fill_strip
 from seqalign_nb.runtime.kernels import array_step, kernel
-from seqalign_nb.runtime.limits import require_memory
+from seqalign_nb.runtime.limits import limits, require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import LineCosts
@@ -116,13 +116,21 @@ def strip_rules(costs: LineCosts, problem: Problem) -> tuple[int, Rules]:
 
 # %% ../../nbs/pairwise/12_sweeps.ipynb #269dcc65
 class Sweep:
-    """One pass over `area` within `band`. When its waves have run, `right`, `bottom` and `peak` hold the outcome."""
+    """One pass over `area` within `band`. When its waves have run, `right`, `bottom` and `peak` hold the outcome.
 
-    def __init__(self, area: Rectangle, band: Band, strips: tuple[int, Rules], threads: int) -> None:
+    With `checkpoints`, about that many evenly spaced columns are `saved` too, as a first row and an edge per strip.
+    """
+
+    def __init__(
+        self, area: Rectangle, band: Band, strips: tuple[int, Rules], threads: int, checkpoints: int = 0
+    ) -> None:
         self.area, self.rules = area, strips[1]
         n, m = len(area.query), len(area.target)
         height = min(strips[0], max(256, (band.high - band.low) // 64 * 32))
         width = TILE_CELLS // height if threads == 1 else min(TILE_CELLS // height, max(m // (4 * threads), 1024))
+        spacing = max(m // checkpoints, 1) if checkpoints else 2**62
+        width = min(width, spacing)
+        self._spacing, self.saved = spacing // width * width, defaultdict[int, list[tuple[int, Array]]](list)
         self.rows = [range(top, min(top + height, n)) for top in range(0, n, height)]
         self.columns = [
             range(*(min(max(j, 0), m) for j in (r.start + band.low, r.stop + band.high))) for r in self.rows
@@ -151,6 +159,8 @@ class Sweep:
         )[0]
         if score:
             self.peaks.append((score, rows.start + i, tile.start + j))
+        if tile and tile.stop % self._spacing == 0:
+            self.saved[tile.stop].append((rows.start, self._edges[strip].copy()))
         if tile.stop == self.columns[strip].stop:
             self._close(strip, self._edges.pop(strip))
         return len(rows) * len(tile)
@@ -184,20 +194,19 @@ class Sweep:
         return max(self.peaks, key=lambda peak: (peak[0], -peak[2], -peak[1]))
 
 
-def run_sweeps(sweeps: list[Sweep], pool: Pool, progress: Progress) -> None:
-    """Fill independent sweeps side by side, wave by wave."""
+def run_sweeps(sweeps: list[Sweep], pool: Pool) -> Iterator[int]:
+    """Fill independent sweeps side by side, wave by wave. Yields each tile's number of cells."""
     for wave in sorted({wave for sweep in sweeps for wave in sweep.waves}):
-        for cells in pool.run([tile for sweep in sweeps for tile in sweep.waves.pop(wave, [])]):
-            progress.advance(cells)
+        yield from pool.run([tile for sweep in sweeps for tile in sweep.waves.pop(wave, [])])
 
 # %% ../../nbs/pairwise/12_sweeps.ipynb #097494da
 class WholeTable:
     """Sweeps over all of a problem's table. `score` is the best found so far, and `band` holds every path as good."""
 
-    def __init__(self, problem: Problem, costs: LineCosts, pool: Pool) -> None:
+    def __init__(self, problem: Problem, costs: LineCosts, pool: Pool, checkpoints: int = 0) -> None:
         self.n, self.m = n, m = len(problem.query), len(problem.target)
         require_memory(150 * (n + m), f"aligning {n:,} letters with {m:,}", "align shorter stretches")
-        self.pool, self.strips = pool, strip_rules(costs, problem)
+        self.pool, self.strips, self.checkpoints = pool, strip_rules(costs, problem), checkpoints
         self.rules = rules = self.strips[1]
         left, top = rim(n, rules.insertion, rules.free.query_start), rim(m, rules.deletion, rules.free.target_start)
         self.area = Rectangle(problem.query, problem.target, left, top, problem._banned)
@@ -205,26 +214,23 @@ class WholeTable:
 
     def sweep(self, band: Band) -> None:
         """Find the best path within `band`."""
-        sweep = Sweep(self.area, band, self.strips, self.pool.threads)
+        room = min(10**8, limits.memory // 4) // (24 * min(band.high - band.low + STRIP_ROWS, self.n + 1))
+        sweep = Sweep(self.area, band, self.strips, self.pool.threads, min(self.checkpoints, room))
+        self.saved = sweep.saved
         with Progress("scoring", band.cells(self.n, self.m)) as progress:
-            run_sweeps([sweep], self.pool, progress)
+            for cells in run_sweeps([sweep], self.pool):
+                progress.advance(cells)
         score, i, j = sweep.peak if self.rules.local else best_on_rim(sweep.bottom, sweep.right, self.rules.free)
         if score >= self.score:
             self.score, self.end, self.band = score, (i, j), proven_band(self.area, self.rules, self.rules.free, score)
         self.is_exact = band.low <= self.band.low and self.band.high <= band.high
 
-    def try_narrow_bands(self) -> None:
-        """Raise `score` and narrow `band`, for as long as that is cheap."""
+    def find_best(self, at_least: int | None = None) -> None:
+        """Make `score` and `end` exact. A score that is known to be reachable, `at_least`, saves the trials."""
+        if at_least is not None:
+            return self.sweep(proven_band(self.area, self.rules, self.rules.free, at_least))
         n, m, margin = self.n, self.m, 128
         while not self.is_exact:
             trial = Band(min(m - n, 0) - margin, max(m - n, 0) + margin)
-            if 16 * trial.cells(n, m) > self.band.cells(n, m):
-                return
-            self.sweep(trial)
+            self.sweep(trial if 16 * trial.cells(n, m) <= self.band.cells(n, m) else self.band)
             margin *= 2
-
-    def find_best(self) -> None:
-        """Make `score` and `end` exact."""
-        self.try_narrow_bands()
-        if not self.is_exact:
-            self.sweep(self.band)

@@ -82,7 +82,7 @@ class _Fronts(NamedTuple):
 
 
 def _plan(penalties: _Penalties, n: int, m: int, most_cells: int) -> tuple[_Fronts, Array, Array]:
-    """Room for as many fronts as `most_cells` allow, the channels (direction, open, extend, start), and their fronts."""
+    """Room for fronts of `most_cells` in all; the channels as (direction, open, extend, start); their fronts."""
     sides = ((-1, penalties.insertion), (1, penalties.deletion))
     lines = sorted({(direction, *line) for direction, side in sides for line in (side[:2], side[2:])})
     all_gaps = sum(side.open + length * side.extend for side, length in ((sides[0][1], n), (sides[1][1], m)))
@@ -162,7 +162,7 @@ def _reaches(fronts: _Fronts, cost: int, i: int, j: int) -> bool:
         cost >= 0
         and fronts.low[cost] <= j - i <= fronts.high[cost]
         and fronts.columns[fronts.origin[cost] + j - i] >= j
-    )  # type: ignore[no-any-return]
+    )
 
 
 @step

@@ -115,6 +115,7 @@ def _operation(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Cal
             lambda _, a, b: typed(a, b),
             lambda _, a, b, c: typed(a, b, c),
             lambda _, a, b, c, d: typed(a, b, c, d),
+            lambda _, a, b, c, d, e: typed(a, b, c, d, e),
         ]
         definition = by_count[emit.__code__.co_argcount - 2]
         definition.__name__, definition.__doc__ = emit.__name__, emit.__doc__
@@ -228,12 +229,12 @@ def lookup(site: _Site, array: Any, index: Any, letters: Any) -> Any:
     return result
 
 # %% ../../nbs/runtime/03_vectors.ipynb #39696f9b
-@_operation(lambda table, column, rows, index: _VectorType(table.dtype))
-def gather(site: _Site, table: Any, column: Any, rows: Any, index: Any) -> Any:
-    """`table[rows[index + k] + column + k]` in lane k. Both arrays hold 64-bit integers."""
-    builder, result = site.builder, ir.Constant(site.context.get_value_type(site.result), ir.Undefined)
-    for lane in range(site.result.count):
-        row = builder.extract_element(site.read(rows, builder.add(index, index.type(lane)), 1), _I32(0))
-        entry = site.read(table, builder.add(row, builder.add(column, column.type(lane))), 1)
-        result = builder.insert_element(result, builder.extract_element(entry, _I32(0)), _I32(lane))
+@_operation(lambda table, column, rows, index, stride: _VectorType(table.dtype))
+def gather(site: _Site, table: Any, column: Any, rows: Any, index: Any, stride: Any) -> Any:
+    """`table[rows[index + k * stride] + column + k]` in lane k. Both arrays hold 64-bit integers."""
+    builder, count, result = site.builder, site.result.count, None
+    for lane in range(count):
+        place = builder.add(index, builder.mul(stride, stride.type(lane)))
+        row = site.read(table, builder.add(builder.extract_element(site.read(rows, place, 1), _I32(0)), column), count)
+        result = row if lane == 0 else site.shuffle(result, row, [k + count * (k == lane) for k in range(count)])
     return result

@@ -138,7 +138,7 @@ def as_gap_model(gap: Any) -> GapModel | PerSequence:
         model = {1: Linear, 2: Affine, 4: TwoPiece}[len(model)](*model)
     if not isinstance(model, type):
         if isinstance(model, PerSequence) or callable(getattr(model, "cost", None)):
-            return model  # type: ignore[no-any-return]
+            return model
         if callable(model):
             return GapFunction(model)
     raise SeqalignError(f"gap must be a model such as Affine(11, 1), a name, or 1, 2 or 4 numbers, not {gap!r}")

@@ -121,7 +121,7 @@ def general_costs(scheme: Scheme, query: Codes, target: Codes) -> GeneralCosts:
         ([0, *(_cost(scheme._models[sign], k + 1) for k in range(len(codes)))], _letter_costs(scheme, sign, codes))
         for sign, codes in (("I", query), ("D", target))
     ]
-    values = [scheme._scores, *sides[0], *sides[1]]
+    values: list[Any] = [scheme._scores, *sides[0], *sides[1]]
     scale = common_scale(*values)
     _require_range(scale * max(np.abs(each).max(initial=0) for each in values), len(query) + len(target))
     insertion, deletion = (

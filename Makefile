@@ -1,0 +1,54 @@
+# Every target sets up what it needs in .venv. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test widths lint lab export outputs site bench
+
+demo: .venv/with-core
+	$(BIN)/seqalign demo
+
+test: .venv/with-dev
+	$(BIN)/pytest --nbmake --nbmake-timeout 900 -n auto --maxprocesses 8 --dist worksteal
+
+# The kernels' tests again: at AVX-512's width with bounds checks, and as real SSE2 code.
+widths: .venv/with-dev
+	SEQALIGN_VECTOR_BYTES=64 NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -m kernels -n auto --maxprocesses 8
+ifeq ($(shell uname -m),x86_64)
+	NUMBA_CPU_NAME=x86-64 NUMBA_CPU_FEATURES=+sse2 $(BIN)/pytest -q -m kernels -n auto --maxprocesses 8
+endif
+
+lint: .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+lab: .venv/with-notebooks
+	$(BIN)/jupyter lab nbs
+
+# After editing a notebook.
+export: .venv/with-dev
+	$(BIN)/ruff format .
+	$(BIN)/nbdev-clean
+	$(BIN)/nbdev-export
+
+# Run every notebook and store what it shows.
+outputs: export
+	SEQALIGN_QUIET=1 $(BIN)/nbdev-test --save
+	$(BIN)/nbdev-clean
+
+site: .venv/with-dev
+	$(BIN)/smalldocs render .
+	$(BIN)/smalldocs check .
+
+bench: .venv/with-bench
+	for race in $(filter-out benchmarks/harness.py,$(wildcard benchmarks/*.py)); do $(BIN)/python $$race || exit 1; done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
+	$(PYTHON) -m venv .venv
+
+# An editable install does not see new entry points, so it is redone when settings.ini changes.
+.venv/with-%: settings.ini setup.py | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.$(if $(filter core,$*),,[$*])'
+	@touch $@

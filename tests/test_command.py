@@ -1,0 +1,198 @@
+"""The command, the files that it writes, and plugins."""
+
+import gzip
+import io
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from Bio import Align
+
+import seqalign_nb as sa
+from seqalign_nb.cli.main import main
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SEQALIGN_QUIET", "1")
+    (tmp_path / "q.fq").write_text("@minus\nGCTGATCCGTCC\n+\nABCDEFGHIJKL\n@é;<b>\nACGGAUCAGN\n+\nIIIIIIIIII\n")
+    (tmp_path / "t.fa").write_text(">one x\nTTTTTACGGATCAGCTT\n>(two),\nACGGATGGCAGN\n>empty\n")
+
+    def run(line, status=0):
+        with pytest.raises(SystemExit) as stop:
+            main(line.split() if isinstance(line, str) else line)
+        captured = capsys.readouterr()
+        assert stop.value.code == status, captured.err
+        return captured
+
+    return run
+
+
+def entries(captured):
+    return [json.loads(line) for line in captured.out.splitlines()]
+
+
+def test_every_query_meets_every_target_in_order(run):
+    found = entries(run("align q.fq t.fa --mode local --strand both --format json"))
+    assert [(e["query"], e["target"]) for e in found] == [
+        (q, t) for q in ("minus", "é;<b>") for t in ("one", "(two),", "empty")
+    ]
+    assert [found[0][key] for key in ("score", "strand", "target_span", "cigar")] == [20, "-", [5, 15], "10="]
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("ACGTTGCA ACGTCCCTGCA --gap emboss:5,2", [(7, "4=3D4=")]),
+        ("ACGTTGCA ACGTCCCTGCA --gap 4,2,5,0 --matrix 1,-1", [(3, "4=3D4=")]),
+        ("ACGTTGCA ACGTCCCTGCA --gap table:5,7,1,9", [(15, "4=3D4=")]),
+        ("ACGTTGCA ACGTCCCTGCA --gap 1,2,C=0.5", [(13.5, "4=3D4=")]),
+        ("ACGTTGCA ACGTCCCTGCA --gap logarithmic:1,0 --threads 1", [(15, "4=3D4=")]),
+        ("ACGTTGCA ACGTCCCTGCA --method wavefront", [(5, "4=3D4=")]),
+        ("ACGTTGCA ACGTCCCTGCA --mode local --band 0 --diagonal 3", [(8, "4=")]),
+        ("TTACGC ACGCGG --mode query-start,target-end", [(8, "4=")]),
+        ("GCAAATC GCAAAATC --optimal 2", [(7, "2=1D5="), (7, "3=1D4=")]),
+        ("ACGGATCAGC ACGGATCAGCTTTTTACGGTTCAGC --min-score 12", [(20, "10="), (15, "4=1X5=")]),
+        ("CCGATTACAT TGATTACAG --seed 3,2,2 --ungapped --xdrop 2", [(14, "7=")]),
+        ("kitten sitting --edits", [(-3, "1X3=1X1=1D")]),
+        ("kitten sitting --max-distance 2", []),
+        ("abcd xbd --lcs", [(2, "1D1I1=1I1=")]),
+    ],
+)
+def test_every_method_is_reachable(run, options, expected):
+    assert [(e["score"], e["cigar"]) for e in entries(run(f"align --literal --format json {options}"))] == expected
+
+
+def test_a_model_for_each_sequence(run):
+    line = ["align", "--literal", "--format", "json", "--gap", "insertion=9,9 deletion=constant:1"]
+    assert entries(run([*line, "ACGTTGCA", "ACGTCCCTGCA"]))[0]["score"] == 15
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("align q.fq missing.fa", "missing.fa: no such file"),
+        ("align ACGT ACGT", "--literal"),
+        ("align --literal MK3WC MKWC", "'3' at position 3"),
+        ("align q.fq t.fa --gap -11,-1", "costs are positive"),
+        ("align q.fq t.fa --format bam", "text, json, fasta, sam"),
+        ("align q.fq t.fa --edits --gap 3", "--gap does not go with --edits"),
+        ("align q.fq t.fa --xdrop 3", "--xdrop needs --seed"),
+        ("align q.fq t.fa -o no/such/folder.txt", "cannot write"),
+        ("plugins colours", "the kinds are"),
+    ],
+)
+def test_bad_input_is_one_message_and_status_2(run, line, message):
+    captured = run(line, 2)
+    assert message in captured.err and captured.err.count("\n") == 1 and not captured.out
+
+
+def test_a_failed_run_leaves_the_old_output(run, tmp_path):
+    (tmp_path / "out.txt").write_text("old")
+    run("align q.fq t.fa --band 5 -o out.txt", 2)
+    assert (tmp_path / "out.txt").read_text() == "old" and len(list(tmp_path.iterdir())) == 3
+
+
+def test_aligned_fasta_reads_back(run):
+    run("align q.fq t.fa -o out.fa.gz")
+    assert gzip.decompress(open("out.fa.gz", "rb").read()).startswith(b">minus\n")  # noqa: SIM115
+    assert list(map(str, sa.read("out.fa.gz"))) == [row for each in sa.align_many("q.fq", "t.fa") for row in each.rows]
+
+
+def test_sam_fields(run):
+    lines = [
+        line.split("\t") for line in run("align q.fq t.fa --mode local --strand both --format sam").out.splitlines()
+    ]
+    assert lines[3 + 1][:6] == ["minus", "16", "one", "6", "255", "2S10="]
+    assert lines[3 + 1][9:] == ["GGACGGATCAGC", "LKJIHGFEDCBA", "AS:i:20", "NM:i:0"]
+    assert [int(line[1]) & 256 for line in lines[4:]] == [0, 256, 0, 256]
+    with pytest.raises(sa.SeqalignError, match="two different targets"):
+        sa.write(
+            sa.align_many("ACGT", [sa.Sequence("ACGT", "x"), sa.Sequence("ACGA", "x")]), io.StringIO(), format="sam"
+        )
+
+
+@pytest.mark.parametrize("mode", ["global", "local", "semiglobal", "fit"])
+def test_samtools_accepts_our_sam(run, samtools, mode):
+    run(f"align q.fq t.fa --mode {mode} --strand both -o out.sam")
+    done = subprocess.run([samtools, "view", "out.sam"], capture_output=True, text=True, check=True)
+    assert not done.stderr and len(done.stdout.splitlines()) == 4
+
+
+def test_biopython_reads_our_sam(run):
+    found = sa.align(*sa.example("rhodopsins"), mode="local")
+    sa.write(found, "out.sam")
+    assert (next(Align.parse("out.sam", "sam")).coordinates == found.to_biopython().coordinates).all()
+
+
+def test_matrix_files_are_read_afresh(run, tmp_path):
+    for score in (5, 7):
+        rows = (f"{a}\t" + "\t".join(str(score if a == b else -4) for b in "acgu") for a in "ugca")
+        (tmp_path / "m.txt").write_text("A title\r\n# comment\r\n\ta\tc\tg\tu\r\n" + "\r\n".join(rows), "utf-16")
+        assert sa.score("ACGT", "ACGT", matrix="m.txt") == 4 * score
+    (tmp_path / "m.txt").write_text("  A C\nA 1 0\nC 0\n")
+    assert "m.txt, line 3: 1 scores for 2 columns" in run("align q.fq t.fa --matrix m.txt", 2).err
+
+
+def test_demo_and_listing(run):
+    assert "Score 277" in run("demo").out
+    assert {"kind": "matrices", "name": "HOXD70", "package": "seqalign-nb"} in entries(run("plugins --format json"))
+
+
+def test_every_built_in_matrix_loads_and_equals_biopythons():
+    known = Align.substitution_matrices.load()
+    for name in (plugin.name for plugin in sa.plugins("matrices") if plugin.name.isupper()):
+        matrix = sa.Scheme(matrix=name).matrix
+        assert (matrix.scores == matrix.scores.T).all()
+        assert name not in known or (matrix.scores == Align.substitution_matrices.load(name)).all()
+
+
+PLUGIN = """
+import seqalign_nb as sa
+
+class Steps:
+    def __init__(self, a, b): self.a, self.b = a, b
+    def cost(self, length): return self.a + self.b * length
+
+def no_gaps(problem):
+    return problem.path(int(problem.scheme.pair_scores(problem.query, problem.target).sum()), "M" * len(problem.query))
+"""
+ENTRY_POINTS = """
+[seqalign_nb.gap_models]
+steps = extra:Steps
+affine = extra:Steps
+broken = no_such_module:Model
+[seqalign_nb.aligners]
+no-gaps = extra:no_gaps
+"""
+
+
+def test_an_installed_plugin(tmp_path):
+    (tmp_path / "extra.py").write_text(PLUGIN)
+    (tmp_path / "extra-1.dist-info").mkdir()
+    (tmp_path / "extra-1.dist-info" / "METADATA").write_text("Metadata-Version: 2.1\nName: extra\nVersion: 1\n")
+    (tmp_path / "extra-1.dist-info" / "entry_points.txt").write_text(ENTRY_POINTS)
+
+    def command(line, text=""):
+        program = [sys.executable, "-c", "from seqalign_nb.cli.main import main; main()", *line.split()]
+        environment = os.environ | {"PYTHONPATH": str(tmp_path), "LC_ALL": "C", "PYTHONUTF8": "0"}
+        return subprocess.run(program, input=text, env=environment, capture_output=True, encoding="utf-8")
+
+    listing = command("plugins")
+    assert "broken, steps" in listing.stdout and "'affine' from extra is ignored" in listing.stderr
+    assert "Score 5," in command("align --literal ACGTTGCA ACGTCCCTGCA --gap steps:5,2 --method striped").stdout
+    assert "é (4) against é (4)" in command("align - - --method no-gaps", ">é\nACGT\n").stdout
+    failed = command("align --literal A A --gap broken")
+    assert failed.returncode == 2 and "no_such_module" in failed.stderr and "Traceback" not in failed.stderr
+
+
+def test_registering_again_replaces_a_component():
+    for match in (3, 4):
+        sa.register("matrices", "mine")(sa.MatchMismatch(match, -1))
+        assert sa.score("ACGT", "ACGT", matrix="mine") == 4 * match
+    with pytest.warns(UserWarning, match="seqalign-nb has that name"):
+        sa.register("matrices", "blosum62")(sa.MatchMismatch(1, -1))
+    assert sa.score("W", "W", matrix="BLOSUM62") == 11

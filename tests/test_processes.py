@@ -1,0 +1,93 @@
+"""Threads, forks, executors, Ctrl-C, progress bars, and a light import."""
+
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import pytest
+
+import seqalign_nb as sa
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
+
+
+def family_scores(threads):
+    proteins = list(sa.example("flavodoxins")) * 3
+    return sa.score_many(proteins, proteins, mode="local", threads=threads).tolist()
+
+
+def test_importing_loads_nothing_heavy():
+    program = "import sys, seqalign_nb as sa, seqalign_nb.cli.main; sa.plugins(); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    assert not loaded & {"numpy", "numba", "scipy", "Bio", "xopen", "tqdm", "matplotlib"}
+
+
+def test_four_threads_at_once_agree():
+    human, mouse = sa.example("mitochondria")[:2]
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(lambda n: (family_scores(n), sa.align(human, mouse, threads=n).cigar), [1, 2, 3, 4]))
+    assert results == results[:1] * 4
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_pool_after_threaded_work():
+    expected = family_scores(2)
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(family_scores, [1, 2]).get(120) == [expected] * 2
+
+
+def test_any_executor_gives_the_same_results():
+    proteins = list(sa.example("flavodoxins")) * 3
+    scores, paths = family_scores(1), [each.cigar for each in sa.align_many(proteins[:3], proteins)]
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
+        assert sa.score_many(proteins, proteins, mode="local", executor=executor).tolist() == scores
+        assert [each.cigar for each in sa.align_many(proteins[:3], proteins, executor=executor)] == paths
+
+
+MEGABASE = """
+import random, signal, seqalign_nb as sa
+signal.signal(signal.SIGINT, signal.default_int_handler)
+rng = random.Random(0)
+a, b = ("".join(rng.choices("ACGT", k=2 * 10**6)) for _ in range(2))
+def work(a, b): return {call}
+work(a[:5000], b[:5000])
+print(flush=True)
+work(a, b)
+"""
+
+
+@posix_only
+@pytest.mark.parametrize(
+    "call",
+    [
+        "sa.align(a, b, threads=1)",
+        "sa.align(a, b)",
+        "list(sa.align_many([a, b], [b, a], threads=2))",
+        "sa.edit_distance(a, b)",
+    ],
+)
+def test_long_work_shows_progress_and_answers_ctrl_c(call):
+    """Each job would take minutes. The allowance is loose, since this tests that it stops, not how fast."""
+    import pty
+
+    reader, terminal = pty.openpty()
+    environment = os.environ | {"SEQALIGN_QUIET": "", "TQDM_NCOLS": "80", "TQDM_NROWS": "20"}
+    command = [sys.executable, "-c", MEGABASE.format(call=call)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as child:
+        try:
+            os.close(terminal)
+            child.stdout.readline()
+            shown = b""
+            while b"% |" not in shown and "many" not in call:  # a batch's bar moves only between pairs
+                shown += os.read(reader, 1000)
+            time.sleep(0.5)
+            child.send_signal(signal.SIGINT)
+            assert child.wait(10) == -signal.SIGINT
+        finally:
+            child.kill()
+            os.close(reader)

@@ -1,0 +1,66 @@
+"""The package is in step with its notebooks, installs, and keeps its public names and its documentation true."""
+
+import importlib
+import pkgutil
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import seqalign_nb as sa
+
+ROOT = Path(__file__).parent.parent
+PUBLIC_IN_MODULES = {
+    "core.alphabets": "Alphabet CASED_TEXT DNA PROTEIN TEXT",
+    "core.registry": "Plugin",
+    "pairwise.align": "OptimalAlignments",
+    "pairwise.edits": "Edit",
+    "pairwise.problems": "Aligner Path Problem",
+    "runtime.limits": "Limits",
+    "scoring.gaps": "GapModel",
+}
+
+
+def modules(folder):
+    return {path.relative_to(folder): path.read_text(encoding="utf-8") for path in folder.rglob("*.py")}
+
+
+def test_the_export_is_in_step(tmp_path):
+    shutil.copytree(ROOT / "nbs", tmp_path / "nbs", ignore=shutil.ignore_patterns(".*"))
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    subprocess.run([Path(sys.executable).with_name("nbdev-export")], cwd=tmp_path, check=True)
+    assert modules(tmp_path / "seqalign_nb") == modules(ROOT / "seqalign_nb"), "run `make export`"
+
+
+def test_the_public_names_are_the_intended_ones():
+    found = {}
+    for module in pkgutil.walk_packages(sa.__path__, "seqalign_nb."):
+        if names := set(getattr(importlib.import_module(module.name), "__all__", [])) - set(sa.__all__):
+            found[module.name.removeprefix("seqalign_nb.")] = " ".join(sorted(names))
+    assert found == PUBLIC_IN_MODULES
+
+
+def test_a_wheel_built_from_the_sdist_works_outside_the_checkout(tmp_path):
+    source = tmp_path / "source"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "_site", "*.egg-info", "__pycache__", "build"))
+    subprocess.run(
+        [sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, source], check=True, capture_output=True
+    )
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    program = (
+        "import seqalign_nb as sa; g = sa.example('globins'); print(sa.__file__, sa.score(g[0], g[2], method='gotoh'))"
+    )
+    home, score = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path / "site", text=True).split()
+    assert Path(home).is_relative_to(tmp_path / "site") and score == "277"
+    assert "seqalign = " in next((tmp_path / "site").glob("*.dist-info/entry_points.txt")).read_text()
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_the_examples_in_the_documentation_run(page, tmp_path):
+    code = "\n".join(re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE))
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
