@@ -125,7 +125,8 @@ def test_samtools_accepts_our_sam(run, samtools, mode):
 def test_biopython_reads_our_sam(run):
     found = sa.align(*sa.example("rhodopsins"), mode="local")
     sa.write(found, "out.sam")
-    assert (next(Align.parse("out.sam", "sam")).coordinates == found.to_biopython().coordinates).all()
+    assert (next(Align.parse("out.sam", "sam")).indices[0] == found.to_biopython().indices[0]).all()
+    assert (next(Align.parse("out.sam", "sam")).indices[1] == found.to_biopython().indices[1]).all()
 
 
 def test_matrix_files_are_read_afresh(run, tmp_path):

@@ -7,7 +7,13 @@ import sys
 import pytest
 
 HELPER = "from seqalign_nb.runtime.kernels import step\n@step\ndef amount():\n    return {}\n"
-CALLER = "from seqalign_nb.runtime.kernels import kernel\nfrom .middle import amount\n@kernel\ndef add(x):\n    return x + amount()\n"
+CALLER = """
+from seqalign_nb.runtime.kernels import kernel
+from .middle import amount
+@kernel
+def add(x):
+    return x + amount()
+"""
 PROGRAM = "from mine.caller import add; print(add(10), sum(add.stats.cache_hits.values()))"
 
 
@@ -72,7 +78,8 @@ from seqalign_nb.core.sequences import Packed
 from seqalign_nb.pairwise.batch import LaneRules, score_in_lanes
 from seqalign_nb.pairwise.rules import FreeEnds
 codes, numbers, lanes = np.empty(0, np.uint8), np.empty(0, int), np.empty(0, np.int8)
-arguments = Packed(codes, numbers), Packed(codes, numbers), numbers, LaneRules(lanes, 1, 1, FreeEnds(*[True] * 4), True, lanes)
+rules = LaneRules(lanes, 1, 1, FreeEnds(*[True] * 4), True, lanes)
+arguments = Packed(codes, numbers), Packed(codes, numbers), numbers, rules
 score_in_lanes.compile(tuple(map(numba.typeof, arguments)))
 print(*score_in_lanes.inspect_asm().values())
 """

@@ -1,0 +1,38 @@
+project:
+  type: website
+  output-dir: _site
+  render:
+    - index.md
+    - README.md
+    - docs/*.md
+    - nbs/*.ipynb
+    - nbs/*/*.ipynb
+
+website:
+  title: seqalign-nb
+  search: true
+  sidebar:
+    style: floating
+    contents:
+      - index.md
+      - section: Manual
+        contents: docs/*.md
+      - section: Pairwise alignment
+        contents: nbs/pairwise/*.ipynb
+      - section: Scoring
+        contents: nbs/scoring/*.ipynb
+      - section: Core types
+        contents: nbs/core/*.ipynb
+      - section: Files
+        contents: nbs/formats/*.ipynb
+      - section: Runtime
+        contents: nbs/runtime/*.ipynb
+      - section: The command
+        contents: nbs/cli/*.ipynb
+
+format:
+  html:
+    toc: true
+
+execute:
+  enabled: false
