@@ -33,6 +33,3 @@ website:
 format:
   html:
     toc: true
-
-execute:
-  enabled: false
