@@ -21,6 +21,8 @@ website:
         contents: nbs/pairwise/*.ipynb
       - section: Scoring
         contents: nbs/scoring/*.ipynb
+      - section: Statistics
+        contents: nbs/stats/*.ipynb
       - section: Core types
         contents: nbs/core/*.ipynb
       - section: Files

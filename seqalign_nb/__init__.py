@@ -4,11 +4,13 @@
 
 # %% auto #0
 __all__ = ['Affine', 'Alignment', 'Constant', 'Feature', 'GapFunction', 'GapTable', 'LimitError', 'Linear', 'Logarithmic',
-           'MatchMismatch', 'Matrix', 'Mode', 'Part', 'PerLetter', 'PerSequence', 'PluginError', 'Scheme',
-           'SeqalignError', 'Sequence', 'SequenceSet', 'TransitionTransversion', 'TwoPiece', 'align', 'align_many',
-           'edit_alignment', 'edit_distance', 'edit_script', 'example', 'extend', 'limits', 'local_alignments',
-           'longest_common_subsequence', 'optimal_alignments', 'plugins', 'read', 'read_matrix', 'register', 'score',
-           'score_many', 'write']
+           'MarkovChain', 'MatchMismatch', 'Matrix', 'Mode', 'Part', 'PerLetter', 'PerSequence', 'PluginError',
+           'Scheme', 'SeqalignError', 'Sequence', 'SequenceSet', 'Significance', 'TransitionTransversion', 'TwoPiece',
+           'align', 'align_many', 'blosum_matrix', 'edit_alignment', 'edit_distance', 'edit_script', 'estimate_matrix',
+           'example', 'extend', 'fit_search', 'limits', 'local_alignments', 'log_odds_matrix',
+           'longest_common_subsequence', 'matrix_statistics', 'optimal_alignments', 'pam_matrix', 'plugins',
+           'random_sequence', 'read', 'read_matrix', 'register', 'score', 'score_many', 'score_parameters', 'shuffle',
+           'significance', 'word_probability', 'write']
 
 # %% ../nbs/00_top_level.ipynb #204bce55
 from importlib import import_module as _import_module
@@ -34,6 +36,17 @@ _MODULES = {
     "pairwise.align": "align extend local_alignments optimal_alignments score",
     "pairwise.many": "align_many score_many",
     "pairwise.edits": "edit_alignment edit_distance edit_script longest_common_subsequence",
+    "scoring.log_odds": "estimate_matrix log_odds_matrix",
+    "scoring.pam": "pam_matrix",
+    "scoring.blosum": "blosum_matrix",
+    "scoring.information": "matrix_statistics",
+    "stats.random_sequences": "MarkovChain random_sequence",
+    "stats.words": "word_probability",
+    "stats.shuffles": "shuffle",
+    "stats.parameters": "score_parameters",
+    "stats.search_fit": "fit_search",
+    "stats.results": "Significance",
+    "stats.significance": "significance",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
@@ -65,6 +78,7 @@ if _TYPE_CHECKING:
     from seqalign_nb.runtime.errors import PluginError as PluginError
     from seqalign_nb.runtime.errors import SeqalignError as SeqalignError
     from seqalign_nb.runtime.limits import limits as limits
+    from seqalign_nb.scoring.blosum import blosum_matrix as blosum_matrix
     from seqalign_nb.scoring.gaps import Affine as Affine
     from seqalign_nb.scoring.gaps import Constant as Constant
     from seqalign_nb.scoring.gaps import Linear as Linear
@@ -74,11 +88,23 @@ if _TYPE_CHECKING:
     from seqalign_nb.scoring.general_gaps import Logarithmic as Logarithmic
     from seqalign_nb.scoring.general_gaps import PerLetter as PerLetter
     from seqalign_nb.scoring.general_gaps import PerSequence as PerSequence
+    from seqalign_nb.scoring.information import matrix_statistics as matrix_statistics
+    from seqalign_nb.scoring.log_odds import estimate_matrix as estimate_matrix
+    from seqalign_nb.scoring.log_odds import log_odds_matrix as log_odds_matrix
     from seqalign_nb.scoring.matrices import MatchMismatch as MatchMismatch
     from seqalign_nb.scoring.matrices import Matrix as Matrix
     from seqalign_nb.scoring.matrices import TransitionTransversion as TransitionTransversion
     from seqalign_nb.scoring.matrix_files import read_matrix as read_matrix
+    from seqalign_nb.scoring.pam import pam_matrix as pam_matrix
     from seqalign_nb.scoring.schemes import Scheme as Scheme
+    from seqalign_nb.stats.parameters import score_parameters as score_parameters
+    from seqalign_nb.stats.random_sequences import MarkovChain as MarkovChain
+    from seqalign_nb.stats.random_sequences import random_sequence as random_sequence
+    from seqalign_nb.stats.results import Significance as Significance
+    from seqalign_nb.stats.search_fit import fit_search as fit_search
+    from seqalign_nb.stats.shuffles import shuffle as shuffle
+    from seqalign_nb.stats.significance import significance as significance
+    from seqalign_nb.stats.words import word_probability as word_probability
 else:
 
     def __getattr__(name: str) -> object:
@@ -103,6 +129,7 @@ _all_ = [
     "LimitError",
     "Linear",
     "Logarithmic",
+    "MarkovChain",
     "MatchMismatch",
     "Matrix",
     "Mode",
@@ -114,24 +141,36 @@ _all_ = [
     "SeqalignError",
     "Sequence",
     "SequenceSet",
+    "Significance",
     "TransitionTransversion",
     "TwoPiece",
     "align",
     "align_many",
+    "blosum_matrix",
     "edit_alignment",
     "edit_distance",
     "edit_script",
+    "estimate_matrix",
     "example",
     "extend",
+    "fit_search",
     "limits",
     "local_alignments",
+    "log_odds_matrix",
     "longest_common_subsequence",
+    "matrix_statistics",
     "optimal_alignments",
+    "pam_matrix",
     "plugins",
+    "random_sequence",
     "read",
     "read_matrix",
     "register",
     "score",
     "score_many",
+    "score_parameters",
+    "shuffle",
+    "significance",
+    "word_probability",
     "write",
 ]

@@ -49,6 +49,35 @@ def test_any_executor_gives_the_same_results():
         assert [each.cigar for each in sa.align_many(proteins[:3], proteins, executor=executor)] == paths
 
 
+INTERRUPTED = """
+import signal, seqalign_nb as sa
+a, b = (str(record) for record in sa.example("rhodopsins"))
+calls = [
+    lambda: sa.align(a, b),
+    lambda: sa.align(a, b, method="linear-space", threads=1),
+    lambda: sa.extend(a, b, seed=(0, 0, 1), band=300),
+    lambda: sa.score_many([a], [b] * 32, mode="local", threads=1),
+]
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+for call in calls:
+    call()
+    for delay in range(1, 40):
+        try:
+            signal.setitimer(signal.ITIMER_REAL, delay / 10000)
+            for _ in range(20):
+                call()
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        except KeyboardInterrupt:
+            pass
+"""
+
+
+@posix_only
+def test_an_interrupt_during_a_kernel_is_a_keyboard_interrupt_not_a_crash():
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
 MEGABASE = """
 import random, signal, seqalign_nb as sa
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -22,6 +22,10 @@ PUBLIC_IN_MODULES = {
     "pairwise.problems": "Aligner Path Problem",
     "runtime.limits": "Limits",
     "scoring.gaps": "GapModel",
+    "scoring.information": "MatrixStatistics",
+    "stats.results": "Statistic",
+    "stats.search_fit": "SearchFit",
+    "stats.ungapped": "ScoreParameters",
 }
 
 

@@ -7,7 +7,8 @@ __all__ = ['Alignment']
 
 # %% ../../nbs/core/05_alignments.ipynb #0e0b1179
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -15,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqalign_nb.core.alphabets import Alphabet, Codes, reverse_complement
-from seqalign_nb.core.display import Row, printable, rows_as_html, rows_as_text
+from seqalign_nb.core.display import Row, power_of_ten, printable, rows_as_html, rows_as_text
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.records import quick
@@ -51,6 +52,16 @@ class _Columns:
     scheme: Scoring
     mode: str = "global"
     strand: str = "+"
+    both_strands: bool = False
+    _judge: Callable[[Any], Any] | None = field(default=None, compare=False)
+
+    @cached_property
+    def _verdict(self) -> Any:
+        """The score's significance, the reason why it has none, or None if there is no one to ask."""
+        try:
+            return self._judge and self._judge(self)
+        except SeqalignError as error:
+            return str(error)
 
     @cached_property
     def _signs(self) -> NDArray[np.uint8]:
@@ -101,7 +112,8 @@ class Alignment(_Columns):
 
     `query_span` and `target_span` are 0-based, half-open and on the forward strand. `cigar` uses `=XID`,
     where `I` is a query letter that the target lacks. If `strand` is "-", the reverse complement of the
-    query is what was aligned. `score` is an int unless the scheme has fractions.
+    query is what was aligned; `both_strands` says that both were tried. `score` is an int unless the scheme
+    has fractions.
     """
 
     @property
@@ -144,9 +156,21 @@ class Alignment(_Columns):
         """The share of columns whose letters are identical or score above zero."""
         return (self.matches + self._marks.count(":")) / max(self.length, 1)
 
+    @property
+    def bits(self) -> float | None:
+        """The score in bits, as `significance` gives it. None unless the alignment is local and has statistics."""
+        return getattr(self._verdict, "bits", None)
+
+    @property
+    def evalue(self) -> float | None:
+        """How many alignments this good to expect by chance from one such pair; None where `bits` is."""
+        return getattr(self._verdict, "evalue", None)
+
     def rescore(self, scheme: Scoring | None = None) -> float:
         """Add up the score column by column, under this alignment's scheme or another."""
         if scheme is not None:
+            if not hasattr(scheme, "total"):
+                raise SeqalignError(f"rescore takes a Scheme, as in Scheme(matrix='PAM250'), not {scheme!r}")
             return replace(self, scheme=scheme).rescore()
         return self.scheme.total(*self._pairs(), _gap_letters(self))
 
@@ -183,10 +207,16 @@ def _heading(alignment: Alignment) -> str:
     lines = [
         f"{query.id or 'query'} ({len(query)}) against {target.id or 'target'} ({len(target)}){strand}",
         f"{alignment.mode}, {alignment.scheme}",
-        f"Score {alignment.score}, identity {share(alignment.identity)}, similarity {share(alignment.similarity)}, "
-        f"gaps {share(alignment.gaps / max(alignment.length, 1))}",
     ]
-    return "\n".join(map(printable, lines if alignment.length else [*lines[:2], "Score 0: no letters are aligned"]))
+    if not alignment.length:
+        return "\n".join(map(printable, [*lines, "Score 0: no letters are aligned"]))
+    verdict, gaps = alignment._verdict, share(alignment.gaps / alignment.length)
+    worth = "" if alignment.bits is None else f" ({alignment.bits:.1f} bits), E {power_of_ten(verdict.log10_evalue)}"
+    lines += [
+        f"Score {alignment.score}{worth}" + (f"; no E-value: {verdict}" if isinstance(verdict, str) else ""),
+        f"Identity {share(alignment.identity)}, similarity {share(alignment.similarity)}, gaps {gaps}",
+    ]
+    return "\n".join(map(printable, lines))
 
 
 def _gap_letters(alignment: Alignment) -> list[tuple[str, Codes]]:
@@ -213,7 +243,10 @@ def _to_biopython(alignment: Alignment) -> Any:
     corners[1] = (
         alignment.query_span[1] - corners[1] if alignment.strand == "-" else alignment.query_span[0] + corners[1]
     )
-    pair = (alignment.target, alignment.query)
-    converted = BioAlignment([SeqRecord(Seq(s.letters), s.id, description=s.description) for s in pair], corners)
+    pair = {"target": alignment.target, "query": alignment.query}
+    records = [
+        SeqRecord(Seq(each.letters), each.id or role, description=each.description) for role, each in pair.items()
+    ]
+    converted = BioAlignment(records, corners)
     converted.score = alignment.score
     return converted

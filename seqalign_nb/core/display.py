@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/core/04_display.ipynb #73f3a71c
+import math
 from collections.abc import Iterator
 from html import escape
 from itertools import groupby
@@ -47,6 +48,14 @@ def rows_as_text(upper: Row, marks: str, lower: Row, width: int = 60) -> str:
     """Blocks of `width` columns, a blank line between them."""
     blocks = _blocks(upper, marks, lower, width)
     return "\n\n".join("\n".join("".join(line).rstrip() for line in block) for block in blocks)
+
+# %% ../../nbs/core/04_display.ipynb #d19ed342
+def power_of_ten(exponent: float) -> str:
+    """10 to this power, to two figures."""
+    if -300 < exponent < 300:
+        return f"{10**exponent:.0f}" if 2 <= exponent + 0.003 < 6 else f"{10**exponent:.2g}"
+    digits, _, carry = f"{10 ** (exponent % 1):.1e}".partition("e")
+    return f"{digits}e{math.floor(exponent) + int(carry)}"
 
 # %% ../../nbs/core/04_display.ipynb #f6ac7b95
 _TINTS = {"|": "#0072b255", ":": "#56b4e933", ".": "#e69f0044", " ": "#88888833"}

@@ -17,8 +17,8 @@ from typing import Any, TypeVar
 from seqalign_nb.runtime.errors import PluginError
 
 _Component = TypeVar("_Component")
-KINDS = ("matrices", "gap_models", "aligners")
-_OUR_PACKAGE = "seqalign-nb"
+KINDS = ("matrices", "gap_models", "aligners", "statistics")
+_OUR_PACKAGE, _THIS_PROGRAM = "seqalign-nb", "this program"
 
 # %% ../../nbs/core/06_registry.ipynb #6dbc2124
 @dataclass(frozen=True)
@@ -76,6 +76,11 @@ def is_registered(kind: str, name: str) -> bool:
     return name.lower() in _entries(kind)
 
 
+def is_installed(kind: str, name: str) -> bool:
+    """Whether another process would find this component too."""
+    return is_registered(kind, name) and _entries(kind)[name.lower()][0].package != _THIS_PROGRAM
+
+
 def load_plugin(kind: str, name: str) -> Any:
     """The component with this name. Raises `PluginError` if there is none, or if it fails to load."""
     if not is_registered(kind, name):
@@ -91,7 +96,6 @@ def load_plugin(kind: str, name: str) -> Any:
         ) from error
 
 # %% ../../nbs/core/06_registry.ipynb #686cbd9d
-_THIS_PROGRAM = "this program"
 on_register: list[Callable[[], None]] = []  # clears each cache that is keyed by a plugin's name
 
 # %% ../../nbs/core/06_registry.ipynb #40d329ca

@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/formats/09_output.ipynb #eecd198b
 import contextlib
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator
@@ -19,25 +20,27 @@ from seqalign_nb.runtime.errors import SeqalignError
 COMPRESSIONS = {".gz": "gz", ".bz2": "bz2", ".xz": "xz", ".zst": "zst"}
 
 # %% ../../nbs/formats/09_output.ipynb #d8f0ee43
-def _open(path: Path, compression: Any) -> Any:
+def _open(path: Path, mode: Any, compression: Any) -> Any:
+    text: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace", "newline": "\n"}
     if compression is None:
-        return open(path, "w", encoding="utf-8", errors="backslashreplace", newline="\n")
+        return open(path, mode, **text)
     from xopen import xopen
 
-    return xopen(path, "wt", encoding="utf-8", errors="backslashreplace", newline="\n", threads=0, format=compression)
+    return xopen(path, mode, threads=0, format=compression, **text)
 
 
 @contextlib.contextmanager
 def _replacing(path: Path) -> Iterator[TextIO]:
     compression = COMPRESSIONS.get(path.suffix.lower())
-    if path.exists() and not path.is_file():
-        with _open(path, compression) as stream:
+    is_descriptor = re.fullmatch(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+", str(path))  # may lead to a shell's file
+    if is_descriptor or (path.exists() and not path.is_file()):
+        with _open(path, "at", compression) as stream:
             yield stream
         return
     path = path.resolve()
     temporary = path.with_name(f".{path.name[:50]}.{os.urandom(6).hex()}.part")
     try:
-        with _open(temporary, compression) as stream:
+        with _open(temporary, "wt", compression) as stream:
             yield stream
         if path.exists():
             shutil.copymode(path, temporary)

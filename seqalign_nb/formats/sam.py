@@ -61,15 +61,15 @@ def _line(alignment: Alignment, is_primary: bool) -> str:
             "255",
             before + alignment.cigar + after,
         ]
-    letters = query.letters.replace("U", "T").replace("u", "t") if alignment.scheme.alphabet is DNA else query.letters
-    is_legal = letters.isascii() and letters.isalpha()  # SAM cannot hold a stop or other text
-    content = [letters, query.quality or "*"] if is_legal else ["*", "*"]
+    letters = query.letters.replace("U", "T").replace("u", "t")
+    content = [letters, query.quality or "*"] if letters and alignment.scheme.alphabet is DNA else ["*", "*"]
     return "\t".join([_query_name(query), str(flag), *place, "*", "0", "0", *content, *tags]) + "\n"
 
 # %% ../../nbs/formats/08_sam.ipynb #4e954bb3
 def write_sam(alignments: Iterable[Alignment], stream: TextIO) -> None:
-    """Write a header and the alignments. Those of one query should be consecutive."""
+    """Write a header and the alignments. The primary is the best of a query's first consecutive run."""
     targets: dict[str, str] = {}
+    queries: dict[str, int] = {}
     with tempfile.SpooledTemporaryFile(2**26, "w+", encoding="ascii", newline="\n") as body:
         for _, each in groupby(alignments, key=lambda alignment: alignment.query):
             group = list(each)
@@ -78,7 +78,11 @@ def write_sam(alignments: Iterable[Alignment], stream: TextIO) -> None:
                     raise SeqalignError(f"two different targets are named {target.id!r}; SAM needs a name for each")
             group = list(filter(_is_mapped, group)) or group[:1]
             best = max(group, key=lambda alignment: alignment.score)
-            body.writelines(_line(alignment, alignment is best) for alignment in group)
+            name, digest = _query_name(best.query), hash(best.query.letters)
+            is_new = name not in queries
+            if queries.setdefault(name, digest) != digest:
+                raise SeqalignError(f"two different queries are named {best.query.id!r}; SAM needs a name for each")
+            body.writelines(_line(each, is_new and each is best) for each in group if is_new or _is_mapped(each))
         stream.write("@HD\tVN:1.6\tSO:unsorted\n")
         stream.writelines(f"@SQ\tSN:{name}\tLN:{len(letters)}\n" for name, letters in targets.items())
         stream.write("@PG\tID:seqalign\tPN:seqalign\n")

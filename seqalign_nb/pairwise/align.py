@@ -7,10 +7,13 @@ __all__ = ['align', 'score', 'OptimalAlignments', 'optimal_alignments', 'local_a
 
 # %% ../../nbs/pairwise/24_align.ipynb #d2ddc50c
 import heapq
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice, repeat, takewhile
-from typing import Any
+from typing import Any, SupportsIndex, overload
+
+import numpy as np
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import Alphabet, Codes
@@ -95,28 +98,42 @@ def score(
 
 # %% ../../nbs/pairwise/24_align.ipynb #cda4c0a1
 class OptimalAlignments:
-    """All alignments with the best `score`, made on demand. Iterate over them, or index them by number."""
+    """All alignments with the best `score`, made on demand. Iterate over them, or index or slice them.
+
+    The order is fixed, but the first need not be the one that `align` picks.
+    """
 
     def __init__(self, strands: list[tuple[OptimalPaths, Callable[[Path], Alignment]]]) -> None:
         self.score: float = max(paths.table.score for paths, _ in strands)
         self._strands = [(paths, wrap) for paths, wrap in strands if paths.table.score == self.score]
+        if self.score == 0 and self._strands[0][0].table.problem.mode.local:
+            del self._strands[1:]  # the empty alignment is on neither strand
 
     @property
     def count(self) -> int:
         """How many there are, exactly."""
         return sum(paths.count for paths, _ in self._strands)
 
-    def __getitem__(self, number: int) -> Alignment:
-        if not -self.count <= number < self.count:
-            raise IndexError(f"there are {self.count} optimal alignments")
-        number %= self.count
-        paths, wrap = self._strands[0 if number < self._strands[0][0].count else 1]
-        return wrap(paths.path(number if paths is self._strands[0][0] else number - self._strands[0][0].count))
+    @overload
+    def __getitem__(self, key: SupportsIndex) -> Alignment: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[Alignment]: ...
+    def __getitem__(self, key: SupportsIndex | slice) -> Alignment | list[Alignment]:
+        chosen = range(self.count)[key]
+        return [self._one(number) for number in chosen] if isinstance(chosen, range) else self._one(chosen)
+
+    def _one(self, number: int) -> Alignment:
+        (paths, wrap), *others = self._strands
+        if number >= paths.count:
+            number, (paths, wrap) = number - paths.count, others[0]
+        return wrap(paths.path(number))
 
     def __iter__(self) -> Iterator[Alignment]:
         return (self[number] for number in range(self.count))
 
     def __len__(self) -> int:
+        if self.count > sys.maxsize:
+            raise OverflowError(f"{self.count} optimal alignments are too many for len(); use .count")
         return self.count
 
     def __bool__(self) -> bool:
@@ -195,7 +212,7 @@ def extend(
     This is a heuristic: `align` with mode "local" is the exact method.
     """
     setup, pair, codes = _prepare(request("local", matrix, gap, alphabet, strand), query, target)
-    if not isinstance(seed, tuple | list) or len(seed) != 3 or len(setup.strands) > 1:
+    if not isinstance(seed, tuple | list | np.ndarray) or len(seed) != 3 or len(setup.strands) > 1:
         raise SeqalignError(f"a seed is (query start, target start, length) on one strand, not {seed!r} on {strand}")
     i, j, length = (
         whole_number(*each)

@@ -163,8 +163,8 @@ def _solve(problem: Problem, with_path: bool) -> Path:
     score, i, j = front[-3:] if problem.mode.local else best_on_rim(row, kept.right, rules.free)
     if score == UNREACHED:
         raise SeqalignError(
-            f"no {problem.mode} path stays within the diagonals {low} to {high}; "
-            f"widen or move the band (the table's corners are on diagonals 0 and {m - n})"
+            f"no {problem.mode} path for sequences of {n} and {m} letters stays within the diagonals {low} to {high}; "
+            f"widen or move the band to hold diagonals 0 and {m - n}"
         )
     if not with_path:
         return Path(unscaled(score, costs.scale), (0, 0), (0, 0), "")

@@ -80,6 +80,7 @@ def edit_distance(
 
     With mode "fit", into any stretch of `target`. Returns None only if the distance is over `max_distance`,
     which is quick to find out. Any Unicode is accepted. Case is ignored unless `alphabet` is "cased-text".
+    If both look like nucleotides, U is T; name the alphabet "text" to compare words such as "cat" and "cau".
     """
     setup, _, codes = _prepare(query, target, alphabet, mode, strand, _EDITS)
     found = _closest(setup, *codes, max_distance)
@@ -124,7 +125,8 @@ class Edit:
 def edit_script(query: SequenceLike, target: SequenceLike, *, alphabet: str | Alphabet | None = None) -> list[Edit]:
     """A shortest list of edits that turns `query` into `target`, left to right.
 
-    Positions refer to the query as given, so apply them from last to first.
+    Positions refer to the query as given, so apply them from last to first. Letters are compared as in
+    `edit_distance`: for a script that changes case too, give `alphabet="cased-text"`.
     """
     alignment = edit_alignment(query, target, alphabet=alphabet)
     assert alignment is not None

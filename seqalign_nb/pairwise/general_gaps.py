@@ -120,6 +120,8 @@ class GeneralTable:
         per_cell = 2 + sum(side.short - side.short**2 // (2 * len(side.by_length)) for side in sides)
         job = f"aligning {n:,} x {m:,} letters with {problem.scheme.gap}"
         alternative = "use align with Affine or TwoPiece gaps, which takes any length, or shorter stretches"
+        if keep == 4:
+            alternative = "use align for one best alignment, or list the optima of shorter stretches"
         if (steps := n * m * per_cell) > limits.gap_steps:
             raise LimitError(
                 f"{job} takes {steps:.2g} steps, over sa.limits.gap_steps ({limits.gap_steps:.2g}); {alternative}"

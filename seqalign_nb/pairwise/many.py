@@ -6,6 +6,7 @@
 __all__ = ['score_many', 'align_many']
 
 # %% ../../nbs/pairwise/25_many.ipynb #02c7d1c6
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -17,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqalign_nb.core.alignments import Alignment
-from seqalign_nb.core.alphabets import Alphabet, Codes, guess_alphabet
+from seqalign_nb.core.alphabets import PROTEIN, Alphabet, Codes, guess_alphabet
 from seqalign_nb.core.sequences import Packed, SequenceSet, census_of, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.pairwise.batch import LaneRules, byte_table, score_in_lanes
@@ -37,6 +38,12 @@ def prepare_sets(options: Request, queries: Any, targets: Any) -> tuple[Setup, S
     is_text = "text" in str(getattr(options.alphabet, "name", options.alphabet)).lower()
     sets = as_collection(queries, is_text=is_text), as_collection(targets, is_text=is_text)
     setup = options.setup(guess_alphabet(*map(census_of, sets)) if options.alphabet is None else None)
+    if options.alphabet is None and setup.scheme.alphabet is PROTEIN:
+        for role, (letters, unusual, _) in zip(("queries", "targets"), map(census_of, sets), strict=True):
+            if letters >= 50 and unusual * 10 <= letters:
+                warnings.warn(
+                    f"the {role} look like DNA, but are scored as protein, like the other input", stacklevel=3
+                )
     for each in sets:
         require_scored(setup.scheme, packed(each, setup.scheme.alphabet).codes)
     return setup, *sets
@@ -80,7 +87,7 @@ class _Lanes:
         return min(longest, room // max(rules.extend, 1) - 4)
 
 
-def _plan_lanes(setup: Setup, queries: Packed, targets: Packed) -> _Lanes | None:
+def plan_lanes(setup: Setup, queries: Packed, targets: Packed) -> _Lanes | None:
     """The plan, or None if the lanes cannot run this setup."""
     longest = (_one(each, int(np.diff(each.offsets).argmax())) for each in (queries, targets))
     costs, mode = line_costs(setup.scheme, *longest), setup.mode
@@ -174,6 +181,38 @@ def _tiles(rows: Array, columns: Array, threads: int, has_lanes: bool) -> Iterat
             yield group, part, True
 
 # %% ../../nbs/pairwise/25_many.ipynb #69c25812
+def score_packed(
+    setup: Setup, queries: Packed, targets: Packed, threads: int | None, executor: Executor | None = None
+) -> Array:
+    """The score of every query with every target."""
+    codes = [queries, targets]
+    shape = len(queries.offsets) - 1, len(targets.offsets) - 1
+    require_memory(
+        8 * shape[0] * shape[1], f"{shape[0]:,} x {shape[1]:,} scores", "score a part of the queries at a time"
+    )
+    scores: NDArray[Any] = np.zeros(shape, np.int64)
+    lengths = [np.diff(each.offsets) for each in codes]
+    with Pool(threads, executor) as pool, Progress("scoring", float(lengths[0].sum()) * lengths[1].sum()) as progress:
+        if not scores.size:
+            return scores
+        lanes = plan_lanes(setup, *codes)
+        order = -1 if lanes and lanes.is_swapped else 1
+        rows, columns = lengths[::order]
+        tiles: list[Any] = [
+            (*(a, b)[::order], fits) for a, b, fits in _tiles(rows, columns, pool.threads, lanes is not None)
+        ]
+        inner = pool.threads if len(tiles) == 1 else 1
+        tasks = (
+            partial(_score_task, _take(codes[0], q), _take(codes[1], t), setup, lanes if fits else None, inner)
+            for q, t, fits in tiles
+        )
+        for (q, t, _), found in zip(tiles, pool.run(list(tasks) if len(tiles) == 1 else tasks), strict=True):
+            scores = scores.astype(np.result_type(scores, found), copy=False)
+            scores[np.ix_(q, t)] = found
+            progress.advance(float(lengths[0][q].sum()) * lengths[1][t].sum())
+    return scores
+
+# %% ../../nbs/pairwise/25_many.ipynb #02d31dfa
 def score_many(
     queries: Any,
     targets: Any,
@@ -197,32 +236,8 @@ def score_many(
     """
     options = request(mode, matrix, gap, alphabet, strand, method, band, diagonal)
     setup, *sets = prepare_sets(options, queries, targets)
-    shape = len(sets[0]), len(sets[1])
-    require_memory(
-        8 * shape[0] * shape[1], f"{shape[0]:,} x {shape[1]:,} scores", "score a part of the queries at a time"
-    )
-    scores: NDArray[Any] = np.zeros(shape, np.int64)
-    codes = [packed(each, setup.scheme.alphabet) for each in sets]
-    lengths = [np.diff(each.offsets) for each in codes]
-    with Pool(threads, executor) as pool, Progress("scoring", float(lengths[0].sum()) * lengths[1].sum()) as progress:
-        if not scores.size:
-            return scores
-        lanes = _plan_lanes(setup, *codes)
-        order = -1 if lanes and lanes.is_swapped else 1
-        rows, columns = lengths[::order]
-        tiles: list[Any] = [
-            (*(a, b)[::order], fits) for a, b, fits in _tiles(rows, columns, pool.threads, lanes is not None)
-        ]
-        inner = pool.threads if len(tiles) == 1 else 1
-        tasks = (
-            partial(_score_task, _take(codes[0], q), _take(codes[1], t), setup, lanes if fits else None, inner)
-            for q, t, fits in tiles
-        )
-        for (q, t, _), found in zip(tiles, pool.run(list(tasks) if len(tiles) == 1 else tasks), strict=True):
-            scores = scores.astype(np.result_type(scores, found), copy=False)
-            scores[np.ix_(q, t)] = found
-            progress.advance(float(lengths[0][q].sum()) * lengths[1][t].sum())
-    return scores
+    query_codes, target_codes = (packed(each, setup.scheme.alphabet) for each in sets)
+    return score_packed(setup, query_codes, target_codes, threads, executor)
 
 # %% ../../nbs/pairwise/25_many.ipynb #66afc526
 def _align_task(query: Codes, targets: Packed, setup: Setup, threads: int) -> list[tuple[Path, str]]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import DNA, Alphabet, Codes, census, guess_alphabet, reverse_complement
-from seqalign_nb.core.registry import load_plugin, on_register
+from seqalign_nb.core.registry import is_installed, load_plugin, on_register
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.pairwise.auto import is_short
 from seqalign_nb.pairwise.modes import Mode, as_mode
@@ -80,7 +80,10 @@ class Setup:
         return strip if strip and n <= strip.most_rows else None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Setup, (self.scheme, self.mode, self.strands, self.method, self.band)
+        method = self.method
+        if isinstance(method, str) and not is_installed("aligners", method):
+            method = load_plugin("aligners", method)
+        return Setup, (self.scheme, self.mode, self.strands, method, self.band)
 
     def problem(self, query: Codes, target: Codes, strand: str, threads: int | None) -> Problem:
         return Problem(on_strand(query, strand), target, self.scheme, self.mode, threads, self.band, NOTHING_BANNED)
@@ -105,11 +108,17 @@ class Setup:
         score, span, target_span, cigar = path
         if strand == "-" and cigar:
             span = len(query) - span[1], len(query) - span[0]
-        return Alignment(query, target, score, span, target_span, cigar, self.scheme, self._mode_name, strand)
+        judge = _judge if self.mode.local and self.scheme.alphabet.letters else None
+        how = self.scheme, self._mode_name, strand, len(self.strands) > 1, judge
+        return Alignment(query, target, score, span, target_span, cigar, *how)
 
     @cached_property
     def _mode_name(self) -> str:
         return str(self.mode)
+
+# %% ../../nbs/pairwise/23_options.ipynb #2fd2808f
+def _judge(alignment: Alignment) -> Any:
+    return load_plugin("statistics", "karlin-altschul")(alignment, rng=None, threads=None)
 
 # %% ../../nbs/pairwise/23_options.ipynb #5e7aff49
 def _as_engine(method: str | Aligner) -> Engine:

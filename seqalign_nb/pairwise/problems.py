@@ -113,7 +113,7 @@ def require_lines(problem: Problem, method: str) -> LineCosts:
     if costs is None:
         raise SeqalignError(
             f"{method} needs linear, affine or two-piece gap costs, not {problem.scheme.gap}; "
-            "only method 'general' (or 'auto', with no band) takes any cost"
+            "any other cost needs exact alignment with no band, by method 'auto' or 'general'"
         )
     return costs
 

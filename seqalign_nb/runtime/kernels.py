@@ -22,6 +22,7 @@ import numpy as np
 from numba.core import caching, event
 from numba.extending import overload
 
+from seqalign_nb.runtime.returning import returning_in_c
 from seqalign_nb.runtime.vectors import BYTES, Array
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -45,7 +46,7 @@ def _scan(source: bytes, package: str) -> list[str]:
     return list(_imported_names(ast.parse(source), package))
 
 
-def _fingerprint(module: str) -> str:
+def fingerprint(module: str) -> str:
     """A hash of a loaded module's source, and of all that it imports from its package and ours."""
     packages = {module.partition(".")[0], "seqalign_nb"}
     sources: dict[str, bytes] = {}
@@ -102,9 +103,10 @@ def _any_value(kind: Any) -> Any:
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, to run without the GIL and to be kept on disk where possible."""
     compiled = _compiled(function, nogil=True, _nrt=True)
+    compiled.compile = returning_in_c()(compiled.compile)
     if function.__module__ != "__main__" and os.environ.get("SEQALIGN_CACHE") != "0":
         with contextlib.suppress(OSError, RuntimeError):  # no source to hash, or nowhere to write
-            function.__qualname__ += "_" + _fingerprint(function.__module__)
+            function.__qualname__ += "_" + fingerprint(function.__module__)
             compiled._cache = _ForgivingCache(function)
     return cast(_Function, compiled)
 

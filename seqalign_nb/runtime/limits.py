@@ -16,13 +16,16 @@ from seqalign_nb.runtime.errors import LimitError, SeqalignError
 _UNITS = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
 
 
+def _amount(name: str, value: object) -> int:
+    size = re.fullmatch(r"(\d+(?:\.\d+)?(?:E\+?\d\d?)?) *([KMGT]?)B?", str(value).strip().upper())
+    if not size:
+        raise SeqalignError(f"{name} cannot be {value!r}; give a number, or a size such as 500M or 16G")
+    return int(float(size[1]) * _UNITS[size[2]])
+
+
 def _default_memory() -> int:
-    setting = os.environ.get("SEQALIGN_MEMORY", "").strip()
-    if setting:
-        size = re.fullmatch(r"(\d+(?:\.\d+)?) *([KMGT]?)B?", setting.upper())
-        if not size:
-            raise SeqalignError(f"SEQALIGN_MEMORY is {setting!r}; write a size such as 500M or 16G")
-        return int(float(size[1]) * _UNITS[size[2]])
+    if setting := os.environ.get("SEQALIGN_MEMORY"):
+        return _amount("SEQALIGN_MEMORY", setting)
     try:
         return min(4 * _UNITS["G"], os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 2)
     except (AttributeError, ValueError, OSError):  # no sysconf on this system
@@ -37,6 +40,9 @@ class Limits:
     "Bytes that one job may allocate. It also bounds the decompressed size of a file."
     gap_steps: int = 2 * 10**10
     "Gap lengths, summed over all cells, that an alignment with a general gap cost may try."
+
+    def __setattr__(self, name: str, value: int | str) -> None:
+        object.__setattr__(self, name, _amount(f"limits.{name}", value))
 
 
 limits = Limits()

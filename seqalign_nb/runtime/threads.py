@@ -13,6 +13,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from pickle import PicklingError
 from typing import Any, Self, TypeVar
 
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
@@ -88,6 +89,10 @@ class Pool:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
+        except PicklingError as error:
+            raise SeqalignError(
+                f"cannot send the work to another process ({error}); define functions at module level"
+            ) from error
         finally:
             for future in pending:
                 future.cancel()

@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.gaps import Affine, GapModel, Linear, TwoPiece, gap_cost
 from seqalign_nb.scoring.matrix_files import build_plugin, parse_numbers
@@ -132,6 +134,8 @@ def _parse(text: str) -> Any:
 def as_gap_model(gap: Any) -> GapModel | PerSequence:
     """A gap model from an object, its text, its numbers, or a function of length."""
     model = _parse(gap) if isinstance(gap, str) else gap
+    if isinstance(model, np.ndarray):
+        model = list(model.ravel())
     if isinstance(model, numbers.Real):
         model = [model]
     if isinstance(model, tuple | list) and len(model) in (1, 2, 4) and not hasattr(model, "cost"):

@@ -20,6 +20,8 @@ from seqalign_nb.runtime.errors import SeqalignError
 def finite_number(name: str, value: Any) -> float:
     """`value` as an int if it is whole, else as a float; or an error that names it."""
     is_number = isinstance(value, numbers.Number) and not isinstance(value, bool | complex)
+    if isinstance(value, np.floating):
+        value = str(value)  # its shortest decimal, so that a float32's 0.1 is a tenth
     if not is_number or not abs(number := float(value)) <= 1e12:
         raise SeqalignError(f"{name} must be a finite number, at most 1e12 in size, not {value!r}")
     return int(number) if number.is_integer() else number
@@ -60,6 +62,17 @@ class Matrix:
         """The score of a query letter and a target letter, including those that the matrix does not list."""
         row, column = self.alphabet.encode("".join(pair), "the pair")
         return finite_number(f"{self}'s score for {pair!r}", float(score_table(self, self.alphabet)[row, column]))
+
+    def _as_file(self) -> str:
+        """The matrix in NCBI's format, which `write` asks for."""
+        cells = [["", *self._letters]]
+        cells += [
+            [letter, *(str(finite_number("", x)) for x in row)]
+            for letter, row in zip(self._letters, self._scores.tolist(), strict=True)
+        ]
+        width = max(len(cell) for row in cells for cell in row) + 1
+        rows = (f"{row[0]:1}" + "".join(cell.rjust(width) for cell in row[1:]) for row in cells)
+        return "\n".join([f"# {' '.join(self._name.split())}", *rows, ""])
 
     def __str__(self) -> str:
         return self._name

@@ -49,6 +49,11 @@ class Scheme:
     def total(self, query: Codes, target: Codes, gaps: list[tuple[str, Codes]]) -> float:
         """The score of those pairs, less the cost of each gap: "I" or "D", with its letters."""
         pairs = self.pair_scores(query, target)
+        if (lines := self._line_costs) is not None:
+            prices = (
+                _prices(lines.insertion if sign == "I" else lines.deletion, len(letters)) for sign, letters in gaps
+            )
+            return unscaled(int(scaled(pairs, lines.scale).sum() - sum(prices)), lines.scale)
         costs = [[_cost(self._models[sign], len(letters)) for sign, letters in gaps]]
         costs += [list(_letter_costs(self, sign, letters)) for sign, letters in gaps]
         scale = common_scale(self._scores, *costs)
@@ -76,6 +81,13 @@ def _side(gap: GapModel | PerSequence, name: str) -> GapModel:
 
 def _cost(model: GapModel, length: int) -> float:
     return gap_cost(f"the cost of a gap of length {length}", model.cost(length))
+
+
+def _prices(pieces: Pieces, lengths: Any) -> Any:
+    """Costs from lines that are already whole numbers. Rounding each cost afresh could differ in the last digit."""
+    return np.minimum(pieces.open + lengths * pieces.extend, pieces.steep_open + lengths * pieces.steep_extend) * (
+        lengths > 0
+    )
 
 
 def _letter_costs(scheme: Scheme, sign: str, codes: Codes) -> NDArray[np.float64]:
@@ -117,6 +129,11 @@ def _require_range(largest: float, letters: int) -> None:
 
 def general_costs(scheme: Scheme, query: Codes, target: Codes) -> GeneralCosts:
     """The scheme in whole numbers, for any gap model and this pair of sequences."""
+    if (lines := scheme._line_costs) is not None:
+        _require_range(lines.largest, len(query) + len(target))
+        down, across = np.arange(len(query) + 1), np.arange(len(target) + 1)
+        gaps = GapCosts(_prices(lines.insertion, down), 0 * down), GapCosts(_prices(lines.deletion, across), 0 * across)
+        return GeneralCosts(lines.scale, lines.scores, *gaps)
     sides = [
         ([0, *(_cost(scheme._models[sign], k + 1) for k in range(len(codes)))], _letter_costs(scheme, sign, codes))
         for sign, codes in (("I", query), ("D", target))
