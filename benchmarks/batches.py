@@ -45,10 +45,11 @@ def floored(table):
 
 heading("Batches of scores")
 for mode in OPAL_NAMES:
-    batch(one, mode, rounds=5)
+    batch(one, mode, rounds=7)
     batch(ten, mode, rounds=2)
 race(
     "local, 10 x 20,000, two threads",
     lambda: sa.score_many(ten, targets, mode="local", threads=2).tolist(),
     {"ourselves on one thread": lambda: sa.score_many(ten, targets, mode="local", threads=1).tolist()},
+    rounds=15,
 )

@@ -41,7 +41,7 @@ def seconds(value: float) -> str:
 
 
 def race(
-    job: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]], rounds: int = 5, calls: int = 1
+    job: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]], rounds: int = 9, calls: int = 1
 ) -> Any:
     """Print our time against the fastest peer that gets our answer, and return that answer."""
     ours()  # loads or compiles the kernels

@@ -53,7 +53,7 @@ print(next(line.split()[1] for line in open("/proc/self/status") if line.startsw
 
 
 heading("Long pairs")
-distances("mitochondria", mitochondria, 15)
+distances("mitochondria", mitochondria, 50)
 distances("human and mouse", (human, mouse), 3)
 genome = sequences("genomes/hpylori_g27.fa.gz")[0][: 10**6]
 copy = with_edits(genome, 1000)

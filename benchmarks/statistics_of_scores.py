@@ -1,5 +1,6 @@
 """Are P-values calibrated on unrelated real proteins? And how fast are simulation and shuffling?"""
 
+import random
 import time
 
 import numpy as np
@@ -54,7 +55,16 @@ print(f"λ {found.lambda_:.4f} ± {found.lambda_error:.4f}, K {found.K:.4f} ± {
 query, target = [protein[:300] for protein in sequences("proteins/queries_100.fa") if len(protein) >= 300][:2]
 
 
-def loop_over_parasail():
+def usual_loop():
+    """As most would write it, with no fit."""
+    letters, scores = list(target), []
+    for _ in range(1000):
+        random.shuffle(letters)
+        scores.append(parasail.sw_striped_16(query, "".join(letters), 12, 1, parasail.blosum62).score)
+    return len(scores)
+
+
+def tuned_loop():
     """The quickest plain loop: a stored profile, NumPy's shuffle, and no fit."""
     profile, letters = parasail.profile_create_16(query, parasail.blosum62), np.frombuffer(target.encode(), np.uint8)
     shuffles = (rng.permutation(letters).tobytes().decode() for _ in range(1000))
@@ -66,4 +76,5 @@ def ours():
 
 
 heading("Shuffling")
-race("1,000 shuffles of 300 residues, with the fit", ours, {"a loop over parasail": loop_over_parasail}, 40)
+for name, loop in {"a loop over parasail": usual_loop, "the same, tuned": tuned_loop}.items():
+    race("1,000 shuffles of 300 residues, with the fit", ours, {name: loop}, 40)

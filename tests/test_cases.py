@@ -3,6 +3,7 @@
 import math
 import pickle
 
+import numpy as np
 import pytest
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
@@ -48,6 +49,24 @@ def test_known_scores_and_paths(query, target, options, score, cigar, method):
     assert found.score == found.rescore() == sa.score(query, target, method=method, **options) == score
     assert type(found.score) is type(score)
     assert cigar is None or found.cigar == cigar
+
+
+@pytest.mark.parametrize("method", EVERY_METHOD)
+@pytest.mark.parametrize(("extend", "score"), [(math.pi, 1.575222038), (np.float32(0.1), 10.7)])
+def test_irrational_and_single_precision_costs(extend, score, method):
+    found = sa.align("ACGTTGCA", "ACGTCCCTGCA", gap=sa.Affine(5, extend), method=method)
+    assert found.score == found.rescore() == score
+
+
+def test_dna_against_protein_warns():
+    with pytest.warns(UserWarning, match="targets look like DNA"):
+        sa.score_many(sa.example("globins"), sa.example("fau"))
+
+
+def test_optima_can_be_sliced_and_count_the_empty_alignment_once():
+    optima = sa.optimal_alignments("A" * 35, "A" * 70, gap=2)
+    assert optima[:4][3] == optima[np.int64(3)] and optima[-1].cigar == "35=35D"
+    assert sa.optimal_alignments("AAAA", "CCCC", mode="local", strand="both").count == 1
 
 
 def test_free_overhangs_are_left_out():

@@ -6,9 +6,10 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from Bio import Align
+from Bio import Align, SearchIO
 
 import seqalign_nb as sa
 from seqalign_nb.cli.main import main
@@ -98,7 +99,7 @@ def test_a_failed_run_leaves_the_old_output(run, tmp_path):
 
 def test_aligned_fasta_reads_back(run):
     run("align q.fq t.fa -o out.fa.gz")
-    assert gzip.decompress(open("out.fa.gz", "rb").read()).startswith(b">minus\n")  # noqa: SIM115
+    assert gzip.decompress(Path("out.fa.gz").read_bytes()).startswith(b">minus\n")
     assert list(map(str, sa.read("out.fa.gz"))) == [row for each in sa.align_many("q.fq", "t.fa") for row in each.rows]
 
 
@@ -136,6 +137,44 @@ def test_matrix_files_are_read_afresh(run, tmp_path):
         assert sa.score("ACGT", "ACGT", matrix="m.txt") == 4 * score
     (tmp_path / "m.txt").write_text("  A C\nA 1 0\nC 0\n")
     assert "m.txt, line 3: 1 scores for 2 columns" in run("align q.fq t.fa --matrix m.txt", 2).err
+
+
+def test_blast6_is_read_by_biopython(run):
+    run("align --literal GCTGATCCGT TTTTTACGGATCAGCTT --mode local --strand both -o out.m8")
+    fields = Path("out.m8").read_text().split()
+    assert fields[:10] == ["query", "target", "100.000", "10", "0", "0", "1", "10", "15", "6"]
+    hit = SearchIO.read("out.m8", "blast-tab")[0][0]
+    expected = sa.significance("GCTGATCCGT", "TTTTTACGGATCAGCTT", strand="both")
+    assert (hit.evalue, hit.bitscore) == pytest.approx((expected.evalue, expected.bits), rel=0.05)
+    captured = run("align --literal ACGT ACGT --format blast6")
+    assert captured.out.split()[-2:] == ["nan", "nan"] and "only local" in captured.err
+
+
+def test_significance_gives_what_python_gives(run):
+    sa.write(sa.example("globins")[:3], "g.fa")
+    found = entries(run("significance g.fa g.fa --method shuffle --shuffles 200 --k 2 --rng 7 --format json"))
+    expected = sa.significance(*sa.example("globins")[1:3], method="shuffle", shuffles=200, k=2, rng=7)
+    assert (len(found), found[5]["pvalue"], found[5]["notes"]) == (9, expected.pvalue, list(expected.notes))
+    assert "composition_ratio 1," in run("significance g.fa g.fa --no-composition").out
+    assert "has no option 'shuffles'" in run("significance g.fa g.fa --shuffles 50", 2).err
+
+
+def test_sam_keeps_one_primary_line_per_name_and_no_protein_letters():
+    reads = [sa.Sequence("MKWCLE", name) for name in "aba"]
+    sa.write([sa.align(read, "MKWCLE") for read in reads], stream := io.StringIO(), format="sam")
+    assert [line.split("\t")[1:10:8] for line in stream.getvalue().splitlines()[3:]] == [
+        ["0", "*"],
+        ["0", "*"],
+        ["256", "*"],
+    ]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/stdout"), reason="no /dev/stdout")
+def test_dev_stdout_is_not_renamed_over(tmp_path):
+    (tmp_path / "log").write_text("before\n")
+    with open(tmp_path / "log", "a") as log:
+        subprocess.run([sys.executable, "-c", "import seqalign_nb as sa; sa.write('AC', '/dev/stdout')"], stdout=log)
+    assert (tmp_path / "log").read_text() == "before\n>seq1\nAC\n"
 
 
 def test_demo_and_listing(run):
@@ -184,7 +223,10 @@ def test_an_installed_plugin(tmp_path):
 
     listing = command("plugins")
     assert "broken, steps" in listing.stdout and "'affine' from extra is ignored" in listing.stderr
-    assert "Score 5," in command("align --literal ACGTTGCA ACGTCCCTGCA --gap steps:5,2 --method striped").stdout
+    assert (
+        "gaps Steps(a=5, b=2)\nScore 5\n"
+        in command("align --literal ACGTTGCA ACGTCCCTGCA --gap steps:5,2 --method striped").stdout
+    )
     assert "é (4) against é (4)" in command("align - - --method no-gaps", ">é\nACGT\n").stdout
     failed = command("align --literal A A --gap broken")
     assert failed.returncode == 2 and "no_such_module" in failed.stderr and "Traceback" not in failed.stderr

@@ -41,12 +41,18 @@ def test_a_forked_pool_after_threaded_work():
         assert pool.map_async(family_scores, [1, 2]).get(120) == [expected] * 2
 
 
+def side_by_side(problem):
+    return problem.path(7, "M")
+
+
 def test_any_executor_gives_the_same_results():
     proteins = list(sa.example("flavodoxins")) * 3
     scores, paths = family_scores(1), [each.cigar for each in sa.align_many(proteins[:3], proteins)]
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
         assert sa.score_many(proteins, proteins, mode="local", executor=executor).tolist() == scores
         assert [each.cigar for each in sa.align_many(proteins[:3], proteins, executor=executor)] == paths
+        sa.register("aligners", "side-by-side")(side_by_side)
+        assert sa.score_many("AC", "AC", method="side-by-side", executor=executor).tolist() == [[7]]
 
 
 INTERRUPTED = """

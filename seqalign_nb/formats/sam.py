@@ -75,13 +75,15 @@ def write_sam(alignments: Iterable[Alignment], stream: TextIO) -> None:
             group = list(each)
             for target in (alignment.target for alignment in group if len(alignment.target)):
                 if targets.setdefault(_target_name(target), target.letters) != target.letters:
-                    raise SeqalignError(f"two different targets are named {target.id!r}; SAM needs a name for each")
+                    raise SeqalignError(
+                        f"two different targets are named {_target_name(target)!r}; SAM needs a name for each"
+                    )
             group = list(filter(_is_mapped, group)) or group[:1]
             best = max(group, key=lambda alignment: alignment.score)
             name, digest = _query_name(best.query), hash(best.query.letters)
             is_new = name not in queries
             if queries.setdefault(name, digest) != digest:
-                raise SeqalignError(f"two different queries are named {best.query.id!r}; SAM needs a name for each")
+                raise SeqalignError(f"two different queries are named {name!r}; SAM needs a name for each")
             body.writelines(_line(each, is_new and each is best) for each in group if is_new or _is_mapped(each))
         stream.write("@HD\tVN:1.6\tSO:unsorted\n")
         stream.writelines(f"@SQ\tSN:{name}\tLN:{len(letters)}\n" for name, letters in targets.items())

@@ -106,7 +106,7 @@ class OptimalAlignments:
     def __init__(self, strands: list[tuple[OptimalPaths, Callable[[Path], Alignment]]]) -> None:
         self.score: float = max(paths.table.score for paths, _ in strands)
         self._strands = [(paths, wrap) for paths, wrap in strands if paths.table.score == self.score]
-        if self.score == 0 and self._strands[0][0].table.problem.mode.local:
+        if self.score == 0 and not any(paths.path(0).cigar or paths.count > 1 for paths, _ in self._strands):
             del self._strands[1:]  # the empty alignment is on neither strand
 
     @property

@@ -159,6 +159,8 @@ def _score_task(queries: Packed, targets: Packed, setup: Setup, lanes: _Lanes | 
 # %% ../../nbs/pairwise/25_many.ipynb #25c35cd2
 def _cut(numbers: Array, weights: Array, size: float, multiple: int = 1) -> list[Array]:
     """`numbers` in consecutive groups that weigh about `size`, each a whole `multiple` in length."""
+    if weights.sum() <= size:
+        return [numbers] if len(numbers) else []
     groups = (np.cumsum(weights) - weights)[::multiple] // max(size, 1)
     starts = np.flatnonzero(np.diff(groups, prepend=-1)) * multiple
     return [numbers[start:stop] for start, stop in pairwise([*starts, len(numbers)])]
@@ -172,7 +174,7 @@ def _tiles(rows: Array, columns: Array, threads: int, has_lanes: bool) -> Iterat
     block_totals = sums[np.minimum(np.arange(len(order)) + BYTES, len(order))] - sums[:-1]
     is_full = 3 * block_totals >= BYTES * weights  # would a block that starts here be at least a third full?
     outliers = int(is_full.argmax()) if has_lanes and is_full.any() else len(order)
-    size = min(max(float(sums[-1]) * float((rows + 16).sum()) / (16 * threads), 2e7), 2e9)
+    size = min(max(float(sums[-1]) * float((rows + 16).sum()) / (16 * threads), 2e7 if threads > 1 else 5e8), 2e9)
     for group in _cut(row_order, rows[row_order] + 16, 4096):
         letters = float((rows[group] + 16).sum())
         for part in _cut(order[:outliers], weights[:outliers], min(size, 2e8) / letters):

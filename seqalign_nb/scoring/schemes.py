@@ -64,7 +64,10 @@ class Scheme:
         return _from_lines(self)
 
     def __str__(self) -> str:
-        return f"{self.alphabet.name}, {self.matrix}, gaps {self.gap}"
+        gap: Any = self.gap
+        if type(gap).__repr__ is object.__repr__ and type(gap).__str__ is object.__str__:  # not its address
+            gap = f"{type(gap).__name__}({', '.join(f'{k}={v!r}' for k, v in getattr(gap, '__dict__', {}).items())})"
+        return f"{self.alphabet.name}, {self.matrix}, gaps {gap}"
 
     def __repr__(self) -> str:
         return f"Scheme({self})"

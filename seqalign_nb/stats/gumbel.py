@@ -85,21 +85,24 @@ def _likelihood(parameters: Array, data: Observations, below: Array, above: Arra
 
 def fit_gumbel(data: Observations) -> tuple[Array, Array]:
     """The maximum-likelihood **a** and **λ**, one entry for each covariate."""
-    if len(np.unique(data.high)) < 3:
+    if np.ptp(data.high) < 1.5 * data.step:
         raise SeqalignError("the scores take fewer than three values, which is too few to fit")
-    centre = np.average(data.high, weights=data.weights)
-    spread = math.sqrt(np.average((data.high - centre) ** 2, weights=data.weights))
+    shares = data.weights / data.weights.sum()
+    centre = shares @ data.high
+    spread = math.sqrt(shares @ (data.high - centre) ** 2)
     below, above = (
         np.hstack([data.covariates, -data.covariates * ((ends - centre) / spread)[:, None]])
         for ends in (data.high - data.step, data.high)
     )
     count = data.covariates.shape[1]
     parameters = np.zeros(2 * count)
-    parameters[[0, count]] = -np.euler_gamma - np.average(data.offsets, weights=data.weights), math.pi / math.sqrt(6)
+    slope = math.pi / math.sqrt(6)
+    parameters[0], parameters[count] = -np.euler_gamma - shares @ data.offsets, slope
     value, gradient, hessian = _likelihood(parameters, data, below, above)
     for _ in range(100):
         change = np.linalg.lstsq(-hessian, gradient)[0]  # the shortest step, if covariates repeat each other
-        if gradient @ change < 1e-8:
+        if gradient @ change < 0.01:  # within a tenth of a standard error, where one more step all but lands
+            parameters += change
             break
         while (
             not (trial := _likelihood(parameters + change, data, below, above))[0] >= value

@@ -40,10 +40,7 @@ def _composition_ratio(alignment: Alignment, scheme: Scheme, background: Array) 
     query, target = ((each + 20 * background) / (each.sum() + 20) for each in counts)
     scores = ordinary_scores(scheme, background)
     ours = solve_lambda(scores, np.outer(query[::-1] if alignment.strand == "-" else query, target))
-    return min(ours / solve_lambda(scores, np.outer(background, background)), MOST_RATIO)
-
-
-MOST_RATIO = 1.0
+    return min(ours / solve_lambda(scores, np.outer(background, background)), 1.0)
 
 # %% ../../nbs/stats/10_karlin_altschul.ipynb #50f4b0bd
 def local_scheme(alignment: Alignment, method: str) -> Scheme:

@@ -13,23 +13,31 @@ import numpy as np
 from seqalign_nb.core.alphabets import CASED_TEXT, Codes
 from seqalign_nb.core.sequences import SequenceLike, as_sequence
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
-from seqalign_nb.runtime.kernels import kernel, step
+from seqalign_nb.runtime.kernels import array_step, kernel, step
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.stats.random_sequences import as_generator
 
 # %% ../../nbs/stats/03_shuffles.ipynb #a407806b
 @step
-def _permute(values: Array, start: int, stop: int, rng: np.random.Generator) -> None:
+def _permute(values: Array, start: int, stop: int, draws: Array) -> None:
+    """`draws` has a random 32-bit number for each place, which is scaled to the places that may be chosen."""
     for k in range(start + 1, stop):
-        here, other = np.uint64(k), np.uint64(start + int(rng.random() * (k - start + 1)))
+        here = np.uint64(k)
+        other = np.uint64(start + (np.int64(draws[here]) * (k - start + 1) >> 32))
         values[here], values[other] = values[other], values[here]
+
+
+@array_step
+def _draws(count: int, rng: np.random.Generator) -> Array:
+    return rng.integers(np.uint64(0), np.uint64(2**64 - 1), (count + 1) // 2, np.uint64, True).view(np.uint32)
 
 
 @kernel
 def _shuffle_windows(copies: Array, window: int, rng: np.random.Generator) -> None:
-    for copy in copies:
-        for start in range(0, len(copy), window):
-            _permute(copy, start, min(start + window, len(copy)), rng)
+    for row in range(len(copies)):
+        draws = _draws(copies.shape[1], rng)
+        for start in range(0, copies.shape[1], window):
+            _permute(copies[row], start, min(start + window, copies.shape[1]), draws)
 
 # %% ../../nbs/stats/03_shuffles.ipynb #f6d72c31
 @kernel
@@ -47,12 +55,13 @@ def _shuffle_words(copies: Array, nodes: Array, exits: Array, starts: Array, rng
             node = first
             while not in_tree[node]:
                 in_tree[node], node = True, nodes[exits[last_exit[node]] + 1]
+        draws = _draws(len(exits), rng)
         for node in range(len(in_tree)):
             end = starts[node + 1]
             if node != nodes[-1]:
                 end -= 1
                 exits[end], exits[last_exit[node]] = exits[last_exit[node]], exits[end]
-            _permute(exits, starts[node], end, rng)
+            _permute(exits, starts[node], end, draws)
         node, unused = nodes[0], starts.copy()
         for k in range(overlap, len(copy)):
             arrow = exits[unused[node]]
@@ -64,7 +73,7 @@ def shuffled(codes: Codes, count: int, k: int, window: int | None, rng: np.rando
     """`count` shuffles, one to a row."""
     if whole_number("k", k, least=1) > 1 and window is not None:
         raise SeqalignError("a shuffle keeps either words (k) or the composition of windows (window), not both")
-    copies = np.tile(codes, (count, 1))
+    copies = np.repeat(codes[None], count, axis=0)
     if k == 1:
         _shuffle_windows(copies, max(len(codes), 1) if window is None else whole_number("window", window, least=2), rng)
     elif len(codes) > k and count:

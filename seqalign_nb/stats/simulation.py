@@ -49,14 +49,23 @@ def _effort(scheme: Scheme, pool: Array) -> tuple[tuple[int, int], int]:
 def require_logarithmic(scheme: Scheme, pool: Array) -> None:
     """Refuse gaps so cheap that the scores of random sequences grow with their length."""
     rng, length = np.random.default_rng(0), _effort(scheme, pool)[1]
+    length, most_growth = (4 * length, 1.85) if length > 500 else (length, 2.5)  # edges steepen short sequences' growth
     short, long = (_random_scores(scheme, pool, (6, 6), n, rng).mean() for n in (length // 4, length))
-    if long > (2.1 if length > 500 else 2.5) * short > 0:
+    if long > most_growth * short > 0:
         raise SeqalignError(
             f"with {scheme.matrix}, gaps of {scheme.gap} are so cheap that chance scores grow linearly with length "
             f"({short:.3g} at {length // 4} letters, {long:.3g} at {length}); raise the gap costs"
         )
 
 # %% ../../nbs/stats/06_simulation.ipynb #48762294
+def _columns_per_point(scheme: Scheme, pool: Array, count: int, length: int, rng: np.random.Generator) -> float:
+    setup, codes = Setup(scheme, LOCAL, "+", "auto", None), _random_set(pool, 2 * count, length, rng).codes
+    codes.flags.writeable = False
+    paths = [setup.best_path(query, target, 1)[0] for query, target in codes.reshape(count, 2, length)]
+    lengths = [(np.ptp(path.query_span) + np.ptp(path.target_span)) / 2 for path in paths]
+    return float(np.polyfit([path.score for path in paths], lengths, 1)[0])
+
+# %% ../../nbs/stats/06_simulation.ipynb #915555e9
 _REPLICATES, _BATCHES = 8, {8: 6, 4: 6, 2: 7, 1: 4}  # batches per replicate, at each fraction of the longest length
 
 
@@ -93,9 +102,13 @@ def simulate(scheme: Scheme, background: Array, rng: np.random.Generator, thread
         for k in range(_REPLICATES)
     ]
     errors = (np.std(partial_fits, axis=0) * math.sqrt(_REPLICATES - 1)).tolist()
-    if root < 4 * errors[0]:
+    if root < 4 * errors[0] or alpha * np.mean(replicates[longest]) + beta > longest / 4:
         raise SeqalignError(
-            f"gaps of {scheme.gap} are so cheap that chance scores grow almost linearly; raise the gap costs"
+            f"with {scheme.matrix}, gaps of {scheme.gap} are so cheap that chance scores grow almost linearly with "
+            "length; raise the gap costs"
         )
-    constant, entropy = math.exp(log_constant), root / alpha if alpha > 0 else math.nan
+    constant, entropy = (
+        math.exp(log_constant),
+        root / _columns_per_point(scheme, pool, 4 * shape[0] * shape[1], longest // 2, rng),
+    )
     return ScoreParameters(root, constant, entropy, alpha, beta, "simulated", errors[0], constant * errors[1])
