@@ -129,6 +129,7 @@ class SequenceSet(abc.Sequence[Sequence]):
             thing if type(thing) is str else as_sequence(thing, f"seq{k}") for k, thing in enumerate(things, 1)
         ]
         self._encodings: dict[Alphabet, Packed] = {}
+        self._counted: list[Census] = []
         self.source = source
 
     def __len__(self) -> int:
@@ -162,9 +163,8 @@ class SequenceSet(abc.Sequence[Sequence]):
         return f"SequenceSet({len(self)} sequences, {sum(map(len, self._things))} letters: {names})"
 
     @cached_property
-    def _census(self) -> Census:
-        parts = [census(text) for text in _in_chunks(self)]
-        return sum(part[0] for part in parts), sum(part[1] for part in parts), any(part[2] for part in parts)
+    def _offsets(self) -> NDArray[np.int64]:
+        return np.concatenate([[0], np.fromiter(map(len, self._texts), np.int64, len(self)).cumsum()])
 
     @cached_property
     def _texts(self) -> list[str]:
@@ -182,25 +182,39 @@ class _UnknownId(SeqalignError, KeyError):
     __str__ = SeqalignError.__str__
 
 
-def _in_chunks(sequences: SequenceSet) -> Iterator[str]:
-    """All the letters, joined a few records at a time, so that each copy stays in the processor's cache."""
-    return ("".join(sequences._texts[start : start + 128]) for start in range(0, len(sequences), 128))
+_CHUNK = 128
 
 
-def census_of(sequences: SequenceSet) -> Census:
-    """The collection's evidence on its alphabet, gathered once."""
-    return sequences._census
+def _chunk(sequences: SequenceSet, number: int) -> str:
+    """The letters of a few records, joined. Working by chunks keeps each copy in the processor's cache."""
+    return "".join(sequences._texts[number * _CHUNK : (number + 1) * _CHUNK])
+
+
+def censuses(*collections: SequenceSet) -> list[Census]:
+    """Each collection's evidence on the alphabet. Counting stops once it alone shows all of them to be protein."""
+    total, found = sum(int(each._offsets[-1]) for each in collections), []
+    for each in collections:
+        counted, unusual, amino_acids = list(each._counted), 0, False
+        for number in range(-(-len(each) // _CHUNK)):
+            if number == len(counted):
+                counted.append(census(_chunk(each, number)))
+            unusual, amino_acids = unusual + counted[number][1], amino_acids or counted[number][2]
+            if amino_acids and unusual * 10 > total:
+                break
+        each._counted = counted
+        found.append((int(each._offsets[-1]), unusual, amino_acids))
+    return found
 
 
 def packed(sequences: SequenceSet, alphabet: Alphabet) -> Packed:
     """The whole collection as codes, computed once per alphabet."""
     if alphabet not in sequences._encodings:
-        offsets = np.zeros(len(sequences) + 1, np.int64)
-        np.cumsum(np.fromiter(map(len, sequences._texts), np.int64, len(sequences)), out=offsets[1:])
-        codes, done = np.empty(offsets[-1], alphabet.encode("").dtype), 0
+        offsets = sequences._offsets
+        codes = np.empty(offsets[-1], alphabet.encode("").dtype)
         try:
-            for text in _in_chunks(sequences):
-                codes[done : done + len(text)], done = alphabet.encode(text), done + len(text)
+            for number, start in enumerate(offsets[:-1:_CHUNK].tolist()):
+                part = alphabet.encode(_chunk(sequences, number))
+                codes[start : start + len(part)] = part
         except SeqalignError:  # go through the records, to name the one at fault
             prefix = f"{sequences.source}: " if sequences.source else ""
             for number, record in enumerate(sequences, 1):

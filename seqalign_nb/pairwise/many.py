@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import PROTEIN, Alphabet, Codes, guess_alphabet
-from seqalign_nb.core.sequences import Packed, SequenceSet, census_of, packed
+from seqalign_nb.core.sequences import Packed, SequenceSet, censuses, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.pairwise.batch import LaneRules, byte_table, score_in_lanes
 from seqalign_nb.pairwise.modes import Mode
@@ -37,9 +37,10 @@ def prepare_sets(options: Request, queries: Any, targets: Any) -> tuple[Setup, S
     """The setup for two collections, and the collections with their letters checked."""
     is_text = "text" in str(getattr(options.alphabet, "name", options.alphabet)).lower()
     sets = as_collection(queries, is_text=is_text), as_collection(targets, is_text=is_text)
-    setup = options.setup(guess_alphabet(*map(census_of, sets)) if options.alphabet is None else None)
-    if options.alphabet is None and setup.scheme.alphabet is PROTEIN:
-        for role, (letters, unusual, _) in zip(("queries", "targets"), map(census_of, sets), strict=True):
+    evidence = censuses(*sets) if options.alphabet is None else []
+    setup = options.setup(guess_alphabet(*evidence) if evidence else None)
+    if evidence and setup.scheme.alphabet is PROTEIN:
+        for role, (letters, unusual, _) in zip(("queries", "targets"), evidence, strict=True):
             if letters >= 50 and unusual * 10 <= letters:
                 warnings.warn(
                     f"the {role} look like DNA, but are scored as protein, like the other input", stacklevel=3
@@ -174,7 +175,7 @@ def _tiles(rows: Array, columns: Array, threads: int, has_lanes: bool) -> Iterat
     block_totals = sums[np.minimum(np.arange(len(order)) + BYTES, len(order))] - sums[:-1]
     is_full = 3 * block_totals >= BYTES * weights  # would a block that starts here be at least a third full?
     outliers = int(is_full.argmax()) if has_lanes and is_full.any() else len(order)
-    size = min(max(float(sums[-1]) * float((rows + 16).sum()) / (16 * threads), 2e7 if threads > 1 else 5e8), 2e9)
+    size = min(max(float(sums[-1]) * float((rows + 16).sum()) / (24 * threads), 2e7 if threads > 1 else 5e8), 2e9)
     for group in _cut(row_order, rows[row_order] + 16, 4096):
         letters = float((rows[group] + 16).sum())
         for part in _cut(order[:outliers], weights[:outliers], min(size, 2e8) / letters):

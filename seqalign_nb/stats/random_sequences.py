@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from seqalign_nb.core.alphabets import Alphabet, as_alphabet, guess_alphabet
-from seqalign_nb.core.sequences import census_of, packed
+from seqalign_nb.core.sequences import censuses, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.kernels import kernel
@@ -84,7 +84,7 @@ class MarkovChain:
     ) -> Self:
         """The chain that describes some DNA or protein. `pseudocount` is added to each context's counts in all."""
         records = as_collection(sequences)
-        chosen = guess_alphabet(census_of(records)) if alphabet is None else as_alphabet(alphabet)
+        chosen = guess_alphabet(*censuses(records)) if alphabet is None else as_alphabet(alphabet)
         letters, order = ordinary_letters(chosen), whole_number("order", order, most=30)
         require_memory(64 * len(letters) ** (order + 1), f"a chain of order {order}", "lower the order")
         if finite_number("pseudocount", pseudocount) < 0:
