@@ -65,7 +65,7 @@ class Scheme:
 
     def __str__(self) -> str:
         gap: Any = self.gap
-        if type(gap).__repr__ is object.__repr__ and type(gap).__str__ is object.__str__:  # not its address
+        if str(gap) == object.__repr__(gap):  # not its address
             gap = f"{type(gap).__name__}({', '.join(f'{k}={v!r}' for k, v in getattr(gap, '__dict__', {}).items())})"
         return f"{self.alphabet.name}, {self.matrix}, gaps {gap}"
 
