@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from oracles import random_letters
+from oracles import AMINO_ACIDS, random_letters
 from scipy import stats
 
 import seqalign_nb as sa
@@ -98,7 +98,9 @@ def test_myoglobin_and_haemoglobin():
     assert found.zscore == pytest.approx(19, abs=1) and found.log10_pvalue == pytest.approx(-11, abs=1)
     assert sa.significance(*PAIR).log10_pvalue == pytest.approx(-11, abs=1)
     assert "Read as normal" in found.notes[0] and "usually related" in found.notes[1]
-    assert "bits), E 1.3e-11" in str(sa.align(*PAIR, mode="local")) and "bits" not in str(sa.align(*PAIR))
+    assert f"bits), E {sa.significance(*PAIR).evalue:.2g}" in str(sa.align(*PAIR, mode="local")) and "bits" not in str(
+        sa.align(*PAIR)
+    )
 
 
 def test_equal_seeds_give_equal_results():
@@ -150,6 +152,7 @@ def test_text_is_judged_by_shuffling():
         ("protein", {}),
         ("protein", {"matrix": "PAM120", "gap": "emboss:14.5,2"}),
         ("protein", {"method": "shuffle", "shuffles": 200}),
+        (dict.fromkeys(AMINO_ACIDS, 1) | {"G": 6, "K": 3}, {}),
         ("dna", {"strand": "both"}),
         ("dna", {"matrix": "HOXD70", "gap": "400,30"}),
         ({"A": 2, "C": 1, "G": 1, "T": 2}, {}),

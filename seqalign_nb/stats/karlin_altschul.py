@@ -31,8 +31,8 @@ def log_room(parameters: ScoreParameters, score: float, m: int, n: int) -> float
     return sum(max(math.log(size) - min(length / size, 2), 0) for size in (m, n))
 
 # %% ../../nbs/stats/10_karlin_altschul.ipynb #f1531aa8
-def _composition_ratio(alignment: Alignment, scheme: Scheme, background: Array) -> float:
-    """The ungapped λ for this pair's letters, over that for the background."""
+def _composition_ratio(alignment: Alignment, scheme: Scheme, background: Array, entropy: float) -> float:
+    """By how much this pair's letters lower a gapped λ whose relative entropy is `entropy`."""
     counts = [
         letter_counts(scheme.alphabet.encode(each.letters), scheme.alphabet)
         for each in (alignment.query, alignment.target)
@@ -40,7 +40,10 @@ def _composition_ratio(alignment: Alignment, scheme: Scheme, background: Array) 
     query, target = ((each + 20 * background) / (each.sum() + 20) for each in counts)
     scores = ordinary_scores(scheme, background)
     ours = solve_lambda(scores, np.outer(query[::-1] if alignment.strand == "-" else query, target))
-    return min(ours / solve_lambda(scores, np.outer(background, background)), 1.0)
+    chances = np.outer(background, background)
+    usual = solve_lambda(scores, chances)
+    ungapped_entropy = usual * float((chances * np.exp(usual * np.where(chances > 0, scores, 0)) * scores).sum())
+    return min(ours / usual, 1.0) ** math.sqrt(max(ungapped_entropy / entropy, 1) if entropy > 0 else 1)
 
 # %% ../../nbs/stats/10_karlin_altschul.ipynb #50f4b0bd
 def local_scheme(alignment: Alignment, method: str) -> Scheme:
@@ -67,7 +70,7 @@ def karlin_altschul(
     constants = (
         standard_parameters(scheme, threads) if background is None else gapped_parameters(scheme, frequencies, threads)
     )
-    ratio = _composition_ratio(alignment, scheme, frequencies) if composition else 1.0
+    ratio = _composition_ratio(alignment, scheme, frequencies, constants.H) if composition else 1.0
     nats = constants.lambda_ * ratio * alignment.score - math.log(constants.K)
     room = log_room(constants, ratio * alignment.score, len(alignment.query), len(alignment.target))
     log_evalue = room + math.log(2) * alignment.both_strands - nats

@@ -63,7 +63,7 @@ def _share_kept(alignment: Alignment, scheme: Scheme) -> float:
 
 # %% ../../nbs/stats/08_thumb.ipynb #18dc4aac
 def _on_identity(alignment: Alignment) -> str:
-    found = f"{alignment.identity:.0%} identity over {alignment.length} columns"
+    found = f"{alignment.identity:.1%} identity over {alignment.length} columns"
     if alignment.length < 100:
         return f"{found}: too short for the rule that 25% over 100 residues means kinship. Go by the P-value."
     if alignment.identity >= 0.25:
