@@ -97,7 +97,9 @@ def test_myoglobin_and_haemoglobin():
     assert (found.parameters["mean"], found.parameters["deviation"]) == pytest.approx((28.9, 4.9), abs=0.4)
     assert found.zscore == pytest.approx(19, abs=1) and found.log10_pvalue == pytest.approx(-11, abs=1)
     assert sa.significance(*PAIR).log10_pvalue == pytest.approx(-11, abs=1)
-    assert "Read as normal" in found.notes[0] and "usually related" in found.notes[1]
+    assert (
+        "Read as normal" in found.notes[0] and "extrapolated" in found.notes[1] and "usually related" in found.notes[2]
+    )
     assert f"bits), E {sa.significance(*PAIR).evalue:.2g}" in str(sa.align(*PAIR, mode="local")) and "bits" not in str(
         sa.align(*PAIR)
     )
@@ -137,6 +139,33 @@ def test_tiny_pvalues_do_not_underflow(options):
 def test_sequences_with_no_information_are_not_significant(pair, method):
     found = sa.significance(*pair, method=method, rng=0)
     assert 0.5 < found.pvalue <= 1 and str(found)
+
+
+def test_extreme_bias_falls_back_on_shuffling():
+    rich = {"A": 9, "T": 9, "C": 1, "G": 1}
+    found = [sa.significance(*(sa.random_sequence(600, model=rich, rng=n + k) for k in (0, 999))) for n in range(60)]
+    assert sum(each.pvalue < 0.01 for each in found) <= 2 and "comes from shuffling" in found[0].notes[0]
+    shared = sa.random_sequence(300, rng=1) + "A" * 1000
+    assert sa.significance(shared, shared).pvalue < 1e-6
+
+
+def test_masked_letters_are_not_shuffled():
+    query, target = (sa.random_sequence(200, rng=seed) for seed in (1, 2))
+    plain, masked = (sa.significance(query, each, method="shuffle", rng=0) for each in (target, target + "N" * 2000))
+    assert (plain.null_scores == masked.null_scores).all()
+
+
+def test_shuffling_admits_what_it_cannot_show():
+    assert "Lower k" in " ".join(sa.significance(*PAIR, method="shuffle", k=4, rng=0).notes)
+    assert sa.significance("WCHK", "WCHK", method="shuffle", rng=0).pvalue == pytest.approx(1 / 24, rel=0.3)
+
+
+def test_a_database_full_of_relatives_or_of_dna_is_refused():
+    decoys = [sa.random_sequence(150, model="protein", rng=seed) for seed in range(200)]
+    with pytest.raises(sa.SeqalignError, match="four fifths"):
+        sa.significance(*PAIR, method="database", database=decoys + [PAIR[0]] * 150)
+    with pytest.raises(sa.SeqalignError, match="looks like DNA"):
+        sa.significance(*PAIR, method="database", database=[sa.random_sequence(150, rng=n) for n in range(200)])
 
 
 def test_text_is_judged_by_shuffling():

@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/stats/10_karlin_altschul.ipynb #a7e08d93
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from seqalign_nb.scoring.frequencies import as_frequencies, letter_counts
 from seqalign_nb.scoring.information import ordinary_scores, solve_lambda
 from seqalign_nb.scoring.schemes import Scheme
 from seqalign_nb.stats.gumbel import gumbel_z, log_pvalue
+from seqalign_nb.stats.monte_carlo import monte_carlo
 from seqalign_nb.stats.parameters import gapped_parameters, standard_parameters
 from seqalign_nb.stats.results import Significance
 from seqalign_nb.stats.ungapped import ScoreParameters
@@ -46,6 +48,14 @@ def _composition_ratio(alignment: Alignment, scheme: Scheme, background: Array, 
     return min(ours / usual, 1.0) ** math.sqrt(max(ungapped_entropy / entropy, 1) if entropy > 0 else 1)
 
 # %% ../../nbs/stats/10_karlin_altschul.ipynb #50f4b0bd
+def _by_shuffling(alignment: Alignment, rng: Any, threads: int | None) -> Significance:
+    reason = "composition is too biased for the Karlin-Altschul formula"
+    if len(alignment.query) * len(alignment.target) > 10**8:
+        raise SeqalignError(f"the {reason}; use method 'shuffle', or give a background like these sequences")
+    verdict = monte_carlo(alignment, rng=0 if rng is None else rng, threads=threads, shuffles=200)
+    return replace(verdict, remarks=(f"The {reason}, so this comes from shuffling.", *verdict.remarks))
+
+
 def local_scheme(alignment: Alignment, method: str) -> Scheme:
     """The alignment's scheme, if a method that relies on the Gumbel law can judge it."""
     scheme = alignment.scheme
@@ -62,7 +72,7 @@ def karlin_altschul(
     composition: bool = True,
     background: Any = None,
 ) -> Significance:
-    """Judge a local alignment of DNA or protein by the formula. It draws nothing at random, so ignores `rng`."""
+    """Judge a local alignment of DNA or protein by the formula. `rng` matters only if it has to shuffle."""
     scheme = local_scheme(alignment, "karlin-altschul")
     if not scheme.alphabet.letters:
         raise SeqalignError("text has no standard letter frequencies; use method 'shuffle'")
@@ -71,6 +81,8 @@ def karlin_altschul(
         standard_parameters(scheme, threads) if background is None else gapped_parameters(scheme, frequencies, threads)
     )
     ratio = _composition_ratio(alignment, scheme, frequencies, constants.H) if composition else 1.0
+    if ratio < 0.65:
+        return _by_shuffling(alignment, rng, threads)
     nats = constants.lambda_ * ratio * alignment.score - math.log(constants.K)
     room = log_room(constants, ratio * alignment.score, len(alignment.query), len(alignment.target))
     log_evalue = room + math.log(2) * alignment.both_strands - nats

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from seqalign_nb.core.alignments import Alignment
+from seqalign_nb.core.alphabets import DNA, PROTEIN
 from seqalign_nb.core.display import power_of_ten
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.pairwise.many import score_packed
@@ -46,8 +47,13 @@ def _null_scores(alignment: Alignment, count: int, k: int, window: int | None, r
     query, target = setup.encode(alignment.query.letters, alignment.target.letters)
     require_memory(40 * count, f"keeping {count:,} scores", "use fewer shuffles")
     batch, scores = max(2**24 // max(len(target), 16), 1), []
+    unknown = {DNA: DNA.letters.index("N"), PROTEIN: PROTEIN.letters.index("X")}.get(setup.scheme.alphabet, -1)
+    moves = target.astype(np.int64) != unknown
     for done in range(0, count, batch):
-        copies = shuffled(target, min(batch, count - done), k, window, generator)
+        copies = moved = shuffled(target[moves], min(batch, count - done), k, window, generator)
+        if not moves.all():
+            copies = np.repeat(target[None], len(moved), axis=0)
+            copies[:, moves] = moved
         targets = Packed(copies.ravel(), np.arange(len(copies) + 1) * len(target))
         scores.append(score_packed(setup, Packed(query, np.array([0, len(query)])), targets, threads)[0])
     return np.concatenate(scores)
@@ -103,7 +109,7 @@ def monte_carlo(
     hits, mean, deviation = int((null >= alignment.score - 1e-7).sum()), float(null.mean()), float(null.std(ddof=1))
     excess = alignment.score - mean
     z = excess / deviation if deviation > 1e-9 else math.copysign(math.inf, excess) if abs(excess) > 1e-7 else 0.0
-    empirical = (hits + 1) / (count + 1)
+    empirical, interval = (hits + 1) / (count + 1), _interval(hits, count)
     fitted: dict[str, Any] = {"shuffles": count, "mean": mean, "deviation": deviation}
     log_p = log_e = math.log(empirical)
     bits, remarks = None, _normal_remark(z) if is_local else ()
@@ -115,7 +121,17 @@ def monte_carlo(
             math.log(len(alignment.query) * len(alignment.target) * (1 + alignment.both_strands)),
         )
         log_p, bits = log_pvalue(log_e), (room - log_e) / math.log(2)
-        fitted |= {"lambda": slope, "mu": level / slope, "K": math.exp(min(level - room, 700))}
+        fitted |= {"lambda": slope, "lambda_error": 0.78 * slope / math.sqrt(count)}
+        fitted |= {"mu": level / slope, "K": math.exp(min(level - room, 700))}
+        if hits >= 5 and log_p < math.log(interval[0]):
+            log_p, log_e = math.log(empirical), math.log(-math.log1p(-min(empirical, 0.999999)))
+            bits, remarks = (
+                (room - log_e) / math.log(2),
+                ("The fitted tail is too light for these shuffles, so P is the empirical value.",),
+            )
+        elif not hits:
+            doubt = power_of_ten(2 * fitted["lambda_error"] * excess / math.log(10))
+            remarks += (f"No shuffle scored as well, so P is extrapolated, and uncertain by a factor of {doubt}.",)
     else:
         reason = (
             "The shuffles' scores vary too little to fit a tail"
@@ -123,6 +139,10 @@ def monte_carlo(
             else f"No tail law is known for {alignment.mode} scores"
         )
         remarks = (f"{reason}, so P is the empirical value, and cannot fall below 1/{count + 1}.",)
+    if k > 1 and np.mean(null == alignment.score) > 0.5:
+        remarks += (
+            f"Keeping words of {k} letters hardly changes this target, so nothing can look significant. Lower k.",
+        )
     return Significance(
         alignment=alignment,
         method="shuffle",
@@ -132,7 +152,7 @@ def monte_carlo(
         bits=bits,
         parameters=fitted,
         empirical_pvalue=empirical,
-        interval=_interval(hits, count),
+        interval=interval,
         null_scores=null,
         remarks=remarks,
     )

@@ -26,7 +26,9 @@ from seqalign_nb.scoring.matrices import finite_number
 def as_generator(rng: Any) -> np.random.Generator:
     """The generator itself, or a new one from a seed."""
     is_seed = rng is not None and not isinstance(rng, np.random.Generator | np.random.SeedSequence)
-    return np.random.default_rng(whole_number("rng", rng, most=2**128) if is_seed else rng)
+    return np.random.default_rng(
+        whole_number("rng, unless it is a NumPy Generator,", rng, most=2**128) if is_seed else rng
+    )
 
 # %% ../../nbs/stats/01_random_sequences.ipynb #5f6c6bbf
 @kernel

@@ -14,16 +14,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seqalign_nb.core.alignments import Alignment
-from seqalign_nb.core.sequences import Packed, packed
+from seqalign_nb.core.alphabets import DNA, PROTEIN, guess_alphabet
+from seqalign_nb.core.sequences import Packed, censuses, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.pairwise.many import score_packed
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.vectors import Array
+from seqalign_nb.scoring.frequencies import as_frequencies
 from seqalign_nb.scoring.schemes import require_scored
 from seqalign_nb.stats.gumbel import Observations, fit_gumbel, gumbel_z, log_pvalue, score_step
 from seqalign_nb.stats.karlin_altschul import local_scheme
 from seqalign_nb.stats.monte_carlo import require_gumbel_law, setup_of
 from seqalign_nb.stats.results import Significance
+from seqalign_nb.stats.ungapped import ungapped_parameters
+
+_ADVICE = "at least four fifths of the targets must be unrelated to the query"
 
 # %% ../../nbs/stats/12_search_fit.ipynb #a86a5778
 @dataclass(frozen=True)
@@ -73,7 +78,7 @@ def _refit(fit: SearchFit, scores: Array, lengths: Array, kept: Array, lowest: f
     levels, slopes = fit_gumbel(
         Observations(high, scores < floors - step / 1e6, np.ones(len(scores)), covariates, np.log(lengths), step)
     )
-    numbers = np.array([slopes[0], levels[0], 100 * slopes[1], -100 * levels[1]]).tolist()
+    numbers = np.array([slopes[0], levels[0], 100 * slopes[1], 0 - 100 * levels[1]]).tolist()
     found = dict(zip(("lambda_", "level", "alpha", "beta"), numbers, strict=True))
     return replace(fit, **found, outliers=int((~kept).sum()))
 
@@ -81,7 +86,7 @@ def _refit(fit: SearchFit, scores: Array, lengths: Array, kept: Array, lowest: f
 def fit_search(scores: ArrayLike, lengths: ArrayLike, *, censor_below: float | None = None) -> SearchFit:
     """Fit the local `scores` of one query against at least 100 targets with these `lengths`.
 
-    Most of the targets must be unrelated to the query. If scores below `censor_below` were not computed exactly,
+    Four fifths of the targets must be unrelated to the query. If scores below `censor_below` were not computed exactly,
     give any lower number for each of them.
     """
     x, n = np.asarray(scores, np.float64), np.asarray(lengths, np.float64)
@@ -102,7 +107,7 @@ def fit_search(scores: ArrayLike, lengths: ArrayLike, *, censor_below: float | N
         if abs(fit.lambda_ - previous.lambda_) < 1e-3 * fit.lambda_ and fit.outliers == (~kept).sum():
             break
     if min(fit.lambda_ + fit.alpha / limit for limit in limits) <= 0:
-        raise SeqalignError("these scores follow no Gumbel law; are they local, and mostly of unrelated targets?")
+        raise SeqalignError(f"these scores follow no Gumbel law; {_ADVICE}")
     return fit
 
 # %% ../../nbs/stats/12_search_fit.ipynb #fc9c3c1d
@@ -117,10 +122,17 @@ def against_database(
         )
     require_gumbel_law(alignment, scheme)
     query = scheme.alphabet.encode(alignment.query.letters)
-    targets = packed(as_collection(database, is_text=not scheme.alphabet.letters), scheme.alphabet)
+    records = as_collection(database, is_text=not scheme.alphabet.letters)
+    if scheme.alphabet is PROTEIN and guess_alphabet(*censuses(records)) is DNA:
+        raise SeqalignError("the pair is scored as protein, but the database looks like DNA")
+    targets = packed(records, scheme.alphabet)
     require_scored(scheme, targets.codes)
     scores = score_packed(setup_of(alignment), Packed(query, np.array([0, len(query)])), targets, threads)[0]
     fit, length = fit_search(scores, np.diff(targets.offsets)), len(alignment.target)
+    if scheme.alphabet.letters:
+        ungapped = ungapped_parameters(scheme, as_frequencies(None, scheme.alphabet)).lambda_
+        if fit.lambda_ + fit.alpha / np.mean(fit.lengths) < 0.3 * ungapped:
+            raise SeqalignError(f"the database's scores spread too widely to be chance; {_ADVICE}")
     log_expected = float(fit._log_expected(alignment.score, length))
     room = math.log(max(len(query) * length, 1) * (1 + alignment.both_strands))
     return Significance(

@@ -27,8 +27,9 @@ def _statistic(method: str | Statistic, options: dict[str, Any]) -> Statistic:
         parameters = list(inspect.signature(function).parameters.values())[1:]
         known = [each.name for each in parameters if each.name not in ("rng", "threads")]
         if (unknown := options.keys() - known) and not any(each.kind is each.VAR_KEYWORD for each in parameters):
+            listed = ", ".join(known) or "none"
             raise SeqalignError(
-                f"method {method!r} has no option {min(unknown)!r}; it has {', '.join(known) or 'none'}"
+                f"method {method!r} has no option {min(unknown)!r} (it has {listed}); name the method that does"
             )
     return function
 
@@ -54,7 +55,7 @@ def significance(
 
     karlin-altschul: `composition=True` corrects for biased letters; `background` replaces BLAST's frequencies.
     shuffle: `shuffles=1000`; `k=1`, the length of the words to keep; or `window`, within which letters move.
-    database: `database`, a collection of at least 100 sequences, mostly unrelated to the query.
+    database: `database`, a collection of at least 100 sequences, four fifths of them unrelated to the query.
 
     In local mode, raises `SeqalignError` if the expected score is not negative, or if gaps are so cheap that chance
     scores grow linearly.

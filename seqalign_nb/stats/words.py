@@ -49,7 +49,7 @@ def _moves(word: list[int], chain: MarkovChain) -> tuple[Any, Array]:
 def word_probability(word: str, length: int, *, model: Any = "dna") -> float:
     """The exact chance that `word` occurs at least once in a random sequence of `length` letters, on one strand.
 
-    `model` is as in `random_sequence`.
+    `model` is as in `random_sequence`. A chance below about 1e-308, as for 500 bases or more, comes out as 0.
     """
     chain, steps, text = as_chain(model), whole_number("length", length), str(word).upper()
     text = text.replace("U", "T") if set(chain.letters) == set("ACGT") else text
