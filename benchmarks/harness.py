@@ -2,6 +2,8 @@
 
 import os
 import platform
+import shutil
+import subprocess
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +20,13 @@ def sequences(name: str) -> list[str]:
     if not (DATA / name).exists():
         raise SystemExit(f"{DATA / name} is missing; docs/performance.md says what SEQALIGN_DATA must hold")
     return [str(record).upper() for record in sa.read(DATA / name)]
+
+
+def output_of(command: list[Any]) -> str:
+    """What a program prints."""
+    if not shutil.which(command[0]):
+        raise SystemExit(f"{command[0]} is missing; docs/performance.md lists the Debian packages to install")
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
 def heading(title: str) -> None:

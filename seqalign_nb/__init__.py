@@ -5,12 +5,12 @@
 # %% auto #0
 __all__ = ['Affine', 'Alignment', 'Constant', 'Feature', 'GapFunction', 'GapTable', 'LimitError', 'Linear', 'Logarithmic',
            'MarkovChain', 'MatchMismatch', 'Matrix', 'Mode', 'Part', 'PerLetter', 'PerSequence', 'PluginError',
-           'Scheme', 'SeqalignError', 'Sequence', 'SequenceSet', 'Significance', 'TransitionTransversion', 'TwoPiece',
-           'align', 'align_many', 'blosum_matrix', 'edit_alignment', 'edit_distance', 'edit_script', 'estimate_matrix',
-           'example', 'extend', 'fit_search', 'limits', 'local_alignments', 'log_odds_matrix',
-           'longest_common_subsequence', 'matrix_statistics', 'optimal_alignments', 'pam_matrix', 'plugins',
-           'random_sequence', 'read', 'read_matrix', 'register', 'score', 'score_many', 'score_parameters', 'shuffle',
-           'significance', 'word_probability', 'write']
+           'Scheme', 'Seed', 'SeqalignError', 'Sequence', 'SequenceSet', 'Significance', 'TransitionTransversion',
+           'TwoPiece', 'align', 'align_many', 'blosum_matrix', 'compare', 'design_seeds', 'dots', 'edit_alignment',
+           'edit_distance', 'edit_script', 'estimate_matrix', 'example', 'extend', 'fit_search', 'limits',
+           'local_alignments', 'log_odds_matrix', 'longest_common_subsequence', 'mask', 'matrix_statistics',
+           'optimal_alignments', 'pam_matrix', 'plugins', 'random_sequence', 'read', 'read_matrix', 'register', 'score',
+           'score_many', 'score_parameters', 'shuffle', 'significance', 'word_probability', 'write']
 
 # %% ../nbs/00_top_level.ipynb #204bce55
 from importlib import import_module as _import_module
@@ -47,6 +47,11 @@ _MODULES = {
     "stats.search_fit": "fit_search",
     "stats.results": "Significance",
     "stats.significance": "significance",
+    "seeding.masking": "mask",
+    "seeding.seeds": "Seed",
+    "seeding.design": "design_seeds",
+    "seeding.dots": "dots",
+    "homology.compare": "compare",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
@@ -62,6 +67,7 @@ if _TYPE_CHECKING:
     from seqalign_nb.formats.examples import example as example
     from seqalign_nb.formats.reading import read as read
     from seqalign_nb.formats.writing import write as write
+    from seqalign_nb.homology.compare import compare as compare
     from seqalign_nb.pairwise.align import align as align
     from seqalign_nb.pairwise.align import extend as extend
     from seqalign_nb.pairwise.align import local_alignments as local_alignments
@@ -97,6 +103,10 @@ if _TYPE_CHECKING:
     from seqalign_nb.scoring.matrix_files import read_matrix as read_matrix
     from seqalign_nb.scoring.pam import pam_matrix as pam_matrix
     from seqalign_nb.scoring.schemes import Scheme as Scheme
+    from seqalign_nb.seeding.design import design_seeds as design_seeds
+    from seqalign_nb.seeding.dots import dots as dots
+    from seqalign_nb.seeding.masking import mask as mask
+    from seqalign_nb.seeding.seeds import Seed as Seed
     from seqalign_nb.stats.parameters import score_parameters as score_parameters
     from seqalign_nb.stats.random_sequences import MarkovChain as MarkovChain
     from seqalign_nb.stats.random_sequences import random_sequence as random_sequence
@@ -138,6 +148,7 @@ _all_ = [
     "PerSequence",
     "PluginError",
     "Scheme",
+    "Seed",
     "SeqalignError",
     "Sequence",
     "SequenceSet",
@@ -147,6 +158,9 @@ _all_ = [
     "align",
     "align_many",
     "blosum_matrix",
+    "compare",
+    "design_seeds",
+    "dots",
     "edit_alignment",
     "edit_distance",
     "edit_script",
@@ -158,6 +172,7 @@ _all_ = [
     "local_alignments",
     "log_odds_matrix",
     "longest_common_subsequence",
+    "mask",
     "matrix_statistics",
     "optimal_alignments",
     "pam_matrix",

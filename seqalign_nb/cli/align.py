@@ -122,7 +122,8 @@ def align(
     lcs: Annotated[bool, Option("--lcs", help="Align along a longest common subsequence.")] = False,
     threads: shared.Threads = None,
     format: Annotated[
-        str | None, option("text, json, fasta, sam or blast6. Default: by the output's suffix, or text.", "FORMAT")
+        str | None,
+        option("text, json, fasta, sam, blast6, paf or maf. Default: by the output's suffix, or text.", "FORMAT"),
     ] = None,
     output: shared.Output = "-",
 ) -> None:

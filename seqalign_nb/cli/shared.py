@@ -37,6 +37,9 @@ Gap = Annotated[
 Alphabet = Annotated[str | None, option("dna, protein, text or cased-text. Default: a guess.", "NAME")]
 Strand = Annotated[str | None, option("plus (default), minus or both.", "STRAND")]
 Threads = Annotated[int | None, option("Default: every core.", "N")]
+Rng = Annotated[int | None, option("A seed. Equal seeds give equal results.", "N")]
+Rows = Annotated[bool, Option("--rows", help="Write each alignment's rows, in place of a table.")]
+TextOrJson = Annotated[str | None, option("text or json. Default: by the output's suffix, or text.", "FORMAT")]
 Output = Annotated[str, Option("--output", "-o", help="Default: standard output.", metavar="FILE", show_default=False)]
 
 

@@ -37,9 +37,9 @@ def significance(
     k: Annotated[int | None, option("shuffle: keep the counts of words of this length. Default: 1.", "N")] = None,
     window: Annotated[int | None, option("shuffle: move letters only within windows of this size.", "N")] = None,
     database: Annotated[str | None, option("database: sequences mostly unrelated to the query.", "FILE")] = None,
-    rng: Annotated[int | None, option("A seed. Equal seeds give equal results.", "N")] = None,
+    rng: shared.Rng = None,
     threads: shared.Threads = None,
-    format: Annotated[str | None, option("text or json. Default: by the output's suffix, or text.", "FORMAT")] = None,
+    format: shared.TextOrJson = None,
     output: shared.Output = "-",
 ) -> None:
     """Say how likely each pair's score is by chance.

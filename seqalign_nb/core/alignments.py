@@ -6,11 +6,12 @@
 __all__ = ['Alignment']
 
 # %% ../../nbs/core/05_alignments.ipynb #0e0b1179
+import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -163,7 +164,7 @@ class Alignment(_Columns):
 
     @property
     def evalue(self) -> float | None:
-        """How many alignments this good to expect by chance from one such pair; None where `bits` is."""
+        """How many as good to expect by chance from one such pair, or from the search that found this one."""
         return getattr(self._verdict, "evalue", None)
 
     def rescore(self, scheme: Scoring | None = None) -> float:
@@ -193,6 +194,20 @@ class Alignment(_Columns):
     def _repr_html_(self) -> str:
         cut = f"\nThe first {_HTML_COLUMNS} columns; print() shows all" if self.length > _HTML_COLUMNS else ""
         return rows_as_html(_heading(self) + cut, *self._shown(_HTML_COLUMNS))
+
+# %% ../../nbs/core/05_alignments.ipynb #5066ff8e
+class Verdict(NamedTuple):
+    """What a score is worth, given all that was searched."""
+
+    bits: float
+    log10_evalue: float
+
+    @property
+    def evalue(self) -> float:
+        return math.pow(10, self.log10_evalue)
+
+    def __call__(self, alignment: Alignment) -> "Verdict":
+        return self
 
 # %% ../../nbs/core/05_alignments.ipynb #5522ed07
 _HTML_COLUMNS = 3000  # keeps a notebook small when a genome is the last value of a cell

@@ -12,17 +12,18 @@ from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/07_examples.ipynb #fac5859d
 def example(name: str) -> SequenceSet:
-    """Public sequences that come with the package: "globins", "flavodoxins", "rhodopsins", "fau" or "mitochondria".
+    """Public sequences that come with the package.
 
-    Raises `SeqalignError`, listing the names, for any other.
+    Proteins are "globins", "flavodoxins" and "swissprot". DNA is "rhodopsins", "fau", "mitochondria", "synteny" and
+    "pylori". Raises `SeqalignError`, listing the names, for any other.
     """
     from importlib.resources import files
 
     folder = files("seqalign_nb") / "data" / "examples"
-    known = sorted(file.name.removesuffix(".fa") for file in folder.iterdir() if file.name.endswith(".fa"))
+    known = {file.name.partition(".")[0]: file for file in folder.iterdir() if file.name.endswith((".fa", ".fa.gz"))}
     if name not in known:
-        raise SeqalignError(f"unknown example {name!r}; choose from {', '.join(known)}")
-    with (folder / f"{name}.fa").open("rb") as stream:
+        raise SeqalignError(f"unknown example {name!r}; choose from {', '.join(sorted(known))}")
+    with known[name].open("rb") as stream:
         records = read(stream)
     records.source = f"example {name!r}"
     return records

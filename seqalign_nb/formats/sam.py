@@ -13,7 +13,9 @@ from itertools import groupby
 from typing import TextIO
 from urllib.parse import quote
 
-from seqalign_nb.core.alignments import Alignment
+import numpy as np
+
+from seqalign_nb.core.alignments import Alignment, Verdict
 from seqalign_nb.core.alphabets import DNA
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.runtime.errors import SeqalignError
@@ -36,7 +38,7 @@ def _tags(alignment: Alignment) -> list[str]:
     if not tags or alignment.score % 1:
         tags.append(f"ZS:f:{alignment.score}")
     differences = alignment.length - alignment.matches
-    if alignment.scheme.alphabet is DNA and alignment.query.letters.strip("ACGTUacgtu"):
+    if alignment.scheme.alphabet is DNA and alignment._letters[0].strip("ACGTUacgtu"):
         upper, lower = (row.upper() for row in alignment.rows)
         differences += sum(a == b and a not in "ACGTU" for a, b in zip(upper, lower, strict=True))
     return [*tags, f"NM:i:{differences}"]
@@ -46,15 +48,18 @@ def _is_mapped(alignment: Alignment) -> bool:
     return "=" in alignment.cigar or "X" in alignment.cigar
 
 
-def _line(alignment: Alignment, is_primary: bool) -> str:
-    query, is_mapped = alignment.query, _is_mapped(alignment)
-    clips = [alignment.query_span[0], len(query) - alignment.query_span[1]]
-    flag, place, tags = 4, ["*", "0", "0", "*"], []
-    if is_mapped:
-        flag, tags = 256 * (not is_primary), _tags(alignment)
+def _line(alignment: Alignment, flag: int) -> str:
+    query, (start, end) = alignment.query, alignment.query_span
+    clips, clip = [start, len(query) - end], "S"
+    if flag and isinstance(alignment._judge, Verdict):  # or a genome would be written out once for every piece
+        query, clip = query[start:end], "H"
+    if not _is_mapped(alignment):
+        flag, place, tags = 4, ["*", "0", "0", "*"], []
+    else:
+        tags = _tags(alignment)
         if alignment.strand == "-":
             flag, query, clips = flag | 16, query.reverse_complement(), clips[::-1]
-        before, after = (f"{length}S" if length else "" for length in clips)
+        before, after = (f"{length}{clip}" if length else "" for length in clips)
         place = [
             _target_name(alignment.target),
             str(alignment.target_span[0] + 1),
@@ -66,6 +71,19 @@ def _line(alignment: Alignment, is_primary: bool) -> str:
     return "\t".join([_query_name(query), str(flag), *place, "*", "0", "0", *content, *tags]) + "\n"
 
 # %% ../../nbs/formats/08_sam.ipynb #4e954bb3
+def _flags(group: list[Alignment], is_new: bool) -> list[int]:
+    """For each of a query's alignments: primary (0), secondary (256) or supplementary (2048)."""
+    flags, order = [256] * len(group), sorted(range(len(group)), key=lambda k: -group[k].score)
+    if is_new and isinstance(group[0]._judge, Verdict):
+        is_placed = np.zeros(len(group[0].query), bool)
+        for k in order:
+            piece = is_placed[slice(*group[k].query_span)]
+            if 2 * np.count_nonzero(piece) < len(piece):
+                flags[k], piece[:] = 2048, True
+    flags[order[0]] = 0 if is_new else 256
+    return flags
+
+
 def write_sam(alignments: Iterable[Alignment], stream: TextIO) -> None:
     """Write a header and the alignments. The primary is the best of a query's first consecutive run."""
     targets: dict[str, str] = {}
@@ -79,12 +97,12 @@ def write_sam(alignments: Iterable[Alignment], stream: TextIO) -> None:
                         f"two different targets are named {_target_name(target)!r}; SAM needs a name for each"
                     )
             group = list(filter(_is_mapped, group)) or group[:1]
-            best = max(group, key=lambda alignment: alignment.score)
-            name, digest = _query_name(best.query), hash(best.query.letters)
+            name, digest = _query_name(group[0].query), hash(group[0].query.letters)
             is_new = name not in queries
             if queries.setdefault(name, digest) != digest:
                 raise SeqalignError(f"two different queries are named {name!r}; SAM needs a name for each")
-            body.writelines(_line(each, is_new and each is best) for each in group if is_new or _is_mapped(each))
+            if is_new or _is_mapped(group[0]):
+                body.writelines(map(_line, group, _flags(group, is_new)))
         stream.write("@HD\tVN:1.6\tSO:unsorted\n")
         stream.writelines(f"@SQ\tSN:{name}\tLN:{len(letters)}\n" for name, letters in targets.items())
         stream.write("@PG\tID:seqalign\tPN:seqalign\n")

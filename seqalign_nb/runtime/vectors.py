@@ -201,6 +201,12 @@ def _first_lane_where(comparison: str) -> Callable[[Vector, Vector], int]:
 first_greater, first_different = _first_lane_where(">"), _first_lane_where("!=")
 
 
+@_operation(lambda x, y, chosen, otherwise: chosen)
+def where_greater(site: _Site, x: Any, y: Any, chosen: Any, otherwise: Any) -> Any:
+    """`chosen` in the lanes where x is greater than y, and `otherwise` in the rest."""
+    return site.builder.select(site.builder.icmp_signed(">", x, y), chosen, otherwise)
+
+
 @_operation(lambda vector, fill: vector)
 def shift_up(site: _Site, vector: Any, fill: Any) -> Any:
     """Move every lane up by one. Lane 0 takes the last lane of `fill`."""
