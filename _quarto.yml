@@ -23,6 +23,10 @@ website:
         contents: nbs/scoring/*.ipynb
       - section: Statistics
         contents: nbs/stats/*.ipynb
+      - section: Seeds
+        contents: nbs/seeding/*.ipynb
+      - section: Genomes and databases
+        contents: nbs/homology/*.ipynb
       - section: Core types
         contents: nbs/core/*.ipynb
       - section: Files

@@ -26,5 +26,11 @@ def data():
 
 
 @pytest.fixture(scope="session")
-def samtools():
-    return shutil.which("samtools") or pytest.skip("samtools is not installed")
+def tool():
+    """Finds one of the programs that .ci/run installs."""
+    return lambda name: shutil.which(name) or pytest.skip(f"{name} is not installed")
+
+
+@pytest.fixture(scope="session")
+def samtools(tool):
+    return tool("samtools")

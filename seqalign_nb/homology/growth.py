@@ -15,6 +15,7 @@ import numpy as np
 from seqalign_nb.homology.segments import ANCHOR, DIAGONAL, SCORE
 from seqalign_nb.pairwise.problems import DELETION, INSERTION, Path
 from seqalign_nb.pairwise.xdrop import Extender, joined
+from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
 
@@ -32,15 +33,15 @@ def _trail(path: Path, signs: Array) -> _Trail:
     return _Trail(path, reached + np.int32(path.target_span[0] - 1))
 
 
-def _first_shared(signs: Array, start: tuple[int, int], direction: int, trail: _Trail) -> int:
-    """The first column of a tile's path that pairs the same letters as the trail, or the number of columns."""
-    i, j = (
-        at + direction * np.cumsum(signs != gap) - (direction > 0)
-        for at, gap in zip(start, (DELETION, INSERTION), strict=True)
-    )
-    i -= trail.path.query_span[0]
-    is_shared = (i >= 0) & (i < len(trail.reached)) & (trail.reached.take(i, mode="clip") == j)
-    return int(np.append(is_shared & (signs != DELETION) & (signs != INSERTION), True).argmax())
+@kernel
+def _first_shared(signs: Array, i: int, j: int, direction: int, reached: Array) -> int:
+    """The first column of a tile's path that is on a trail, or the number of columns. `i` counts along the trail."""
+    i, j = i - (direction < 0), j - (direction < 0)
+    for k, sign in enumerate(signs):
+        if sign not in (INSERTION, DELETION) and 0 <= i < len(reached) and reached[i] == j:
+            return k
+        i, j = i + direction * (sign != DELETION), j + direction * (sign != INSERTION)
+    return len(signs)
 
 
 def _side(
@@ -56,7 +57,7 @@ def _side(
             for trail in trails.get(stretch, ()):
                 _, rows, columns, _ = trail.path
                 if columns[0] < right and left < columns[1] and rows[0] < bottom and top < rows[1]:
-                    size = min(size, _first_shared(signs, (i, j), direction, trail))
+                    size = min(size, _first_shared(signs, i - rows[0], j, direction, trail.reached))
         kept.append(signs[:size])
         if size < len(signs):
             break
@@ -92,7 +93,7 @@ def grow(
             inside, trail = slice(*np.searchsorted(rows, path.query_span)), _trail(path, signs)
             nested[inside] += _MOST_NESTED * (abs(trail.reached[rows[inside] - top] - columns[inside]) <= _NEAR)
             if path.score >= least and path.cigar:
-                nested[inside] += (first <= columns[inside]) & (columns[inside] < last)
+                nested[inside] += (2 * first - last <= columns[inside]) & (columns[inside] < 2 * last - first)
                 paths.append(path)
                 for stretch in range(top // _STRETCH, bottom // _STRETCH + 1):
                     trails[stretch].append(trail)
