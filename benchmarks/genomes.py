@@ -159,9 +159,7 @@ def growth(folder):
             for each in pair
         ],
     }
-    print(
-        "\n| `close` on | Letters a side | Time | Whole process | Alignments | Covered |\n| --- | --- | --- | --- | --- | --- |"
-    )
+    print("\n| `close` on | Letters a side | Time | Whole process | Alignments | Covered |\n|" + " --- |" * 6)
     for job, sides in jobs.items():
         for name, letters in zip("ab", sides, strict=True):
             sa.write(letters, folder / f"{name}.fa")

@@ -96,6 +96,21 @@ def test_a_self_comparison_reports_each_repeat_once():
     ]
 
 
+@pytest.mark.parametrize("spacer", [0, 21, 300])
+def test_a_hairpin_is_one_arm_against_the_other(spacer):
+    arm = dna(3000, 1)
+    (found,) = sa.compare(arm + dna(spacer, 2) + reverse_complement(arm))
+    assert found.query_span[0] == 0 and 3000 <= found.query_span[1] <= found.target_span[0] + 1
+
+
+def test_paf_counts_no_n_as_a_match_and_refuses_a_shared_name():
+    letters = dna(200, 1) + "N" * 5 + dna(200, 2)
+    sa.write(sa.compare(letters, letters), text := io.StringIO(), format="paf")
+    assert text.getvalue().split("\t")[9:13] == ["400", "405", "255", "NM:i:5"]
+    with pytest.raises(sa.SeqalignError, match="named 'x'"):
+        sa.write(sa.compare(letters, [sa.Sequence(letters[:k], "x") for k in (200, 300)]), text, format="paf")
+
+
 def test_lower_case_is_crossed_but_not_seeded():
     a, b = dna(300, 1), dna(300, 2)
     assert [each.query_span for each in sa.compare(a + b.lower(), a + b)] == [(0, 600)]
@@ -105,6 +120,7 @@ def test_lower_case_is_crossed_but_not_seeded():
     assert sa.compare(a.lower(), a, mask="low-complexity").covered == (300, 300)
 
 
+@pytest.mark.filterwarnings("ignore:.*too frequent")
 def test_a_tandem_repeat_gives_few_alignments_and_scattered_copies_give_all():
     unit = dna(171, 0)
     tandem = sa.compare(changed(unit * 600, 0.04, 1), changed(unit * 600, 0.04, 2), preset="close")

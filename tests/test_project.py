@@ -6,18 +6,23 @@ import re
 import shutil
 import subprocess
 import sys
+import typing
 import zipfile
 from pathlib import Path
 
 import pytest
+from numba.core.dispatcher import Dispatcher
 
 import seqalign_nb as sa
+from seqalign_nb.runtime.vectors import Array
 
 ROOT = Path(__file__).parent.parent
 PUBLIC_IN_MODULES = {
     "core.alphabets": "Alphabet CASED_TEXT DNA PROTEIN TEXT",
     "core.registry": "Plugin",
+    "core.hits": "Hits",
     "homology.comparison": "Chain Comparison",
+    "homology.searchers": "Match SearchTask Searcher",
     "pairwise.align": "OptimalAlignments",
     "pairwise.edits": "Edit",
     "pairwise.problems": "Aligner Path Problem",
@@ -54,6 +59,19 @@ def test_the_public_names_are_the_intended_ones():
         if names := set(getattr(importlib.import_module(module.name), "__all__", [])) - set(sa.__all__):
             found[module.name.removeprefix("seqalign_nb.")] = " ".join(sorted(names))
     assert found == PUBLIC_IN_MODULES
+
+
+def holds_arrays(hint):
+    parts = typing.get_args(hint) or getattr(hint, "__annotations__", {}).values()
+    return hint == Array or any(map(holds_arrays, parts))
+
+
+def test_no_plain_step_returns_an_array():
+    """A plain step counts no references, so its caller would free the array twice."""
+    for module in pkgutil.walk_packages(sa.__path__, "seqalign_nb."):
+        for name, thing in vars(importlib.import_module(module.name)).items():
+            if isinstance(thing, Dispatcher) and not thing.targetoptions["_nrt"]:
+                assert not holds_arrays(thing.py_func.__annotations__["return"]), f"{name} must be an array_step"
 
 
 def test_a_wheel_built_from_the_sdist_works_outside_the_checkout(tmp_path):

@@ -83,6 +83,11 @@ def test_chance_hits_of_a_seed_with_transitions_match_a_count():
         assert counted == pytest.approx(seed.chance_hits(a, b), rel=0.03)
 
 
+def test_ambiguous_letters_give_no_chance_hits_and_a_design_no_pattern_twice():
+    assert sa.Seed("111").chance_hits("NNNNACGTNAC", 1e2) == pytest.approx(2 * 98 / 64)
+    assert len(set(sa.design_seeds(weight=2, count=5, rng=0, effort=30).patterns)) == 5
+
+
 def test_exhaustive_design_is_the_best_of_all_and_the_heuristic_finds_it():
     model = {"length": 24, "identity": (0.9, 0.7, 0.5)}
     best = max(sa.Seed([0, *rest]).sensitivity(**model) for rest in combinations(range(1, 11), 5))

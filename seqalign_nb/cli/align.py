@@ -121,10 +121,7 @@ def align(
     max_distance: Annotated[int | None, option("Align by edit distance, skipping pairs further apart.", "N")] = None,
     lcs: Annotated[bool, Option("--lcs", help="Align along a longest common subsequence.")] = False,
     threads: shared.Threads = None,
-    format: Annotated[
-        str | None,
-        option("text, json, fasta, sam, blast6, paf or maf. Default: by the output's suffix, or text.", "FORMAT"),
-    ] = None,
+    format: shared.AnyFormat = None,
     output: shared.Output = "-",
 ) -> None:
     """Align every query with every target.

@@ -36,19 +36,14 @@ def compare(
     strand: Annotated[str | None, option("both (default), plus or minus.", "STRAND")] = None,
     evalue: Annotated[float | None, option("Report alignments up to this E-value. Default: 1e-5.", "E")] = None,
     xdrop: Annotated[float | None, option("Stop a gapped extension this far below its best score.", "X")] = None,
-    mask: Annotated[
-        str | None, option("Where not to seed: all (default), lowercase, low-complexity or none.", "WHAT")
-    ] = None,
+    mask: shared.Mask = None,
     max_occurrences: Annotated[
         int | None, option("Skip words more frequent in the target. Default: about 200.", "N")
     ] = None,
     best_chain: Annotated[bool, Option("--best-chain", help="Keep only each query record's best chain.")] = False,
     rows: shared.Rows = False,
     threads: shared.Threads = None,
-    format: Annotated[
-        str | None,
-        option("text, json, blast6, paf, maf, sam or fasta. Default: by the output's suffix, or text.", "FORMAT"),
-    ] = None,
+    format: shared.AnyFormat = None,
     output: shared.Output = "-",
 ) -> None:
     """Find the local alignments of two genomes, or the repeats of one.
@@ -60,13 +55,15 @@ def compare(
       seqalign compare genome.fa --preset close
     """
     options = shared.given_options(locals())
+    from seqalign_nb.formats.output import output_stream
     from seqalign_nb.formats.writing import output_format
 
     del options["best_chain"], options["rows"]
-    is_table = output_format(output, format) in (None, "text") and not rows
+    format = output_format(output, format) or "text"
     queries, targets = shared.read_inputs(query, query if target is None else target, literal)
-    found = sa.compare(queries, None if target is None else targets, **options)
-    found = _best_chains(found) if best_chain else found
-    if not is_table:
-        print(f"seqalign: {found._funnel()}", file=sys.stderr)
-    sa.write(found if is_table else found.alignments, output, format=format)
+    with output_stream(output) as stream:  # opened first, so that a bad path is known before the work
+        found = sa.compare(queries, None if target is None else targets, **options)
+        found = _best_chains(found) if best_chain else found
+        if format != "text" or rows:
+            print(f"seqalign: {found._funnel()}", file=sys.stderr)
+        sa.write(found.alignments if rows and format == "text" else found, stream, format=format)

@@ -6,6 +6,8 @@
 __all__ = []
 
 # %% ../../nbs/cli/09_main.ipynb #02f6879c
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -17,6 +19,7 @@ import seqalign_nb as sa
 from seqalign_nb.cli.align import align
 from seqalign_nb.cli.compare import compare
 from seqalign_nb.cli.demo import demo, plugins
+from seqalign_nb.cli.search import index, search
 from seqalign_nb.cli.seed import seed
 from seqalign_nb.cli.significance import significance
 from seqalign_nb.runtime.errors import SeqalignError
@@ -29,7 +32,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (align, significance, compare, demo, plugins):
+for _command in (align, significance, search, index, compare, demo, plugins):
     app.command()(_command)
 app.add_typer(seed, name="seed")
 
@@ -52,6 +55,9 @@ def _top(
 # %% ../../nbs/cli/09_main.ipynb #e5d6c075
 def main(arguments: list[str] | None = None) -> None:
     """Run the command, and exit."""
+    if arguments is None:  # a process of our own. Importing Numba makes objects by the million, and hardly any garbage
+        gc.set_threshold(200_000, 50, 100)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     with warnings.catch_warnings():

@@ -39,6 +39,11 @@ Strand = Annotated[str | None, option("plus (default), minus or both.", "STRAND"
 Threads = Annotated[int | None, option("Default: every core.", "N")]
 Rng = Annotated[int | None, option("A seed. Equal seeds give equal results.", "N")]
 Rows = Annotated[bool, Option("--rows", help="Write each alignment's rows, in place of a table.")]
+Mask = Annotated[str | None, option("Where not to seed: all (default), lowercase, low-complexity or none.", "WHAT")]
+AnyFormat = Annotated[
+    str | None,
+    option("text, json, blast6, sam, paf, maf or fasta. Default: by the output's suffix, or text.", "FORMAT"),
+]
 TextOrJson = Annotated[str | None, option("text or json. Default: by the output's suffix, or text.", "FORMAT")]
 Output = Annotated[str, Option("--output", "-o", help="Default: standard output.", metavar="FILE", show_default=False)]
 
@@ -49,7 +54,8 @@ def given_options(arguments: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in arguments.items() if value is not None and name not in ours}
 
 # %% ../../nbs/cli/01_shared.ipynb #8228e17f
-def _read(path: str) -> Any:
+def read_file(path: str) -> Any:
+    """The records of a file that is named on the command line."""
     try:
         return sa.read(path)
     except SeqalignError as error:
@@ -62,8 +68,8 @@ def read_inputs(query: str, target: str, literal: bool) -> tuple[Any, Any]:
     """The queries and the targets."""
     if literal:
         return sa.SequenceSet([sa.Sequence(query, "query")]), sa.SequenceSet([sa.Sequence(target, "target")])
-    queries = _read(query)
-    return queries, queries if target == query else _read(target)
+    queries = read_file(query)
+    return queries, queries if target == query else read_file(target)
 
 # %% ../../nbs/cli/01_shared.ipynb #19cac601
 def with_scheme(options: dict[str, Any], queries: Any, targets: Any) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -196,7 +196,8 @@ class Alignment(_Columns):
         return rows_as_html(_heading(self) + cut, *self._shown(_HTML_COLUMNS))
 
 # %% ../../nbs/core/05_alignments.ipynb #5066ff8e
-class Verdict(NamedTuple):
+@dataclass(frozen=True, order=True, slots=True)
+class Verdict:
     """What a score is worth, given all that was searched."""
 
     bits: float
@@ -206,7 +207,7 @@ class Verdict(NamedTuple):
     def evalue(self) -> float:
         return math.pow(10, self.log10_evalue)
 
-    def __call__(self, alignment: Alignment) -> "Verdict":
+    def __call__(self, alignment: Any, /) -> "Verdict":
         return self
 
 # %% ../../nbs/core/05_alignments.ipynb #5522ed07

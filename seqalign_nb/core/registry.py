@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 from seqalign_nb.runtime.errors import PluginError
 
 _Component = TypeVar("_Component")
-KINDS = ("matrices", "gap_models", "aligners", "hashers", "seeds", "statistics")
+KINDS = ("matrices", "gap_models", "aligners", "hashers", "seeds", "statistics", "searchers")
 _OUR_PACKAGE, _THIS_PROGRAM = "seqalign-nb", "this program"
 
 # %% ../../nbs/core/06_registry.ipynb #6dbc2124

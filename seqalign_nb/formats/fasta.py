@@ -101,7 +101,7 @@ def _pairs(text: Text, start: int) -> Iterator[tuple[str, str]]:
         start = end
 
 # %% ../../nbs/formats/03_fasta.ipynb #8b0665fe
-def parse_fasta(text: Text) -> list[Sequence]:
+def parse_fasta(text: Text, records_before: int = 0) -> list[Sequence]:
     """The records of a FASTA file, or the one sequence of a file with no header."""
     first = re.search(r"^[ \t]*>", text.content, re.MULTILINE)
     if not first:
@@ -110,7 +110,7 @@ def parse_fasta(text: Text) -> list[Sequence]:
         if holds_residues(line) or _GLUED.match(line):
             raise text.error(number, f"{excerpt(line)} has no header; put a line that starts with '>' above it")
     pairs = _pairs(text, first.end() - 1)
-    return [titled(header, letters, number) for number, (header, letters) in enumerate(pairs, 1)]
+    return [titled(header, letters, number) for number, (header, letters) in enumerate(pairs, records_before + 1)]
 
 # %% ../../nbs/formats/03_fasta.ipynb #684117b0
 def _looks_like_letters(words: list[str]) -> bool:

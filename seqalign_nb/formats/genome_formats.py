@@ -11,23 +11,32 @@ from typing import TextIO
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.display import power_of_ten
+from seqalign_nb.formats.sam import differences
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/10_genome_formats.ipynb #e7417517
 def with_names(alignments: Iterable[Alignment]) -> Iterator[tuple[Alignment, str, str]]:
     """Each alignment that pairs some letters, with one-word names for its query and its target."""
+    seen: dict[tuple[str, str], int] = {}
     for each in alignments:
         if "=" in each.cigar or "X" in each.cigar:
-            yield each, "_".join(each.query.id.split()) or "query", "_".join(each.target.id.split()) or "target"
+            names = {role: "_".join(getattr(each, role).id.split()) or role for role in ("query", "target")}
+            for role, name in names.items():
+                if seen.setdefault((role, name), digest := hash(getattr(each, role).letters)) != digest:
+                    raise SeqalignError(
+                        f"two different {role} records are named {name!r}; this format needs a name for each"
+                    )
+            yield each, names["query"], names["target"]
 
 
 def write_paf(alignments: Iterable[Alignment], stream: TextIO) -> None:
     """Twelve columns, then the tags NM (differences), AS (the score, rounded), ev (the E-value) and cg (the CIGAR)."""
     for each, query, target in with_names(alignments):
         places = query, len(each.query), *each.query_span, each.strand, target, len(each.target), *each.target_span
-        tags = [f"NM:i:{each.length - each.matches}", f"AS:i:{round(each.score)}"]
+        unlike = differences(each)
+        tags = [f"NM:i:{unlike}", f"AS:i:{round(each.score)}"]
         tags += [] if each.bits is None else [f"ev:f:{power_of_ten(each._verdict.log10_evalue)}"]
-        print(*places, each.matches, each.length, 255, *tags, f"cg:Z:{each.cigar}", sep="\t", file=stream)
+        print(*places, each.length - unlike, each.length, 255, *tags, f"cg:Z:{each.cigar}", sep="\t", file=stream)
 
 
 def write_maf(alignments: Iterable[Alignment], stream: TextIO) -> None:

@@ -13,7 +13,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 from seqalign_nb.runtime.errors import SeqalignError
 
@@ -22,6 +22,8 @@ COMPRESSIONS = {".gz": "gz", ".bz2": "bz2", ".xz": "xz", ".zst": "zst"}
 # %% ../../nbs/formats/09_output.ipynb #d8f0ee43
 def _open(path: Path, mode: Any, compression: Any) -> Any:
     text: dict[str, Any] = {"encoding": "utf-8", "errors": "backslashreplace", "newline": "\n"}
+    if "b" in mode:
+        return open(path, mode)
     if compression is None:
         return open(path, mode, **text)
     from xopen import xopen
@@ -30,7 +32,7 @@ def _open(path: Path, mode: Any, compression: Any) -> Any:
 
 
 @contextlib.contextmanager
-def _replacing(path: Path) -> Iterator[TextIO]:
+def _replacing(path: Path, is_binary: bool) -> Iterator[Any]:
     compression = COMPRESSIONS.get(path.suffix.lower())
     is_descriptor = re.fullmatch(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+", str(path))  # may lead to a shell's file
     if is_descriptor or (path.exists() and not path.is_file()):
@@ -40,8 +42,11 @@ def _replacing(path: Path) -> Iterator[TextIO]:
     path = path.resolve()
     temporary = path.with_name(f".{path.name[:50]}.{os.urandom(6).hex()}.part")
     try:
-        with _open(temporary, "wt", compression) as stream:
+        with _open(temporary, "w+b" if is_binary else "wt", compression) as stream:
             yield stream
+            if is_binary:  # a database must be whole on the disk before it takes the name
+                stream.flush()
+                os.fsync(stream.fileno())
         if path.exists():
             shutil.copymode(path, temporary)
         temporary.replace(path)
@@ -50,8 +55,8 @@ def _replacing(path: Path) -> Iterator[TextIO]:
 
 
 @contextlib.contextmanager
-def output_stream(destination: Any) -> Iterator[TextIO]:
-    """A text stream for a path, for "-" (standard output) or for a file that is open as text."""
+def output_stream(destination: Any, is_binary: bool = False) -> Iterator[Any]:
+    """A text stream for a path, for "-" (standard output) or for a file that is open as text; or a binary one."""
     if not isinstance(destination, str | os.PathLike):
         if (
             not hasattr(destination, "write")
@@ -64,7 +69,7 @@ def output_stream(destination: Any) -> Iterator[TextIO]:
         yield sys.stdout
     else:
         try:
-            with _replacing(Path(destination)) as stream:
+            with _replacing(Path(destination), is_binary) as stream:
                 yield stream
         except BrokenPipeError:
             raise

@@ -46,7 +46,7 @@ def _refuse_foreign(text: Text, end: int) -> None:
 _PARSERS = {"fasta": parse_fasta, "fastq": parse_fastq} | dict.fromkeys(["genbank", "embl", "swiss"], parse_annotated)
 
 
-def _find_format(text: Text) -> str:
+def find_format(text: Text) -> str:
     first = re.search(rf"^[ \t]*([>@]|{FIRST_LINE})", text.content, re.MULTILINE)
     _refuse_foreign(text, first.start() if first else len(text.content))
     if not first or first[1] == ">":
@@ -67,11 +67,14 @@ def read(source: Source, *, format: str | None = None) -> SequenceSet:
     if format is not None and str(format).lower() not in _PARSERS:
         raise SeqalignError(f"unknown format {format!r}; choose from {', '.join(_PARSERS)}")
     text = read_text(source)
-    parse = _PARSERS[_find_format(text) if format is None else format.lower()]
+    parse = _PARSERS[find_format(text) if format is None else format.lower()]
     return SequenceSet(parse(text), source=text.name)
 
 # %% ../../nbs/formats/06_reading.ipynb #da75d520
-def _is_path(thing: str, is_text: bool) -> bool:
+def is_path(thing: Any, is_text: bool = False) -> bool:
+    """Whether `thing` names a file."""
+    if not isinstance(thing, str):
+        return isinstance(thing, os.PathLike)
     if is_text:
         return os.path.exists(thing) and not os.path.isdir(thing)
     return thing == "-" or any(sign in thing for sign in (".", "/", os.sep)) or os.path.exists(thing)
@@ -81,11 +84,7 @@ def as_collection(thing: Any, *, is_text: bool = False) -> SequenceSet:
     """A `SequenceSet` from itself, one sequence, an iterable of sequences, an open file or a path."""
     if isinstance(thing, SequenceSet):
         return thing
-    if (
-        isinstance(thing, os.PathLike)
-        or hasattr(thing, "read")
-        or (isinstance(thing, str) and _is_path(thing, is_text))
-    ):
+    if is_path(thing, is_text) or hasattr(thing, "read"):
         return read(thing)
     if is_sequence(thing) or (isinstance(thing, Iterable) and not isinstance(thing, Mapping)):
         return SequenceSet(thing)

@@ -33,15 +33,20 @@ def _target_name(target: Sequence) -> str:
     return quote(name[0], safe="!#$&+/:;?@^|") + quote(name[1:], safe="!#$&*+/:;=?@^|")
 
 # %% ../../nbs/formats/08_sam.ipynb #f1b878f0
+def differences(alignment: Alignment) -> int:
+    """The number of columns that are not a sure match."""
+    count = alignment.length - alignment.matches
+    if alignment.scheme.alphabet is DNA and alignment._letters[0].strip("ACGTUacgtu"):
+        query, target = alignment._pairs()
+        count += int(np.count_nonzero((query == target) & (query > 3)))
+    return count
+
+
 def _tags(alignment: Alignment) -> list[str]:
     tags = [f"AS:i:{round(alignment.score)}"] if abs(alignment.score) < 2**31 - 1 else []
     if not tags or alignment.score % 1:
         tags.append(f"ZS:f:{alignment.score}")
-    differences = alignment.length - alignment.matches
-    if alignment.scheme.alphabet is DNA and alignment._letters[0].strip("ACGTUacgtu"):
-        upper, lower = (row.upper() for row in alignment.rows)
-        differences += sum(a == b and a not in "ACGTU" for a, b in zip(upper, lower, strict=True))
-    return [*tags, f"NM:i:{differences}"]
+    return [*tags, f"NM:i:{differences(alignment)}"]
 
 
 def _is_mapped(alignment: Alignment) -> bool:
@@ -84,18 +89,21 @@ def _flags(group: list[Alignment], is_new: bool) -> list[int]:
     return flags
 
 
-def write_sam(alignments: Iterable[Alignment], stream: TextIO) -> None:
+def _enter(targets: dict[str, str], more: Iterable[Sequence]) -> None:
+    for target in filter(len, more):
+        if targets.setdefault(_target_name(target), target.letters) != target.letters:
+            raise SeqalignError(f"two different targets are named {_target_name(target)!r}; SAM needs a name for each")
+
+
+def write_sam(alignments: Iterable[Alignment], stream: TextIO, references: Iterable[Sequence] = ()) -> None:
     """Write a header and the alignments. The primary is the best of a query's first consecutive run."""
     targets: dict[str, str] = {}
+    _enter(targets, references)
     queries: dict[str, int] = {}
     with tempfile.SpooledTemporaryFile(2**26, "w+", encoding="ascii", newline="\n") as body:
         for _, each in groupby(alignments, key=lambda alignment: alignment.query):
             group = list(each)
-            for target in (alignment.target for alignment in group if len(alignment.target)):
-                if targets.setdefault(_target_name(target), target.letters) != target.letters:
-                    raise SeqalignError(
-                        f"two different targets are named {_target_name(target)!r}; SAM needs a name for each"
-                    )
+            _enter(targets, (alignment.target for alignment in group))
             group = list(filter(_is_mapped, group)) or group[:1]
             name, digest = _query_name(group[0].query), hash(group[0].query.letters)
             is_new = name not in queries

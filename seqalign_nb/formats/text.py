@@ -28,10 +28,11 @@ class Text:
 
     name: str
     content: str
+    lines_before: int = 0
 
     def error(self, line: int, cause: str) -> SeqalignError:
         """The error to raise about a line, counted from 1."""
-        return SeqalignError(f"{self.name}, line {line}: {cause}")
+        return SeqalignError(f"{self.name}, line {self.lines_before + line}: {cause}")
 
 
 def excerpt(line: str) -> str:
@@ -40,7 +41,7 @@ def excerpt(line: str) -> str:
     return repr(line if len(line) <= 40 else line[:37] + "...")
 
 # %% ../../nbs/formats/01_text.ipynb #ba8f9f25
-def _check_size(size: int, name: str) -> None:
+def check_size(size: int, name: str) -> None:
     if size > limits.memory:
         raise LimitError(
             f"{name} holds more text than the memory budget of {in_units(limits.memory)}; "
@@ -52,7 +53,7 @@ def _chunks(stream: IO[Any], name: str) -> Iterator[bytes]:
     size = 0
     while chunk := stream.read(min(2**20, limits.memory + 1)):
         size += len(chunk)
-        _check_size(size, name)
+        check_size(size, name)
         yield chunk.encode("utf-8", "surrogateescape") if isinstance(chunk, str) else chunk
 
 # %% ../../nbs/formats/01_text.ipynb #81f7b54e
@@ -77,7 +78,7 @@ def _fetch(source: Any, name: str) -> bytes:
         if not isinstance(source, str | os.PathLike):
             return _drain(source, name)
         with open(source, "rb") as stream:
-            _check_size(os.fstat(stream.fileno()).st_size, name)
+            check_size(os.fstat(stream.fileno()).st_size, name)
             return _drain(stream, name)
     except SeqalignError:
         raise
@@ -99,14 +100,27 @@ _SIGNATURES = {
 _SENTINEL = bytes(256)
 
 
-def _inflate(data: bytes, kind: str, name: str) -> Iterator[bytes]:
+class _Followed(io.RawIOBase):
+    """A stream, and then some more bytes."""
+
+    def __init__(self, source: Any, ending: bytes) -> None:
+        self._source, self._ending = source, io.BytesIO(ending)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        return self._source.readinto(buffer) or self._ending.readinto(buffer)
+
+
+def _inflate(source: IO[bytes], kind: str) -> Iterator[bytes]:
     from xopen import xopen
 
     with xopen(ending := io.BytesIO(), "wb", compresslevel=1, threads=0, format=kind) as stream:
         stream.write(_SENTINEL)
     held = b""
-    with xopen(io.BytesIO(data + ending.getvalue()), "rb", threads=0, format=kind) as stream:
-        for chunk in _chunks(stream, name):
+    with xopen(io.BufferedReader(_Followed(source, ending.getvalue())), "rb", threads=0, format=kind) as stream:
+        while chunk := stream.read(min(2**20, limits.memory + 1)):
             held += chunk
             yield held[: -len(_SENTINEL)]
             held = held[-len(_SENTINEL) :]
@@ -117,25 +131,50 @@ def _inflate(data: bytes, kind: str, name: str) -> Iterator[bytes]:
 _BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 
 
-def _decompress(data: bytes, kind: str, name: str) -> bytes:
-    kept, size, small = [], 0, limits.memory // 16
+def _compression(start: bytes) -> str | None:
+    return next((kind for kind, signature in _SIGNATURES.items() if re.match(signature, start)), None)
+
+
+def _unpack(source: IO[bytes], kind: str, name: str) -> Iterator[bytes]:
     try:
-        if data[:4] == _BGZIP_END[:4] and data[12:14] == b"BC" and data.rfind(_BGZIP_END) < 0:
+        start, size = source.read(14), source.seek(0, os.SEEK_END)
+        source.seek(max(size - 2**16, 0))
+        if start[:4] == _BGZIP_END[:4] and start[12:] == b"BC" and _BGZIP_END not in source.read():
             raise EOFError
-        for chunk in _inflate(data, kind, name):
-            size += len(chunk)
-            if size <= small:
-                kept.append(chunk)
-        return b"".join(kept if size <= small else _inflate(data, kind, name))
-    except (LimitError, ImportError, MemoryError):
+        source.seek(0)
+        yield from _inflate(source, kind)
+    except (ImportError, MemoryError):
         raise
     except Exception as error:  # each library has its own class
         raise SeqalignError(
             f"{name} is truncated or damaged: its {kind} data does not unpack; fetch it again"
         ) from error
 
+
+def _decompress(data: bytes, kind: str, name: str) -> bytes:
+    kept, size, small = [], 0, limits.memory // 16
+    for chunk in _unpack(io.BytesIO(data), kind, name):
+        check_size(size := size + len(chunk), name)
+        if size <= small:
+            kept.append(chunk)
+    return b"".join(kept if size <= small else _unpack(io.BytesIO(data), kind, name))
+
+
+def unpacked_chunks(path: Any) -> Iterator[bytes]:
+    """The bytes of an ordinary file, decompressed, for a reader that does not hold them all."""
+    with open(path, "rb") as stream:
+        kind = _compression(stream.read(16))
+        stream.seek(0)
+        yield from (
+            _unpack(stream, kind, os.fsdecode(path))
+            if kind
+            else iter(lambda: stream.read(min(2**20, limits.memory)), b"")
+        )
+
 # %% ../../nbs/formats/01_text.ipynb #9e12fb6e
+DATABASE_SIGNATURE = b"\x89SEQDB\r\n"
 _NOT_TEXT = {
+    rb"\x89SEQDB": "a stored database, which only search reads, and only from its own path",
     rb"PK\x03\x04(?s:.*)word/": "a Word document; save it as plain text",
     rb"PK(\x03\x04|\x05\x06)": "a zip archive or an Office document; unpack it, or save it as plain text",
     rb"\xd0\xcf\x11\xe0": "a Word or Excel document; save it as plain text",
@@ -210,6 +249,14 @@ def _name_of(source: object) -> str:
     return label if label and isinstance(label, str) else "the input"
 
 # %% ../../nbs/formats/01_text.ipynb #8edfcbae
+def as_text(data: bytes, name: str, lines_before: int = 0) -> Text:
+    """The text of a file's bytes, or of those that follow some of its lines."""
+    for signature, verdict in _NOT_TEXT.items():
+        if re.match(signature, data[:4096]):
+            raise SeqalignError(f"{name} is {verdict}")
+    return _check_text(Text(name, _even_out(_decode(data, name)), lines_before))
+
+
 def read_text(source: Source) -> Text:
     """The text of a path, of "-" (standard input), or of an open file, which is left open.
 
@@ -220,9 +267,6 @@ def read_text(source: Source) -> Text:
     name = _name_of(source)
     data = _fetch(source, name)
     for _ in range(3):
-        if kind := next((kind for kind, signature in _SIGNATURES.items() if re.match(signature, data)), None):
+        if kind := _compression(data):
             data = _decompress(data, kind, name)
-    for signature, verdict in _NOT_TEXT.items():
-        if re.match(signature, data[:4096]):
-            raise SeqalignError(f"{name} is {verdict}")
-    return _check_text(Text(name, _even_out(_decode(data, name))))
+    return as_text(data, name)

@@ -14,8 +14,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
 
-from seqalign_nb.core.alignments import Alignment
+from seqalign_nb.core.alignments import Alignment, cigar_runs
 from seqalign_nb.core.display import power_of_ten
+from seqalign_nb.core.hits import Hit, Hits, Stream, as_stream
 from seqalign_nb.core.sequences import Sequence, SequenceSet, as_sequence, is_sequence
 from seqalign_nb.formats.genome_formats import write_maf, write_paf
 from seqalign_nb.formats.output import COMPRESSIONS, output_stream
@@ -30,6 +31,7 @@ def _write_text(results: Iterable[Any], stream: TextIO) -> None:
 
 _ATTRIBUTES = """score bits evalue strand query_span target_span cigar length
     matches mismatches gaps gap_opens identity similarity rows mode"""
+_OF_HITS = "query_id target_id query_span target_span strand query_frame target_frame"
 
 
 def _entry(alignment: Alignment) -> dict[str, Any]:
@@ -39,22 +41,41 @@ def _entry(alignment: Alignment) -> dict[str, Any]:
 
 def _write_json(results: Iterable[Any], stream: TextIO) -> None:
     for result in results:
-        entry = _entry(result) if isinstance(result, Alignment) else result._as_json()
+        if isinstance(result, Hit):
+            entry = _entry(result.alignment) | {name: getattr(result, name) for name in _OF_HITS.split()}
+        else:
+            entry = _entry(result) if isinstance(result, Alignment) else result._as_json()
         stream.write(json.dumps(entry, default=lambda number: number.tolist()) + "\n")
 
 # %% ../../nbs/formats/11_writing.ipynb #a17e451f
-def _write_blast6(alignments: Iterable[Alignment], stream: TextIO) -> None:
-    for found in (each for each in alignments if each.matches + each.mismatches):
-        names = ("_".join(getattr(found, role).id.split()) or role for role in ("query", "target"))
-        counts = f"{100 * found.identity:.3f}", found.length, found.mismatches, found.gap_opens
-        in_query, in_target = ((start + 1, end) for start, end in (found.query_span, found.target_span))
+def _places(result: Alignment | Hit) -> tuple[int, ...]:
+    frames = (result.query_frame or 1, result.target_frame or 1) if isinstance(result, Hit) else (1, 1)
+    is_backward = frames[0] < 0, frames[1] < 0 or getattr(result, "alignment", result).strand == "-"
+    spans = zip((result.query_span, result.target_span), is_backward, strict=True)
+    return tuple(
+        end for (start, stop), backward in spans for end in ((stop, start + 1) if backward else (start + 1, stop))
+    )
+
+
+def _write_blast6(results: Iterable[Any], stream: TextIO) -> None:
+    for result in results:
+        found, columns = getattr(result, "alignment", result), dict.fromkeys("=XID", 0)
+        for length, sign in cigar_runs(found.cigar):
+            columns[sign] += length
+        if not columns["="] + columns["X"]:
+            continue
+        names, length = (
+            ("_".join(getattr(found, role).id.split()) or role for role in ("query", "target")),
+            sum(columns.values()),
+        )
+        counts = f"{100 * (columns['='] / length):.3f}", length, columns["X"], found.gap_opens
         if found.bits is None:
             reason = found._verdict or "only local alignments of DNA or protein have them"
             warnings.warn(f"E-value and bits are written as nan: {reason}", stacklevel=1)
         worth = (
             ("nan", "nan") if found.bits is None else (power_of_ten(found._verdict.log10_evalue), f"{found.bits:.1f}")
         )
-        fields = *names, *counts, *in_query, *in_target[:: -1 if found.strand == "-" else 1], *worth
+        fields = *names, *counts, *_places(result), *worth
         stream.write("\t".join(map(str, fields)) + "\n")
 
 # %% ../../nbs/formats/11_writing.ipynb #15564c2d
@@ -108,8 +129,13 @@ def output_format(destination: Any, format: str | None) -> str | None:
 def _checked(things: Iterable[Any], format: str) -> Iterable[Any]:
     """Alignments go in any format. A result from a later part of the library describes itself, as text or JSON."""
     for thing in things:
-        if not isinstance(thing, Alignment) and not (hasattr(thing, "_as_json") and format in ("text", "json")):
-            raise SeqalignError(f"cannot write a {type(thing).__name__} as {format}")
+        if isinstance(thing, Hit):
+            if format in ("sam", "paf", "maf") and (thing.query_frame or thing.target_frame):
+                raise SeqalignError(f"{format} cannot hold the hits of a translated search; write blast6, json or text")
+            thing = thing if format in ("text", "json", "blast6") else thing.alignment
+        elif not isinstance(thing, Alignment) and not (hasattr(thing, "_as_json") and format in ("text", "json")):
+            advice = "; choose text or json" * hasattr(thing, "_as_json")
+            raise SeqalignError(f"cannot write a {type(thing).__name__.strip('_')} as {format}{advice}")
         yield thing
 
 # %% ../../nbs/formats/11_writing.ipynb #39cb79c5
@@ -121,11 +147,16 @@ def write(result: Any, destination: Any = "-", *, format: str | None = None) -> 
     all is written. Raises `SeqalignError`.
     """
     format = output_format(destination, format)
+    if isinstance(result, Hits | Stream) and format in (None, "text"):
+        with output_stream(destination) as stream:
+            return (as_stream(result) if isinstance(result, Hits) else result).write_text(stream)
     things = iter([result] if is_sequence(result) or not isinstance(result, Iterable) else result)
     with output_stream(destination) as stream:
         first = list(islice(things, 1))
         if hasattr(result, "_as_file") and format in (None, "text"):
             stream.write(result._as_file())
+        elif format == "sam" and hasattr(result, "covered"):  # a comparison knows the targets that were not hit, too
+            write_sam(result, stream, result.target)
         elif not isinstance(result, SequenceSet) and not any(map(is_sequence, first)):
             _WRITERS[format or "text"](_checked(chain(first, things), format or "text"), stream)
         elif format in (None, "fasta", "text"):

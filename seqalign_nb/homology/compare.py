@@ -39,18 +39,16 @@ from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.scoring.frequencies import as_frequencies, letter_counts
+from seqalign_nb.scoring.frequencies import letter_counts
 from seqalign_nb.scoring.information import ordinary_scores, solve_lambda
-from seqalign_nb.scoring.matrices import finite_number
+from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.scoring.schemes import Scheme
 from seqalign_nb.scoring.whole_numbers import unscaled
 from seqalign_nb.seeding.hashing import Hasher, as_hasher
 from seqalign_nb.seeding.index import Table, build_table
 from seqalign_nb.seeding.masking import Joined, join, mask_option, pieces, words_in
 from seqalign_nb.seeding.seeds import Seed, flips
-from seqalign_nb.stats.karlin_altschul import log_room
-from seqalign_nb.stats.parameters import standard_parameters
-from seqalign_nb.stats.ungapped import ungapped_parameters
+from seqalign_nb.stats.search_space import search_space
 
 # %% ../../nbs/homology/04_compare.ipynb #63e132eb
 @dataclass(frozen=True)
@@ -84,6 +82,8 @@ def _probes(preset: _Preset, seed: Any, hasher: Any) -> list[tuple[Hasher, Array
     if seed is None and hasher is None:
         seed, hasher = preset.seed, preset.hasher
     if hasher is not None:
+        if set(getattr(as_hasher(hasher), "groups", None) or "") - set(" ACGTUacgtu"):
+            raise SeqalignError(f"compare is for DNA, and the hasher {hasher!r} is for protein")
         return [(as_hasher(hasher), np.zeros(1, np.uint64))]
     chosen = Seed(seed)
     return [(Seed(pattern), flips(pattern, chosen.transitions)) for pattern in chosen.patterns]
@@ -93,31 +93,19 @@ class _Thresholds:
     """Scores in the scheme's own units."""
 
     def __init__(self, scheme: Scheme, target: SequenceSet, strands: int, threads: int | None) -> None:
-        codes, standard = packed(target, DNA).codes, as_frequencies(None, DNA)
-        self.gapped, self.size, self.strands = standard_parameters(scheme, threads), max(len(codes), 1), strands
-        ungapped, counts = ungapped_parameters(scheme, standard), letter_counts(codes, DNA)
+        codes, self.space = packed(target, DNA).codes, search_space(scheme, strands, threads)
+        ungapped, counts, self.size = self.space.ungapped, letter_counts(codes, DNA), max(len(codes), 1)
         mixture = counts + counts[::-1] + 500
-        biased = solve_lambda(ordinary_scores(scheme, standard), np.outer(mixture, mixture) / mixture.sum() ** 2)
+        biased = solve_lambda(ordinary_scores(scheme, mixture), np.outer(mixture, mixture) / mixture.sum() ** 2)
         self.ratio = min(max(biased / ungapped.lambda_, 0.25), 1)
         self.segment = math.log(ungapped.K * self.size * 1e5) / ungapped.lambda_ / self.ratio
         self.bit = math.log(2) / ungapped.lambda_
 
     def verdict(self, score: float, length: int) -> Verdict:
-        nats = self.gapped.lambda_ * self.ratio * score - math.log(self.gapped.K)
-        room = log_room(self.gapped, self.ratio * score, length, self.size) + math.log(self.strands)
-        return Verdict(nats / math.log(2), (room - nats) / math.log(10))
+        return self.space.verdict(score, length, self.size, self.ratio)
 
     def least(self, evalue: float, length: int) -> float:
-        """The lowest score with this E-value. The room depends on the score, but only weakly."""
-        score = 0.0
-        for _ in range(6):
-            score += (
-                (self.verdict(score, length).log10_evalue - math.log10(evalue))
-                * math.log(10)
-                / self.gapped.lambda_
-                / self.ratio
-            )
-        return score
+        return float(self.space.least(evalue, [length], [self.size])[0]) / self.ratio
 
 # %% ../../nbs/homology/04_compare.ipynb #12fe2520
 def _seed_piece(
@@ -197,9 +185,12 @@ class _Job:
 
         def task(strand: str, q: int, t: int, some: Array) -> tuple[list[Path], int]:
             own.extender = getattr(own, "extender", None) or Extender(costs, self.xdrop)
-            query, is_self = strands[strand].record(q), self.is_self and strand == "+" and q == t
+            query, is_self = (
+                strands[strand].record(q),
+                self.is_self and t == (q if strand == "+" else len(self.queries) - 1 - q),
+            )
             least = self.thresholds.least(self.evalue, len(query)) * costs.scale
-            return grow(query, target.record(t), some, own.extender, least, is_self)
+            return grow(query, target.record(t), some, own.extender, least, strand * is_self)
 
         work = [
             (strand, *pair) for strand in strands for pair in _by_records(segments[strand], strands[strand], target)
@@ -222,13 +213,6 @@ class _Job:
                     )
                 progress.advance(1)
         return [alignment for _, alignment in sorted(found, key=lambda each: each[0])], tried
-
-
-def positive(name: str, value: Any) -> float:
-    """`value`, or an error if it is not a number above 0."""
-    if (number := finite_number(name, value)) <= 0:
-        raise SeqalignError(f"{name} must be above 0, not {value!r}")
-    return number
 
 # %% ../../nbs/homology/04_compare.ipynb #e4f308b0
 def compare(
@@ -277,13 +261,14 @@ def compare(
         segments, stages = _seed(strands, indexed, probes, sieve, target is None, pool)
         job = _Job(queries, targets, scheme, thresholds, evalue, int(drop * costs.scale), target is None)
         alignments, tried = job.extend(strands, indexed, segments, pool)
-    if stages["too frequent"] * 3 > stages["words"] > 0 and not alignments:
+    if stages["too frequent"] * 20 > stages["words"]:
         warnings.warn(
-            "many of the query's words are too frequent in the target to seed; raise max_occurrences", stacklevel=2
+            f"{stages['too frequent']:,} of {stages['words']:,} words were too frequent to seed; see max_occurrences",
+            stacklevel=2,
         )
     stages |= {"gapped extensions": tried, "alignments": len(alignments)}
     words = (
-        f"seed {Seed(seed or chosen.seed)}"
+        f"seed {Seed(chosen.seed if seed is None else seed)}"
         if isinstance(probes[0][0], Seed) and hasher is None
         else f"words {hasher or chosen.hasher}"
     )

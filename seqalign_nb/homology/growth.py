@@ -70,12 +70,15 @@ _NEAR, _MOST_NESTED = 16, 6
 
 
 def grow(
-    query: Array, target: Array, segments: Array, extender: Extender, least: float, is_self: bool = False
+    query: Array, target: Array, segments: Array, extender: Extender, least: float, mirror: str = ""
 ) -> tuple[list[Path], int]:
     """The alignments of two records that score at least `least`, in whole-number units; and how many were tried.
 
-    If `is_self`, the two are one sequence, and paths stay above the main diagonal.
+    If the query is the target's own strand "+" or "-", `mirror` says so, and paths keep to one half of the table.
     """
+    if mirror == "-":  # a segment across the tip of a hairpin may have its anchor in the other half
+        reflected = len(target) - segments[:, ANCHOR] - segments[:, DIAGONAL]
+        segments[:, ANCHOR] = np.maximum(segments[:, ANCHOR], reflected)
     segments = segments[np.lexsort((segments[:, DIAGONAL], segments[:, ANCHOR]))]
     rows, columns = segments[:, ANCHOR].copy(), segments[:, ANCHOR] + segments[:, DIAGONAL]
     nested, paths, tried = np.zeros(len(segments), np.int64), [], 0
@@ -85,8 +88,10 @@ def grow(
             if nested[k] >= _MOST_NESTED:
                 continue
             i, j = int(rows[k]), int(columns[k])
-            room = j - i - 1 if is_self else 2**40
-            left = _side(extender.tiles(query[:i], target[:j], -1, high=room), i, j, -1, trails, progress)
+            room = j - i - 1 if mirror == "+" else 2**40
+            spare = (i + j - len(target)) // 2 if mirror == "-" else len(query) + len(target)  # up to the hairpin's tip
+            before = query[max(i - spare, 0) : i], target[max(j - spare, 0) : j]
+            left = _side(extender.tiles(*before, -1, high=room), i, j, -1, trails, progress)
             right = _side(extender.tiles(query[i:], target[j:], 1, low=-room), i, j, 1, trails, progress)
             (path, signs), tried = joined(query, target, i, j, [left, right], extender.rules), tried + 1
             (top, bottom), (first, last) = path.query_span, path.target_span

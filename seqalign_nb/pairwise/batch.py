@@ -52,12 +52,12 @@ def byte_table(scores: Array, is_local: bool) -> Array:
 
 
 @array_step
-def _interleave(targets: Packed, members: Array, padding: Array) -> Array:
-    """The block for the targets numbered `members`. Sets each lane's number of padding columns."""
+def interleave(targets: Packed, members: Array, padding: Array, multiple: int) -> Array:
+    """The block for the targets numbered `members`, a `multiple` of columns wide. Sets each lane's padding."""
     width = 0
     for member in members:
         width = max(width, targets.offsets[member + 1] - targets.offsets[member])
-    width, count = (width + _COLUMNS - 1) // _COLUMNS * _COLUMNS, len(padding)
+    width, count = (width + multiple - 1) // multiple * multiple, len(padding)
     block = np.full(width * count, PADDING, np.int8)
     padding[:] = width
     for lane, member in enumerate(members):
@@ -192,7 +192,7 @@ def score_in_lanes(queries: Packed, targets: Packed, members: Array, rules: Lane
     scores = np.empty((len(queries.offsets) - 1, len(members)), np.int64)
     lowest, highest = np.iinfo(like.dtype).min, np.iinfo(like.dtype).max
     for first in range(0, len(members), count):
-        block = _interleave(targets, members[first : first + count], padding)
+        block = interleave(targets, members[first : first + count], padding, _COLUMNS)
         for q in range(len(scores)):
             query = queries.codes[queries.offsets[q] : queries.offsets[q + 1]]
             if rules.local is None:

@@ -51,7 +51,7 @@ def prepare_sets(options: Request, queries: Any, targets: Any) -> tuple[Setup, S
 
 
 @kernel
-def _take(sequences: Packed, numbers: Array) -> Packed:
+def take(sequences: Packed, numbers: Array) -> Packed:
     """The sequences with these numbers, packed afresh."""
     offsets = np.zeros(len(numbers) + 1, np.int64)
     for k, number in enumerate(numbers):
@@ -64,7 +64,8 @@ def _take(sequences: Packed, numbers: Array) -> Packed:
     return Packed(codes, offsets)
 
 
-def _one(sequences: Packed, number: int) -> Codes:
+def codes_of(sequences: Packed, number: int) -> Codes:
+    """One of the sequences."""
     codes = sequences.codes[sequences.offsets[number] : sequences.offsets[number + 1]]
     codes.flags.writeable = False  # as all codes are, so that kernels are compiled for one type
     return codes
@@ -90,7 +91,7 @@ class _Lanes:
 
 def plan_lanes(setup: Setup, queries: Packed, targets: Packed) -> _Lanes | None:
     """The plan, or None if the lanes cannot run this setup."""
-    longest = (_one(each, int(np.diff(each.offsets).argmax())) for each in (queries, targets))
+    longest = (codes_of(each, int(np.diff(each.offsets).argmax())) for each in (queries, targets))
     costs, mode = line_costs(setup.scheme, *longest), setup.mode
     if costs is None or setup.method != "auto" or setup.band or costs.scores.ndim == 1:
         return None
@@ -147,7 +148,7 @@ def _score_task(queries: Packed, targets: Packed, setup: Setup, lanes: _Lanes | 
             scores = _lane_scores(targets, mine, lanes).T if lanes.is_swapped else _lane_scores(mine, targets, lanes)
         unknown, plus = np.nonzero(scores == _UNKNOWN), replace(setup, strands="+")
         found = np.array(
-            [plus.best_score(_one(mine, q), _one(targets, t), threads) for q, t in zip(*unknown, strict=True)]
+            [plus.best_score(codes_of(mine, q), codes_of(targets, t), threads) for q, t in zip(*unknown, strict=True)]
         )
         if lanes and lanes.scale > 1:
             scores = scores / lanes.scale
@@ -206,7 +207,7 @@ def score_packed(
         ]
         inner = pool.threads if len(tiles) == 1 else 1
         tasks = (
-            partial(_score_task, _take(codes[0], q), _take(codes[1], t), setup, lanes if fits else None, inner)
+            partial(_score_task, take(codes[0], q), take(codes[1], t), setup, lanes if fits else None, inner)
             for q, t, fits in tiles
         )
         for (q, t, _), found in zip(tiles, pool.run(list(tasks) if len(tiles) == 1 else tasks), strict=True):
@@ -244,7 +245,7 @@ def score_many(
 
 # %% ../../nbs/pairwise/25_many.ipynb #66afc526
 def _align_task(query: Codes, targets: Packed, setup: Setup, threads: int) -> list[tuple[Path, str]]:
-    return [setup.best_path(query, _one(targets, t), threads) for t in range(len(targets.offsets) - 1)]
+    return [setup.best_path(query, codes_of(targets, t), threads) for t in range(len(targets.offsets) - 1)]
 
 
 def _stream(setup: Setup, queries: SequenceSet, targets: SequenceSet, pool: Pool) -> Iterator[Alignment]:
@@ -255,7 +256,9 @@ def _stream(setup: Setup, queries: SequenceSet, targets: SequenceSet, pool: Pool
     is_single = len(queries) * len(parts) == 1
     planned, finished = tee(product(range(len(queries)), parts))
     tasks = (
-        partial(_align_task, _one(query_codes, q), _take(target_codes, part), setup, pool.threads if is_single else 1)
+        partial(
+            _align_task, codes_of(query_codes, q), take(target_codes, part), setup, pool.threads if is_single else 1
+        )
         for q, part in planned
     )
     with pool, Progress("aligning", len(queries) * len(targets)) as progress:

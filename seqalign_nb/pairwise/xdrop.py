@@ -104,7 +104,7 @@ def fill_tile(letters: Array, profile: Profile, rules: Rules, window: Window, ti
     """The highest cell of the table with a row for each of `letters`, and whether the last row has live cells."""
     start = stop = best = row = column = 0
     for i in range(len(letters) + 1):
-        scores_at = profile.start + np.int64(letters[max(i - 1, 0)]) * profile.stride
+        scores_at = profile.start + int(letters[max(i - 1, 0)]) * profile.stride
         start, stop, highest = _fill_row(i, scores_at, profile, rules, window, tile, (start, stop, best))
         if start < 0:
             break
@@ -140,12 +140,19 @@ def _extend_tile(
     return signs[:size], i, j
 
 # %% ../../nbs/pairwise/27_xdrop.ipynb #03b987ac
+def is_affine(scheme: Scheme) -> bool:
+    """Whether gaps cost an opening, and the same for every letter."""
+    costs = scheme._line_costs
+    return costs is not None and all(
+        side[:2] == side[2:] and side.extend > 0 for side in (costs.insertion, costs.deletion)
+    )
+
+
 def affine_costs(scheme: Scheme, method: str) -> LineCosts:
     """The scheme in whole numbers, or an error that names `method` if its gaps are not affine."""
-    costs = scheme._line_costs
-    if costs is None or any(side[:2] != side[2:] or side.extend <= 0 for side in (costs.insertion, costs.deletion)):
+    if scheme._line_costs is None or not is_affine(scheme):
         raise SeqalignError(f"{method} needs linear or affine gap costs that grow with length, not {scheme.gap}")
-    return costs
+    return scheme._line_costs
 
 
 class Extender:

@@ -44,7 +44,10 @@ def _imported_names(node: ast.AST, package: str) -> Iterator[str]:
 
 @cache
 def _scan(source: bytes, package: str) -> list[str]:
-    return list(_imported_names(ast.parse(source), package))
+    end = source.find(
+        b"\n\n# %% ../", max(source.rfind(b"import "), 0)
+    )  # the cells after the last import do not matter
+    return list(_imported_names(ast.parse(source if end < 0 else source[:end]), package))
 
 
 def fingerprint(module: str) -> str:

@@ -71,16 +71,18 @@ class Pool:
             raise SeqalignError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
         self.threads = thread_count(threads)
         self._executor, self._is_ours = executor, executor is None
+        if hasattr(executor, "get_executor"):  # a Dask client, which would otherwise hash each task to name it
+            self._executor = executor.get_executor(pure=False)  # type: ignore[union-attr]
         self._cancelled = threading.Event()
 
-    def run(self, tasks: Iterable[Callable[[], _Result]]) -> Iterator[_Result]:
+    def run(self, tasks: Iterable[Callable[[], _Result]], most_waiting: int = 256) -> Iterator[_Result]:
         """The result of each task, in order."""
         if self._is_ours and (self.threads == 1 or (isinstance(tasks, list) and len(tasks) == 1)):
             yield from (task() for task in tasks)
             return
         if self._executor is None:
             self._executor = ThreadPoolExecutor(self.threads, initializer=self._enrol)
-        ahead = 4 * self.threads if self._is_ours else 256
+        ahead = 4 * self.threads if self._is_ours else most_waiting
         pending: deque[Future[_Result]] = deque()
         try:
             for task in tasks:

@@ -26,6 +26,13 @@ def finite_number(name: str, value: Any) -> float:
         raise SeqalignError(f"{name} must be a finite number, at most 1e12 in size, not {value!r}")
     return int(number) if number.is_integer() else number
 
+
+def positive(name: str, value: Any) -> float:
+    """The same for a number that must be above 0."""
+    if (number := finite_number(name, value)) <= 0:
+        raise SeqalignError(f"{name} must be above 0, not {value!r}")
+    return number
+
 # %% ../../nbs/scoring/01_matrices.ipynb #e3cfec1d
 class Matrix:
     """Scores for every pair of `letters`: `scores[i][j]` is the query's letter i against the target's letter j.

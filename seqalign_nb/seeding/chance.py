@@ -8,16 +8,20 @@ __all__ = ['chance_hits']
 # %% ../../nbs/seeding/07_chance.ipynb #cd851ae2
 from typing import Any
 
+import numpy as np
+
 from seqalign_nb.core.alphabets import DNA, Alphabet, as_alphabet, guess_alphabet
 from seqalign_nb.core.sequences import censuses, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.runtime.errors import whole_number
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import as_frequencies, letter_counts
+from seqalign_nb.seeding.masking import join
 
 # %% ../../nbs/seeding/07_chance.ipynb #b83e9bad
 def sides(query: Any, target: Any, background: Any, alphabet: str | Alphabet | None) -> list[tuple[list[int], Array]]:
-    """For the query and the target, the length of each record and the letter frequencies."""
+    """For the query and the target, the length of each unambiguous stretch, and the letter frequencies."""
+    query, target = (int(each) if isinstance(each, float) and each.is_integer() else each for each in (query, target))
     given = [each if hasattr(each, "__index__") else as_collection(each) for each in (query, target)]
     records: list[Any] = [each for each in given if not hasattr(each, "__index__")]
     chosen = as_alphabet(alphabet) if alphabet else guess_alphabet(*censuses(*records)) if records else DNA
@@ -26,8 +30,8 @@ def sides(query: Any, target: Any, background: Any, alphabet: str | Alphabet | N
         if hasattr(each, "__index__"):
             found.append(([whole_number("a length", each)], frequencies))
         else:
-            counts = letter_counts(packed(each, chosen).codes, chosen)
-            found.append(([len(record) for record in each], counts / max(counts.sum(), 1)))
+            codes, counts = join(each, chosen, "none", "").codes, letter_counts(packed(each, chosen).codes, chosen)
+            found.append(((np.diff(np.flatnonzero(codes >= len(counts))) - 1).tolist(), counts / max(counts.sum(), 1)))
     return found
 
 

@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
 import numpy as np
@@ -160,17 +160,17 @@ def design_seeds(
     """`count` patterns with `weight` matches each, that together are as sensitive as can be found.
 
     The model is as in `Seed.sensitivity`. `max_span` defaults to 8 more than the weight, or 11 for a set. `method` is
-    "exhaustive" (for one seed), "heuristic", or "auto", which is exhaustive up to 100,000 candidates. The heuristic
+    "exhaustive" (for one seed), "heuristic", or "auto", which is exhaustive if that takes seconds. The heuristic
     judges `effort` sets, by default up to 6,000; it may miss the best, and `rng` settles what it finds.
     """
     model, generator = make_model(length, identity, markov, mismatches, 0), as_generator(rng)
-    weight, count = whole_number("weight", weight, 2, min(32, length)), whole_number("count", count, 1, 16)
+    weight, count = whole_number("weight", weight, 2, 32), whole_number("count", count, 1, 16)
     span = (
         weight + min(8 if count == 1 else 11, 2 * weight)
         if max_span is None
         else whole_number("max_span", max_span, weight, 64)
     )
-    span = min(span, length)
+    span = min(span, whole_number("length, to hold the seed,", length, weight))
     candidates, judge = math.comb(span - 1, weight - 1), partial(hit_chance, transitions=0, model=model)
     if method not in ("auto", "exhaustive", "heuristic"):
         raise SeqalignError(f"unknown method {method!r}; choose from auto, exhaustive, heuristic")
@@ -184,7 +184,8 @@ def design_seeds(
         )
     cost = len(model.start) * length / 64 * 2.0 ** max((span - weight - 8) / 2, 0)  # of one judgement, roughly
     if method == "exhaustive" or (method == "auto" and count == 1 and candidates * max(cost / 4, 1) <= 10**5):
-        is_symmetric, best = markov is None and np.size(identity) == 1, (-1.0, ("",))
+        is_symmetric = markov is None and np.size(identity) == 1
+        best: tuple[float, Patterns] = (-1.0, ())
         with Progress("designing", candidates / (1 + is_symmetric)) as progress:
             for patterns in _every_pattern(weight, span, is_symmetric):
                 best = max(best, (judge(patterns), patterns), key=lambda pair: round(pair[0], 13))
@@ -192,4 +193,6 @@ def design_seeds(
         return SeedDesign(best[1], best[0], True)
     effort = int(min(6000, max(10**5 / cost / count**2, 30))) if effort is None else whole_number("effort", effort, 1)
     patterns = _search(weight, count, span, cache(judge), generator, effort)
+    spare = (each for (each,) in _every_pattern(weight, span, False) if each not in patterns)
+    patterns = (*dict.fromkeys(patterns), *islice(spare, count - len(set(patterns))))  # if nothing was left to gain
     return SeedDesign(tuple(sorted(patterns, key=len)), judge(patterns), False)

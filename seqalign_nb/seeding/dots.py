@@ -116,7 +116,9 @@ def _default_threshold(scheme: Scheme, window: int, rarity: float) -> float:
         np.fft.rfft(np.bincount(steps, np.outer(background, background).ravel()), size) ** window, size
     )
     tails = np.cumsum(chances[::-1])[::-1]
-    return finite_number("threshold", min(np.count_nonzero(tails > rarity), size - 1) * unit + window * scores.min())
+    return finite_number(
+        "threshold", min(int(np.count_nonzero(tails > rarity)), size - 1) * unit + window * scores.min()
+    )
 
 # %% ../../nbs/seeding/14_dots.ipynb #a1e1438b
 @dataclass(frozen=True, eq=False)

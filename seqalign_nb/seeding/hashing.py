@@ -130,8 +130,14 @@ def dayhoff6(k: int = 7) -> Kmers:
 
 def as_hasher(hasher: Any) -> Hasher:
     """A hasher from itself, a word length, or a name such as "minimizer:19,10"."""
-    found = build_plugin("hashers", hasher) if isinstance(hasher, str) else hasher
-    found = Kmers(found) if hasattr(found, "__index__") else found
+    found = build_plugin("hashers", hasher) if isinstance(hasher, str) and not hasher.isdecimal() else hasher
+    found = (
+        Kmers(int(found))
+        if isinstance(hasher, str) and hasher.isdecimal()
+        else Kmers(found)
+        if hasattr(found, "__index__")
+        else found
+    )
     if not hasattr(found, "words") or not hasattr(found, "span") or isinstance(found, type):
         raise PluginError(f"a hasher is a word length, a name, or an object with `span` and `words`, not {hasher!r}")
     whole_number("a hasher's span", found.span, 1, 1000)
@@ -152,7 +158,7 @@ def checked_words(hasher: Hasher, codes: Codes, alphabet: Alphabet) -> Words:
         positions[0] < 0 or positions[-1] > len(codes) - hasher.span or (positions[1:] < positions[:-1]).any()
     ):
         raise PluginError(f"the hasher {hasher!r} returned positions that are out of order or outside the sequence")
-    return Words(np.require(positions, np.int64, "CW"), np.require(keys, np.uint64, "CW"))
+    return Words(np.require(positions, np.int64, ["C", "W"]), np.require(keys, np.uint64, ["C", "W"]))
 
 # %% ../../nbs/seeding/01_hashing.ipynb #3f5c8636
 def hash_words(sequence: SequenceLike, hasher: Any, *, alphabet: str | Alphabet | None = None) -> Words:

@@ -89,28 +89,35 @@ def _make_room(table: Table) -> None:
         table.slots[slot, 1] |= end << np.uint64(32) if table.slots[slot, 1] else np.uint64(0)
 
 
-def build_table(target: Joined, hasher: Hasher, alphabet: Alphabet) -> Table:
-    """The index of the words that may be seeded."""
-    if len(target.codes) >= 2**31:
-        raise LimitError(f"an index holds up to {2**31:,} letters, not {len(target.codes):,}; split the target")
-    parts, count, highest, advice = [], 0, 0, "split the target, or use minimizers"
-    with Progress("indexing", 3 * len(target.codes)) as progress:
-        for piece in pieces(target.starts):
-            parts.append(words_in(target.seedable, piece, hasher, alphabet))
-            count, highest = count + len(parts[-1].keys), max(highest, int(parts[-1].keys.max(initial=0)))
-            require_memory(20 * count + 26 * min(count, highest + 1), "the index of the target", advice)
-            progress.advance(piece[1] - piece[0])
-        keys = min(count, highest + 1)
-        table = Table(
-            np.zeros((keys * 3 // 2 + 1, 2), np.uint64), np.empty(count, np.uint32), np.zeros(keys // 4 + 1, np.uint64)
-        )
+def table_of(parts: list[Words]) -> Table:
+    """The index of words that come in parts, in order."""
+    count = sum(len(words.keys) for words in parts)
+    keys = min(count, max((int(words.keys.max(initial=0)) for words in parts), default=0) + 1)
+    table = Table(
+        np.zeros((keys * 3 // 2 + 1, 2), np.uint64), np.empty(count, np.uint32), np.zeros(keys // 4 + 1, np.uint64)
+    )
+    with Progress("indexing", 2 * count) as progress:
         for is_counted in (False, True):
             if is_counted:
                 _make_room(table)
             for words in parts[::-1]:
                 _enter(table, words, is_counted)
-                progress.advance(len(target.codes) / len(parts))
+                progress.advance(len(words.keys))
     return table
+
+
+def build_table(target: Joined, hasher: Hasher, alphabet: Alphabet) -> Table:
+    """The index of the words that may be seeded."""
+    if len(target.codes) >= 2**31:
+        raise LimitError(f"an index holds up to {2**31:,} letters, not {len(target.codes):,}; split the target")
+    parts, count, highest, advice = [], 0, 0, "split the target, or use minimizers"
+    with Progress("hashing", len(target.codes)) as progress:
+        for piece in pieces(target.starts):
+            parts.append(words_in(target.seedable, piece, hasher, alphabet))
+            count, highest = count + len(parts[-1].keys), max(highest, int(parts[-1].keys.max(initial=0)))
+            require_memory(20 * count + 26 * min(count, highest + 1), "the index of the target", advice)
+            progress.advance(piece[1] - piece[0])
+    return table_of(parts)
 
 # %% ../../nbs/seeding/06_index.ipynb #8fdc4481
 @kernel

@@ -96,28 +96,33 @@ def mask_option(mask: object) -> str:
     return mask.lower()
 
 
-def join_packed(records: Packed, alphabet: Alphabet, is_lower: Array | None, is_filtered: bool) -> Joined:
-    """The records joined, and masked where `is_lower` and, if `is_filtered`, for low complexity."""
-    unknown = alphabet.encode("N" if alphabet is DNA else "X")[0]
+def join_packed(
+    records: Packed, alphabet: Alphabet, is_lower: Array | None, is_filtered: bool, spacing: int = 1
+) -> Joined:
+    """The records, `spacing` barriers apart, and masked where `is_lower` and, if `is_filtered`, for low complexity."""
+    unknown, places = alphabet.encode("N" if alphabet is DNA else "X")[0], np.repeat(records.offsets, spacing)
     codes, starts = (
-        np.insert(records.codes, records.offsets, BARRIER),
-        records.offsets + np.arange(1, len(records.offsets) + 1),
+        np.insert(records.codes, places, BARRIER),
+        records.offsets + spacing * np.arange(1, len(records.offsets) + 1),
     )
     seedable = codes.copy()
-    seedable[starts - 1] = unknown
+    seedable[places + np.arange(len(places))] = unknown
     if is_filtered:
         seedable[low_complexity(seedable, starts, alphabet)] = unknown
-    if is_lower is not None:
-        seedable[np.insert(is_lower, records.offsets, False)] = unknown
+    if is_lower is not None and is_lower.any():
+        seedable[np.insert(is_lower, places, False)] = unknown
     return Joined(codes, seedable, starts)
 
 
 def lower_case(records: SequenceSet, role: str) -> Array | None:
     """Whether each letter is in lower case, or None if none is."""
-    is_lower = np.frombuffer("".join(records._texts).encode(), np.uint8) >= ord("a")
-    if len(is_lower) and is_lower.all():
+    text = "".join(records._texts).encode()
+    is_lower = np.frombuffer(text, np.uint8) >= ord("a")
+    if np.count_nonzero(is_lower) > 0.99 * (len(text) - text.count(b"N")):
         advice = "if it marks no repeats there, set mask to 'low-complexity'"
-        warnings.warn(f"all of the {role} is in lower case, which means 'do not seed here'; {advice}", stacklevel=4)
+        warnings.warn(
+            f"the {role} is all or nearly all in lower case, which means 'do not seed here'; {advice}", stacklevel=4
+        )
     return is_lower if is_lower.any() else None
 
 

@@ -38,8 +38,8 @@ def _from_positions(positions: list[Any]) -> str:
 
 def _parse(seed: Any) -> tuple[tuple[str, ...], int]:
     """The patterns, and the number of transitions that they allow."""
-    if isinstance(seed, Seed):
-        return seed.patterns, seed.transitions
+    if hasattr(seed, "patterns"):  # a seed, or a design
+        return seed.patterns, getattr(seed, "transitions", 0)
     if isinstance(seed, str):
         parts = seed.translate(_SPELLINGS).replace(",", " ").split()
         if parts and all(map(_PATTERN.fullmatch, parts)):
@@ -100,7 +100,7 @@ def flips(pattern: str, transitions: int) -> Array:
 def hits_in(columns: Array, pattern: str, transitions: int) -> Array:
     """Whether the pattern hits at each place of each alignment, given as a row of kinds of column."""
     count = max(columns.shape[1] - len(pattern) + 1, 0)
-    costs = {"1": np.uint8([3, 1, 0]), "@": np.uint8([3, 0, 0])}
+    costs = {"1": np.array([3, 1, 0], np.uint8), "@": np.array([3, 0, 0], np.uint8)}
     spent = sum(costs[sign][columns[:, k : k + count]] for k, sign in enumerate(pattern) if sign != "0")
     return np.asarray(spent <= transitions)
 
@@ -114,7 +114,7 @@ def _expected(pattern: str, transitions: int, model: Model) -> float:
         following = np.zeros_like(alive)
         for kind in range(3):
             moved = np.zeros_like(alive)
-            np.add.at(moved, (..., model.moves[:, kind]), alive * model.chances[:, kind])
+            np.add.at(moved.T, model.moves[:, kind], (alive * model.chances[:, kind]).T)
             following[[0, -1]] += moved[[0, -1]]  # copies yet to start, and finished ones
             following[1:] += moved[:-1] * ((signs == "0") | (kind == MATCH) | (signs == "@") & (kind == TRANSITION))
             following[1:, 1:] += moved[:-1, :-1] * ((signs == "1") & (kind == TRANSITION))

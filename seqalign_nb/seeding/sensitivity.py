@@ -113,7 +113,7 @@ def hit_chance(patterns: tuple[str, ...], transitions: int, model: Model) -> flo
         room *= 4
         if room > 2**23 or room * (8 * len(machine.complete) + 16 * len(model.start) + 20) > limits.memory:
             raise LimitError(
-                f"this seed's automaton has over {room // 4:,} states; estimate its sensitivity by simulation"
+                f"this seed's automaton has over {room // 4:,} states; give trials, or in a design lower max_span"
             )
     if not transitions and not any("@" in each for each in patterns):  # the two kinds of mismatch are then alike
         model = model._replace(chances=model.chances @ [[1, 0, 0], [1, 0, 0], [0, 0, 1.0]])

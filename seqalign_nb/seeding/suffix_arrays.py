@@ -39,7 +39,8 @@ def suffix_array(codes: Array) -> Array:
 # %% ../../nbs/seeding/08_suffix_arrays.ipynb #96b04214
 @kernel
 def _shared_prefixes(codes: Array, order: Array, ambiguous: int) -> Array:
-    shared, rank_of = np.zeros(len(codes), np.int64), np.empty(len(codes), np.int64)
+    shared: Array = np.zeros(len(codes), np.int64)
+    rank_of: Array = np.empty(len(codes), np.int64)
     for rank, start in enumerate(order):
         rank_of[start] = rank
     length = 0

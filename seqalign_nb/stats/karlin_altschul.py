@@ -22,15 +22,14 @@ from seqalign_nb.stats.gumbel import gumbel_z, log_pvalue
 from seqalign_nb.stats.monte_carlo import monte_carlo
 from seqalign_nb.stats.parameters import gapped_parameters, standard_parameters
 from seqalign_nb.stats.results import Significance
-from seqalign_nb.stats.ungapped import ScoreParameters
 
 # %% ../../nbs/stats/10_karlin_altschul.ipynb #164e2d11
-def log_room(parameters: ScoreParameters, score: float, m: int, n: int) -> float:
+def log_room(parameters: Any, score: float, m: int, n: int) -> float:
     """The logarithm of the effective m times n, for alignments with this score."""
     m, n = max(m, 1), max(n, 1)
     rare = math.log(1000 * parameters.K * m * n) / parameters.lambda_
     length = max(parameters.alpha * min(score, rare) + parameters.beta, 0)
-    return sum(max(math.log(size) - min(length / size, 2), 0) for size in (m, n))
+    return max(math.log(m) - min(length / m, 2), 0) + max(math.log(n) - min(length / n, 2), 0)
 
 # %% ../../nbs/stats/10_karlin_altschul.ipynb #f1531aa8
 def _composition_ratio(alignment: Alignment, scheme: Scheme, background: Array, entropy: float) -> float:
