@@ -62,14 +62,14 @@ def significant(table):
 
 def uniprot(folder):
     queries, database = DATA / "proteins/queries_100.fa", prepared(folder, "proteins/uniprot_20k.fa.gz")
-    output_of(["diamond", "makedb", "--in", database, "-d", database])
+    output_of(["diamond", "makedb", "--in", database, "-d", folder / "diamond"])
     diamond = [
         "diamond",
         "blastp",
         "-q",
         queries,
         "-d",
-        database,
+        folder / "diamond",
         "--very-sensitive",
         "-p",
         "1",
@@ -112,5 +112,6 @@ def uniprot(folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        scop(Path(scratch))
-        uniprot(Path(scratch))
+        for part in (scop, uniprot):
+            if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+                part(Path(scratch))

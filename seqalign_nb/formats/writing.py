@@ -8,13 +8,14 @@ __all__ = ['write']
 # %% ../../nbs/formats/11_writing.ipynb #fb7f1d26
 import json
 import os
+import re
 import warnings
 from collections.abc import Callable, Iterable
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TextIO
 
-from seqalign_nb.core.alignments import Alignment, cigar_runs
+from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.display import power_of_ten
 from seqalign_nb.core.hits import Hit, Hits, Stream, as_stream
 from seqalign_nb.core.sequences import Sequence, SequenceSet, as_sequence, is_sequence
@@ -48,6 +49,9 @@ def _write_json(results: Iterable[Any], stream: TextIO) -> None:
         stream.write(json.dumps(entry, default=lambda number: number.tolist()) + "\n")
 
 # %% ../../nbs/formats/11_writing.ipynb #a17e451f
+_RUNS = {signs: re.compile(rf"(\d+)[{signs}]") for signs in ("=", "X", "ID")}
+
+
 def _places(result: Alignment | Hit) -> tuple[int, ...]:
     frames = (result.query_frame or 1, result.target_frame or 1) if isinstance(result, Hit) else (1, 1)
     is_backward = frames[0] < 0, frames[1] < 0 or getattr(result, "alignment", result).strand == "-"
@@ -59,11 +63,10 @@ def _places(result: Alignment | Hit) -> tuple[int, ...]:
 
 def _write_blast6(results: Iterable[Any], stream: TextIO) -> None:
     for result in results:
-        found, columns = getattr(result, "alignment", result), dict.fromkeys("=XID", 0)
-        for length, sign in cigar_runs(found.cigar):
-            columns[sign] += length
-        if not columns["="] + columns["X"]:
+        found = getattr(result, "alignment", result)
+        if "=" not in found.cigar and "X" not in found.cigar:
             continue
+        columns = {sign: sum(map(int, runs.findall(found.cigar))) for sign, runs in _RUNS.items()}
         names, length = (
             ("_".join(getattr(found, role).id.split()) or role for role in ("query", "target")),
             sum(columns.values()),

@@ -20,7 +20,7 @@ from seqalign_nb.pairwise.xdrop import is_affine
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/homology/12_auto.ipynb #bfa4bfe7
-QUICK_CELLS, _LEAST_SHARE, _SHORT = 2.5e8, 0.02, {PROTEIN: 30, DNA: 60}
+QUICK_CELLS, _LEAST_SHARE, _SHORT = 2.5e8, 0.01, {PROTEIN: 30, DNA: 60}
 
 
 def is_hard_to_seed(task: SearchTask) -> Array:
@@ -38,7 +38,7 @@ def auto(task: SearchTask) -> Iterator[Match]:
     if is_seeded and not is_exact.all():
         is_exact |= is_hard_to_seed(task) | (not job.has_upper_case and job.mask in ("all", "lowercase"))
     yield from for_queries(task, np.flatnonzero(is_exact), exact)
-    shares = np.maximum(QUICK_CELLS / 3 / (lengths[~is_exact] * float(job.letters)), _LEAST_SHARE).tolist()
+    shares = np.maximum(QUICK_CELLS / 5 / (lengths[~is_exact] * float(job.letters)), _LEAST_SHARE).tolist()
     yield from for_queries(
         task, np.flatnonzero(~is_exact), blast if is_seeded else partial(filter_by_shares, shares=shares)
     )
