@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test widths lint lab export outputs site bench
+.PHONY: demo test widths lint lab app export outputs site bench
 
 demo: .venv/with-core
 	$(BIN)/seqalign demo
@@ -25,6 +25,9 @@ lint: .venv/with-dev
 
 lab: .venv/with-notebooks
 	$(BIN)/jupyter lab nbs
+
+app: .venv/with-notebooks
+	$(BIN)/voila nbs/app.ipynb
 
 # After editing a notebook.
 export: .venv/with-dev

@@ -15,6 +15,9 @@ website:
     style: floating
     contents:
       - index.md
+      - nbs/index.ipynb
+      - section: Tutorials
+        contents: nbs/tutorials/*.ipynb
       - section: Manual
         contents: docs/*.md
       - section: Pairwise alignment
@@ -27,6 +30,13 @@ website:
         contents: nbs/seeding/*.ipynb
       - section: Genomes and databases
         contents: nbs/homology/*.ipynb
+      - section: Plots
+        contents: nbs/plot/*.ipynb
+      - section: Widgets
+        contents: nbs/widgets/*.ipynb
+      - nbs/app.ipynb
+      - nbs/testing.ipynb
+      - nbs/00_top_level.ipynb
       - section: Core types
         contents: nbs/core/*.ipynb
       - section: Files

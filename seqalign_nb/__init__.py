@@ -60,6 +60,8 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names.s
 
 # %% ../nbs/00_top_level.ipynb #bcfb2d65
 if _TYPE_CHECKING:
+    from seqalign_nb import plot as plot
+    from seqalign_nb import widgets as widgets
     from seqalign_nb.core.alignments import Alignment as Alignment
     from seqalign_nb.core.features import Feature as Feature
     from seqalign_nb.core.features import Part as Part
@@ -126,13 +128,15 @@ else:
     def __getattr__(name: str) -> object:
         if name == "__version__":
             return _import_module("importlib.metadata").version("seqalign-nb")
+        if name in ("plot", "widgets"):
+            return _import_module(f"seqalign_nb.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'seqalign_nb' has no attribute {name!r}")
         value = globals()[name] = getattr(_import_module(f"seqalign_nb.{_HOMES[name]}"), name)
         return value
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), *_HOMES})
+        return sorted({*globals(), *_HOMES, "plot"})
 
 # %% ../nbs/00_top_level.ipynb #bbea1b98
 _all_ = [

@@ -124,6 +124,14 @@ def test_translated_hits_lie_where_the_gene_is(method, table):
     assert sa.search(gene, [gene], translate="both", method=method)[0].alignment.scheme.alphabet.name == "protein"
 
 
+@pytest.mark.parametrize("place", [0, 8150, 16_380, 69_900])
+def test_windows_of_a_long_target_lose_nothing(place):
+    query, genome = dna(80, 1), dna(70_000, 2)
+    genome = genome[:place] + query[:40] + "A" * 25 + query[40:] + genome[place:]
+    hit, expected = sa.search(query, [genome], method="exact")[0], sa.align(query, genome, mode="local")
+    assert (hit.score, hit.target_span, hit.alignment.cigar) == (expected.score, expected.target_span, expected.cigar)
+
+
 def test_each_query_is_judged_by_its_own_letters():
     hits = sa.search([sa.example("rhodopsins")[0], PROTEINS["OPSD_HUMAN"], "GATTACA"], PROTEINS, max_hits=1, evalue=1e6)
     assert [hit.query_frame for hit in hits] == [3, None, None]
@@ -142,6 +150,12 @@ def test_short_queries_are_found_or_explained(nothing_is_quick):
     assert sa.search(genome[:500].lower(), [genome], evalue=1e-9) and sa.search(
         genome[:500], [genome.lower()], evalue=1e-9
     )
+
+
+def test_auto_is_not_blinded_by_a_lower_case_record_or_by_broken_words(nothing_is_quick):
+    genome = dna(5000, 0)
+    assert sa.search(genome[:300], [genome.lower(), "ACGT"])[0].score == 600
+    assert sa.search("".join(c if k % 9 else "N" for k, c in enumerate(genome[:300])), [genome], evalue=1e-20)
 
 
 def test_blast_masks_and_reports_several_segments():

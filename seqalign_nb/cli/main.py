@@ -19,6 +19,7 @@ import seqalign_nb as sa
 from seqalign_nb.cli.align import align
 from seqalign_nb.cli.compare import compare
 from seqalign_nb.cli.demo import demo, plugins
+from seqalign_nb.cli.dotplot import dotplot
 from seqalign_nb.cli.search import index, search
 from seqalign_nb.cli.seed import seed
 from seqalign_nb.cli.significance import significance
@@ -32,7 +33,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (align, significance, search, index, compare, demo, plugins):
+for _command in (align, significance, search, index, compare, dotplot, demo, plugins):
     app.command()(_command)
 app.add_typer(seed, name="seed")
 

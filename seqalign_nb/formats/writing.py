@@ -133,7 +133,7 @@ def _checked(things: Iterable[Any], format: str) -> Iterable[Any]:
     """Alignments go in any format. A result from a later part of the library describes itself, as text or JSON."""
     for thing in things:
         if isinstance(thing, Hit):
-            if format in ("sam", "paf", "maf") and (thing.query_frame or thing.target_frame):
+            if format not in ("text", "json", "blast6") and (thing.query_frame or thing.target_frame):
                 raise SeqalignError(f"{format} cannot hold the hits of a translated search; write blast6, json or text")
             thing = thing if format in ("text", "json", "blast6") else thing.alignment
         elif not isinstance(thing, Alignment) and not (hasattr(thing, "_as_json") and format in ("text", "json")):

@@ -7,27 +7,45 @@ __all__ = []
 
 # %% ../../nbs/homology/12_auto.ipynb #ae9456a1
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN
+from seqalign_nb.core.sequences import Packed
 from seqalign_nb.homology.blast import blast
+from seqalign_nb.homology.databases import LOWER
 from seqalign_nb.homology.filtered import LONGEST_FILTERED, filter_by_shares
 from seqalign_nb.homology.query_words import masked
 from seqalign_nb.homology.searchers import Match, SearchTask, exact, for_queries
 from seqalign_nb.pairwise.xdrop import is_affine
 from seqalign_nb.runtime.vectors import Array
+from seqalign_nb.seeding.hashing import Kmers
 
 # %% ../../nbs/homology/12_auto.ipynb #bfa4bfe7
-QUICK_CELLS, _LEAST_SHARE, _SHORT = 2.5e8, 0.01, {PROTEIN: 30, DNA: 60}
+QUICK_CELLS, _LEAST_SHARE, _SHORT = 2.5e8, 0.015, {PROTEIN: 30, DNA: 60}
 
 
 def is_hard_to_seed(task: SearchTask) -> Array:
-    """Whether each query has too few letters outside the masks for words to be relied on."""
+    """Whether each query has too few words, clear of masks and ambiguous letters, for seeds to be relied on."""
     queries, alphabet = masked(task, task._marked_queries, True), task.scheme.alphabet
-    usable = np.cumsum(queries.seedable < (4 if alphabet is DNA else 20))
-    return np.diff(usable[queries.starts - 1]) < _SHORT[alphabet]
+    k = 11 if alphabet is DNA else 3
+    return (
+        np.diff(np.searchsorted(Kmers(k).words(queries.seedable, alphabet).positions, queries.starts))
+        <= _SHORT[alphabet] - k
+    )
+
+
+def _blast_forgiving_case(task: SearchTask) -> Iterator[Match]:
+    """A record that is all in lower case was just written that way. Nobody means it never to be found."""
+    (codes, offsets), lengths = task._marked_targets, task._lengths[1]
+    if codes.max(initial=0) >= LOWER:
+        is_unmarked = np.diff(np.searchsorted(np.flatnonzero(codes >= LOWER), offsets)) > 0.99 * lengths
+        task = replace(
+            task, _marked_targets=Packed(np.where(np.repeat(is_unmarked, lengths), codes & LOWER - 1, codes), offsets)
+        )
+    return blast(task)
 
 
 def auto(task: SearchTask) -> Iterator[Match]:
@@ -36,9 +54,11 @@ def auto(task: SearchTask) -> Iterator[Match]:
     is_exact = (lengths * float(job.letters) <= QUICK_CELLS) | (lengths < _SHORT[job.scheme.alphabet])
     is_seeded = (job.scheme.alphabet is DNA or job.longest > LONGEST_FILTERED) and is_affine(job.scheme)
     if is_seeded and not is_exact.all():
-        is_exact |= is_hard_to_seed(task) | (not job.has_upper_case and job.mask in ("all", "lowercase"))
+        is_exact |= is_hard_to_seed(task)
     yield from for_queries(task, np.flatnonzero(is_exact), exact)
-    shares = np.maximum(QUICK_CELLS / 5 / (lengths[~is_exact] * float(job.letters)), _LEAST_SHARE).tolist()
+    shares = np.maximum(QUICK_CELLS / 4 / (lengths[~is_exact] * float(job.letters)), _LEAST_SHARE).tolist()
     yield from for_queries(
-        task, np.flatnonzero(~is_exact), blast if is_seeded else partial(filter_by_shares, shares=shares)
+        task,
+        np.flatnonzero(~is_exact),
+        _blast_forgiving_case if is_seeded else partial(filter_by_shares, shares=shares),
     )

@@ -21,7 +21,7 @@ from seqalign_nb.pairwise.banded import Window
 from seqalign_nb.pairwise.many import codes_of
 from seqalign_nb.pairwise.rules import Rules
 from seqalign_nb.pairwise.xdrop import TILE, Extender, Profile, Tile, affine_costs, fill_tile
-from seqalign_nb.runtime.errors import whole_number
+from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Progress
@@ -142,6 +142,8 @@ def blast(
     usual = None if is_dna else round((5 + 1.4 * (k - 3)) * bit)
     least = usual if threshold is None else math.ceil(positive("threshold", threshold) * costs.scale)
     reach = (0 if is_dna else 40) if window is None else whole_number("window", window, 0, SPACING - 1)
+    if 0 < reach < k:
+        raise SeqalignError(f"two words of {k} do not fit in a window of {reach}; widen it, or give 0 for single hits")
     ungapped, trigger, hasty, patient = (20, 27, 30, 100) if is_dna else (7, 22, 15, 25)
     patience = int(patient * gapped_bit if xdrop is None else positive("xdrop", xdrop) * costs.scale)
     first, second = Extender(turned(costs), min(int(hasty * gapped_bit), patience)), Extender(costs, patience)

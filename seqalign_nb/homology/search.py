@@ -56,7 +56,7 @@ def _searcher(method: Any, options: dict[str, Any]) -> Any:
         raise PluginError(f"method must be a name, or a function from a SearchTask to matches, not {searcher!r}")
     _, *own = inspect.signature(searcher).parameters.values()
     unknown = sorted(options.keys() - {each.name for each in own})
-    names = ", ".join(each.name for each in own) or "none"
+    names = ", ".join(each.name for each in own) or "none (try method 'blast')"
     if unknown and not any(each.kind is each.VAR_KEYWORD for each in own):
         raise SeqalignError(f"method {method!r} has no option {unknown[0]!r}; its own are: {names}")
     return searcher
@@ -109,9 +109,11 @@ def _explain_silence(query: Sequence, frames: Packed, plan: Plan, method: Any, t
     evalue = job.space.verdict(
         perfect, len(task.queries[0]), typical // (3 if plan.target_readings.table else 1)
     ).evalue
-    if evalue > job.evalue:
+    if perfect <= 0 or not query.letters.strip("NnXx*"):
+        cause = "it has no letters that can match"
+    elif evalue > job.evalue:
         cause = f"even a perfect match of its {len(query)} letters would have E = {evalue:.2g}; raise evalue"
-    elif str(method).lower() not in ("blast", "fasta"):
+    elif str(method).lower() not in ("blast", "fasta") or not job.letters:
         return
     elif not job.has_upper_case and job.mask in ("all", "lowercase"):
         cause = "all of the database is in lower case, which means 'do not seed here'; set mask to 'low-complexity'"
@@ -233,7 +235,7 @@ def search(
         )
     )
     name = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
-    size = f"{len(shards.lengths):,} targets of {targets.offsets[-1]:,} letters"
+    size = f"{len(shards.lengths):,} target{'s' * (len(shards.lengths) != 1)} of {targets.offsets[-1]:,} letters"
     heading = f"{size}; method {name}; E up to {evalue:g}\n{schemes}"
     stages: Counter[str] = Counter()
     return Hits(_answers(groups, shards, pool, method, most, stages), heading, stages)

@@ -20,7 +20,7 @@ from seqalign_nb.core.alphabets import DNA, Codes
 from seqalign_nb.core.genetic_codes import FRAMES, codon_table
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.homology.databases import LOWER, Database
-from seqalign_nb.homology.searchers import Job, Match, SearchTask, score_chosen
+from seqalign_nb.homology.searchers import Job, Match, SearchTask, best_path, score_chosen
 from seqalign_nb.pairwise.many import codes_of, take
 from seqalign_nb.pairwise.options import Setup, on_strand
 from seqalign_nb.pairwise.problems import Path
@@ -177,4 +177,4 @@ class Plan:
 
 def trace(setup: Setup, pairs: list[tuple[Codes, Codes]]) -> list[Path]:
     """The best local path of each pair."""
-    return [setup.best_path(query, target, 1)[0] for query, target in pairs]
+    return [best_path(setup, query, target) for query, target in pairs]

@@ -115,21 +115,38 @@ def _traced_side(query: Array, target: Array, costs: LineCosts, window: Window) 
     return front, signs.tobytes().decode()
 
 
+def _window(problem: Problem, costs: LineCosts, xdrop: float | None, band: int | None) -> Window:
+    width = len(problem.query) + len(problem.target) if band is None else band
+    return Window(-width, width, NO_XDROP if xdrop is None else int(min(xdrop * costs.scale + 1e-6, NO_XDROP)))
+
+
+def visited_cells(problem: Problem, seed: Seed, *, xdrop: float | None, band: int | None) -> Array:
+    """Whether a gapped extension keeps each cell of the whole table, for a picture."""
+    costs, (i, j, length) = require_lines(problem, "extension"), seed
+    visited = np.zeros((len(problem.query) + 1, len(problem.target) + 1), bool)
+    left = problem.query[:i][::-1], problem.target[:j][::-1], visited[i::-1, j::-1]
+    right = problem.query[i + length :], problem.target[j + length :], visited[i + length :, j + length :]
+    for query, target, corner in (left, right):
+        kept = fill_window(
+            query, target, costs, rules_for(costs, GLOBAL, 1), _window(problem, costs, xdrop, band), corner.size
+        )[2]
+        for row, (first, last, _) in zip(corner, kept.spans.tolist(), strict=True):
+            row[max(first, 0) : last + 1] = True
+    return visited
+
+
 def extend_seed(
     problem: Problem, seed: Seed, *, gapped: bool, xdrop: float | None, floor: float | None, band: int | None
 ) -> Path:
     """Extend a seed that lies within both sequences. With no limit given, X is the cost of a 25-letter gap."""
     costs, query, target, (i, j, length) = require_lines(problem, "extension"), problem.query, problem.target, seed
-    if xdrop is not None:
-        drop = int(min(xdrop * costs.scale + 1e-6, NO_XDROP))
-    else:
-        drop = NO_XDROP if (floor, band) != (None, None) else costs.deletion.open + 25 * costs.deletion.extend
+    window = _window(problem, costs, xdrop, band)
+    if xdrop is None and floor is None and band is None:
+        window = window._replace(xdrop=costs.deletion.open + 25 * costs.deletion.extend)
     if not gapped:
         lowest = NO_FLOOR if floor is None else int(np.ceil(np.clip(floor * costs.scale - 1e-6, NO_FLOOR, -NO_FLOOR)))
-        score, i, end, j, _ = extend_ungapped(query, target, seed, costs.scores, drop, lowest)
+        score, i, end, j, _ = extend_ungapped(query, target, seed, costs.scores, window.xdrop, lowest)
         return problem.path(unscaled(score, costs.scale), "M" * (end - i), query_start=i, target_start=j)
-    width = len(query) + len(target) if band is None else band
-    window = Window(-width, width, drop)
     left, before = _traced_side(query[:i][::-1], target[:j][::-1], costs, window)
     right, after = _traced_side(query[i + length :], target[j + length :], costs, window)
     score = left.score + int(look_up(costs.scores, query[i : i + length], target[j : j + length]).sum()) + right.score

@@ -147,6 +147,11 @@ class GeneralTable:
     def tilt(self, i: int, j: int) -> int:
         return int(self.insertion.letter_sums[i] + self.deletion.letter_sums[j])
 
+    def cells(self) -> Array:
+        """Every H, in the scheme's own units."""
+        tilts = self.insertion.letter_sums[:, None] + self.deletion.letter_sums
+        return (np.maximum(*self.tables[:2]) - tilts) / self.scale
+
     def value(self, i: int, j: int) -> int:
         """The tilted H."""
         return int(max(self.tables.not_insertion[i, j], self.tables.not_deletion[i, j]))

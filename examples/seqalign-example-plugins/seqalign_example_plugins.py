@@ -1,0 +1,79 @@
+"""One seqalign-nb plugin of each kind. pyproject.toml gives them their names."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import seqalign_nb as sa
+from seqalign_nb.core.alphabets import Alphabet
+from seqalign_nb.homology.searchers import Match, SearchTask
+from seqalign_nb.pairwise.problems import Path, Problem
+from seqalign_nb.seeding.hashing import Kmers, Words
+
+_LETTERS, _OILY = "ARNDCQEGHILKMFPSTWYV", set("ACFILMVW")
+HYDROPATHY = sa.Matrix(
+    _LETTERS,
+    [[5 if a == b else 0 if (a in _OILY) == (b in _OILY) else -3 for b in _LETTERS] for a in _LETTERS],
+    name="hydropathy",
+)
+
+CODON = sa.Seed("11011011011011")
+
+
+@dataclass(frozen=True)
+class SquareRoot:
+    """A gap costs `factor` times the square root of its length."""
+
+    factor: float = 10
+
+    def cost(self, length: int) -> float:
+        return self.factor * math.sqrt(length)
+
+
+def one_gap(problem: Problem) -> Path:
+    """The best global path with no more than the one gap that the lengths force."""
+    if problem.mode != sa.Mode():
+        raise sa.SeqalignError("method 'one-gap' is for global alignment")
+    query, target, scheme = problem.query, problem.target, problem.scheme
+    pairs, size = min(len(query), len(target)), abs(len(query) - len(target))
+    before = scheme.pair_scores(query[:pairs], target[:pairs])
+    after = scheme.pair_scores(query[len(query) - pairs :], target[len(target) - pairs :])
+    score, place = max((before[:k].sum() + after[k:].sum(), k) for k in range(pairs + 1))
+    gap = ("I" if len(query) > len(target) else "D") * size
+    return problem.path(score - (scheme.gap.cost(size) if size else 0), "M" * place + gap + "M" * (pairs - place))
+
+
+@dataclass(frozen=True)
+class StartsWithA:
+    """Only the words that start with A: a sample on which any two sequences agree."""
+
+    span: int = 12
+
+    def words(self, codes: Any, alphabet: Alphabet) -> Words:
+        positions, keys = Kmers(self.span).words(codes, alphabet)
+        is_kept = codes[positions] == alphabet.letters.index("A")
+        return Words(positions[is_kept], keys[is_kept])
+
+
+def resampling(alignment: sa.Alignment, *, rng: Any, threads: int | None) -> sa.Significance:
+    """Judge by 200 random targets, whose letters are drawn from the real one's with replacement."""
+    letters, scheme = list(alignment.target), alignment.scheme
+    decoys = ["".join(row) for row in np.random.default_rng(rng).choice(letters, (200, len(letters)))]
+    scoring = {"matrix": scheme.matrix, "gap": scheme.gap, "alphabet": scheme.alphabet}
+    null = sa.score_many(alignment.query, decoys, mode=alignment.mode, threads=threads, **scoring)[0]
+    log10_p = math.log10(((null >= alignment.score).sum() + 1) / (len(null) + 1))
+    z = float((alignment.score - null.mean()) / (null.std() or 1))
+    return sa.Significance(
+        alignment=alignment, method="resampling", log10_pvalue=log10_p, log10_evalue=log10_p, zscore=z, null_scores=null
+    )
+
+
+def same_length(task: SearchTask, *, within: float = 0.2) -> Iterator[Match]:
+    """Look only at targets of about the query's length."""
+    for q, query in enumerate(task.queries):
+        for t, target in enumerate(task.targets):
+            if abs(len(target) - len(query)) <= within * len(query):
+                yield Match(q, t)

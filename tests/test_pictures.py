@@ -1,0 +1,113 @@
+"""Plots draw what their data says, and widgets answer their controls."""
+
+import io
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import seqalign_nb as sa
+from seqalign_nb.cli.main import main
+from seqalign_nb.plot.alignments import cells_of, path_of
+
+GLOBINS = sa.example("globins")
+ODD = sa.Sequence(str(GLOBINS[0]), r"$\frac{<script>é$")
+LABS = ["alignment_explorer", "dot_plot", "seed_lab", "extension_lab", "significance_lab", "search_explorer"]
+
+
+def drawn(name, *arguments, **options):
+    ax = Figure().add_subplot()
+    assert getattr(sa.plot, name)(*arguments, ax=ax, **options) is ax
+    ax.figure.savefig(io.BytesIO(), format="png", dpi=30)
+    return ax
+
+
+@pytest.mark.parametrize("options", [{}, {"mode": "local", "strand": "both"}, {"mode": "fit", "gap": "3,1,G=0.5"}])
+def test_the_path_ends_on_the_cell_that_holds_the_score(options):
+    found = sa.align("GCTGATCCGTCC", "TTTTTACGGATCAGCTT", **options)
+    assert cells_of(found)[tuple(path_of(found)[-1])] == found.score
+    assert (drawn("table", found).lines[0].get_xydata() == path_of(found)[:, ::-1]).all()
+
+
+def test_plots_hold_their_data():
+    assert drawn("matrix", "BLOSUM62").images[0].get_array()[-1, -1] == 11
+    assert drawn("gap_costs", (11, 1), longest=3).lines[0].get_ydata().tolist() == [12, 13, 14]
+    assert drawn("sensitivity", "patternhunter").lines[0].get_xydata()[15] == pytest.approx([0.7, 0.467122])
+    hits = sa.search(ODD, GLOBINS, evalue=1e-3)
+    assert [(bar.get_x(), bar.get_x() + bar.get_width()) for bar in drawn("hits", hits).patches] == [
+        hit.query_span for hit in hits
+    ]
+    picture = drawn("dotplot", "AAAACCCCGG", "AAAATTGGGG", word=4).images[0].get_array()
+    assert picture[2, 2, 2] > picture[2, 2, 0] and picture[5, 8, 0] > picture[5, 8, 2] and (picture[0, 5] == 1).all()
+    for method in ("shuffle", "karlin-altschul"):
+        curve, observed = drawn("significance", sa.significance(ODD, GLOBINS[4], method=method, rng=0)).lines
+        assert np.trapezoid(curve.get_ydata(), curve.get_xdata()) == pytest.approx(1, abs=0.01)
+        assert observed.get_xdata()[0] == sa.score(ODD, GLOBINS[4], mode="local")
+
+
+def test_odd_names_and_sizes_can_be_drawn():
+    for pair in [(ODD, ODD), ("", ""), ("A", "C"), ("ACGT" * 200, "ACGGT" * 170)]:
+        for mode in ("global", "local"):
+            assert (
+                drawn("table", sa.align(*pair, mode=mode)).images
+                and drawn("alignment", sa.align(*pair, mode=mode)).images
+            )
+        assert drawn("dotplot", *pair).images
+    assert drawn("hits", []).get_title() == "No hits"
+    for name, argument in [("table", "ACGT"), ("hits", sa.search(GLOBINS, GLOBINS)), ("significance", 3)]:
+        with pytest.raises(sa.SeqalignError):
+            drawn(name, argument)
+
+
+def test_the_dotplot_command(tmp_path):
+    for name, status in [("out.svg", "0"), ("out.txt", "2")]:
+        with pytest.raises(SystemExit, match=status):
+            main(["dotplot", "--literal", "ACGTTGCAAC", "--word", "3", "-o", str(tmp_path / name)])
+    assert [path.name for path in tmp_path.iterdir()] == ["out.svg"] and "Words of 3" in (
+        tmp_path / "out.svg"
+    ).read_text()
+
+
+@pytest.mark.parametrize("name", LABS)
+def test_a_lab_takes_pasted_text_and_shows_bad_input_as_a_message(name):
+    lab = getattr(sa.widgets, name)()
+    box, start = lab.controls["query"], lab.text
+    original, letters = box.value, str(sa.read(io.StringIO(box.value))[0])
+    for text, message in [("", "empty"), (">x\nAC<b>3", "'<'"), (">x\n" + "A" * 10_001, "this lab takes")]:
+        box.value = text
+        assert message in lab.text and "<b>" not in lab._summary.value and not lab._picture.value
+    box.value = "\n".join(f"{k + 1} {letters[k : k + 10]}" for k in range(0, len(letters), 10))
+    assert lab.text == start
+    box.value = original
+    assert lab.text == start
+
+
+@pytest.mark.parametrize("name", LABS)
+def test_no_setting_of_a_control_raises(name):
+    lab, seen = getattr(sa.widgets, name)(), set()
+    for control in lab.controls.values():
+        start, options = control.value, getattr(control, "options", ())
+        for value in options[:10] if len(options) < 12 else options[:3] if name == "alignment_explorer" else ():
+            control.value = value
+            seen.add(lab.text)
+        for value in (control.min, control.max) if hasattr(control, "max") else ():
+            control.value = value
+            seen.add(lab.text)
+        control.value = start
+    assert len(seen) > 3
+
+
+def test_the_explorer_steps_and_pages():
+    lab = sa.widgets.alignment_explorer()
+    for name, value in {"query": "ACGCTG", "target": "CATGT", "matrix": "match-mismatch", "gap_numbers": "1"}.items():
+        lab.controls[name].value = value
+    pages = set()
+    for lab.controls["path"].value in (1, 2, 3):
+        pages.add(lab._extra.value)
+    lab.controls["step"].value = 8
+    assert (
+        len(pages) == lab.controls["path"].max == 3
+        and "row 1, column 1: the best score that ends here is -1" in lab.text
+    )
+    lab.controls["step"].value = 43
+    assert "now at row 6, column 5" in lab.text
