@@ -49,3 +49,4 @@ website:
 format:
   html:
     toc: true
+    css: docs/site.css

@@ -50,7 +50,7 @@ def by_heads(ours, theirs, k):
 
 
 def layouts():
-    print("\nIndex one H. pylori genome and list the other's hits\n")
+    print("\nIndex one H. pylori genome and count the other's hits\n")
     print("| k | Hits | Shipped | Heads and successors | Sorted array |\n| --- | --- | --- | --- | --- |")
     query, target = (join(sa.read(DATA / f"genomes/hpylori_{n}.fa.gz"), DNA, "none", "") for n in ("g27", "sjm180"))
     for k in (11, 14, 19):
@@ -163,7 +163,7 @@ def growth(folder):
     for job, sides in jobs.items():
         for name, letters in zip("ab", sides, strict=True):
             sa.write(letters, folder / f"{name}.fa")
-        command = [sys.executable, "-c", WEIGHED, folder / "a.fa", folder / "b.fa", "close"]
+        command = [sys.executable, "-Wignore", "-c", WEIGHED, folder / "a.fa", folder / "b.fa", "close"]
         took, memory, count, bases = min(tuple(map(float, subprocess.check_output(command).split())) for _ in range(2))
         print(
             f"| {job} | {len(sides[0]):,} | {seconds(took)} | {memory:.0f} MB | {count:,.0f} | {bases:,.0f} |",

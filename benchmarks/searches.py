@@ -87,7 +87,10 @@ def uniprot(folder):
         "blastp": ["blastp", "-query", queries, "-db", database, "-outfmt", "6", "-evalue", "1e-3"],
         "DIAMOND very-sensitive": diamond,
     }
-    times, tables = run_in_turn(commands)
+    slow = {name: commands.pop(name) for name in list(commands) if name.startswith(("`exact`", "`blast`"))}
+    times, tables = run_in_turn(commands, ROUNDS + 2)
+    for done, more in zip((times, tables), run_in_turn(slow, 1), strict=True):
+        done.update(more)
     exact = significant(tables["`exact`"])
     print("\n| 100 x 20,000 | Time | Pairs at E ≤ 0.001 | Share of `exact`'s |\n| --- | --- | --- | --- |")
     for name, table in tables.items():

@@ -11,6 +11,9 @@ from html import escape
 from seqalign_nb.core.display import printable
 
 # %% ../../nbs/core/07_tables.ipynb #dd186ec8
+_CELL = "padding:1px 7px;white-space:nowrap"
+
+
 def _is_numeric(rows: list[list[str]]) -> list[bool]:
     return [
         all(cell[:1].isdigit() and cell[-1] in "0123456789%" for cell in column[1:])
@@ -31,7 +34,7 @@ def table_as_html(heading: str, rows: list[list[str]], total: int) -> str:
 
     def line(row: list[str], tag: str) -> str:
         cells = (
-            f'<{tag} style="text-align:{side}">{escape(printable(cell))}</{tag}>'
+            f'<{tag} style="text-align:{side};{_CELL}">{escape(printable(cell))}</{tag}>'
             for cell, side in zip(row, sides, strict=True)
         )
         return f"<tr>{''.join(cells)}</tr>"
@@ -40,4 +43,5 @@ def table_as_html(heading: str, rows: list[list[str]], total: int) -> str:
     table = f"<table><thead>{line(rows[0], 'th')}</thead><tbody>{body}</tbody></table>" * bool(body)
     rest = f"<p>The first {len(rows) - 1} of {total:,}; print() shows all</p>" * (total >= len(rows))
     lines = "<br>".join(escape(printable(each)) for each in heading.split("\n"))
-    return f'<div class="tex2jax_ignore mathjax_ignore"><p>{lines}</p>{table}{rest}</div>'
+    look = 'class="tex2jax_ignore mathjax_ignore" style="font-size:13px;overflow-x:auto"'
+    return f"<div {look}><p>{lines}</p>{table}{rest}</div>"

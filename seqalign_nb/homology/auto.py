@@ -14,7 +14,6 @@ import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN
 from seqalign_nb.core.sequences import Packed
-from seqalign_nb.homology.blast import blast
 from seqalign_nb.homology.databases import LOWER
 from seqalign_nb.homology.filtered import LONGEST_FILTERED, filter_by_shares
 from seqalign_nb.homology.query_words import masked
@@ -24,7 +23,7 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.seeding.hashing import Kmers
 
 # %% ../../nbs/homology/12_auto.ipynb #bfa4bfe7
-QUICK_CELLS, _LEAST_SHARE, _SHORT = 2.5e8, 0.015, {PROTEIN: 30, DNA: 60}
+QUICK_CELLS, _LEAST_SHARE, _SHORT = 2.5e8, 0.018, {PROTEIN: 30, DNA: 60}
 
 
 def is_hard_to_seed(task: SearchTask) -> Array:
@@ -39,6 +38,8 @@ def is_hard_to_seed(task: SearchTask) -> Array:
 
 def _blast_forgiving_case(task: SearchTask) -> Iterator[Match]:
     """A record that is all in lower case was just written that way. Nobody means it never to be found."""
+    from seqalign_nb.homology.blast import blast  # most searches never come here
+
     (codes, offsets), lengths = task._marked_targets, task._lengths[1]
     if codes.max(initial=0) >= LOWER:
         is_unmarked = np.diff(np.searchsorted(np.flatnonzero(codes >= LOWER), offsets)) > 0.99 * lengths
@@ -56,7 +57,7 @@ def auto(task: SearchTask) -> Iterator[Match]:
     if is_seeded and not is_exact.all():
         is_exact |= is_hard_to_seed(task)
     yield from for_queries(task, np.flatnonzero(is_exact), exact)
-    shares = np.maximum(QUICK_CELLS / 4 / (lengths[~is_exact] * float(job.letters)), _LEAST_SHARE).tolist()
+    shares = np.maximum(0.3 * QUICK_CELLS / (lengths[~is_exact] * float(job.letters)), _LEAST_SHARE).tolist()
     yield from for_queries(
         task,
         np.flatnonzero(~is_exact),

@@ -145,7 +145,7 @@ def _seed(
                 totals, size = totals + counts, size + 4 * segments.nbytes
                 require_memory(size, "the list of segments", "mask the repeats, or lower max_occurrences")
                 progress.advance(1)
-    found = {strand: np.concatenate(each) for strand, each in parts.items()}
+    found = {strand: np.concatenate(parts.pop(strand)) for strand in strands}
     stages = {
         "words": totals[3],
         "too frequent": totals[FREQUENT],
@@ -193,7 +193,7 @@ class _Job:
             return grow(query, target.record(t), some, own.extender, least, strand * is_self)
 
         work = [
-            (strand, *pair) for strand in strands for pair in _by_records(segments[strand], strands[strand], target)
+            (strand, *pair) for strand in strands for pair in _by_records(segments.pop(strand), strands[strand], target)
         ]
         found, tried, queries, targets = [], 0, list(self.queries), list(self.targets)
         with Progress("extending", len(work)) as progress:

@@ -160,7 +160,7 @@ def _scan(
                     rows += opt >= rule.floors[query]
     return last, rows
 
-
+# %% ../../nbs/homology/11_fasta.ipynb #608a8dce
 def _gains(task: SearchTask, batch: Batch) -> Array:
     """Each word's score against itself, on a scale where the usual word has `_GAIN`."""
     own, background = batch.scores[::33].clip(0), task._job.space.matrix.background

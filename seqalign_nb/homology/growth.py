@@ -79,12 +79,12 @@ def grow(
     if mirror == "-":  # a segment across the tip of a hairpin may have its anchor in the other half
         reflected = len(target) - segments[:, ANCHOR] - segments[:, DIAGONAL]
         segments[:, ANCHOR] = np.maximum(segments[:, ANCHOR], reflected)
-    segments = segments[np.lexsort((segments[:, DIAGONAL], segments[:, ANCHOR]))]
-    rows, columns = segments[:, ANCHOR].copy(), segments[:, ANCHOR] + segments[:, DIAGONAL]
+    order = np.lexsort((segments[:, DIAGONAL], segments[:, ANCHOR]))
+    rows, columns = segments[order, ANCHOR], segments[order, ANCHOR] + segments[order, DIAGONAL]
     nested, paths, tried = np.zeros(len(segments), np.int64), [], 0
     trails: dict[int, list[_Trail]] = defaultdict(list)
     with Progress("extending", len(query)) as progress:
-        for k in np.argsort(-segments[:, SCORE], kind="stable").tolist():
+        for k in np.argsort(-segments[order, SCORE], kind="stable"):
             if nested[k] >= _MOST_NESTED:
                 continue
             i, j = int(rows[k]), int(columns[k])
