@@ -8,12 +8,12 @@ __all__ = ['search']
 # %% ../../nbs/homology/15_search.ipynb #69f6a026
 import inspect
 import warnings
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import groupby, tee
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -143,27 +143,30 @@ def _batches(groups: list[tuple[Plan, SequenceSet, Alphabet]]) -> Iterator[_Batc
 
 
 def _tasks(
-    batches: Iterator[_Batch], shards: Shards, threads: int
-) -> Iterator[tuple[_Batch | None, float, Callable[[], Any]]]:
-    """Each task, with its share of the work. After a batch's last comes an empty one, which names the batch."""
+    batches: Iterator[_Batch], shards: Shards, threads: int, labels: deque[tuple[_Batch | None, float]]
+) -> Iterator[Callable[[], Any]]:
+    """The tasks. Each one's label is its share of the work; an empty task after a batch's last names the batch."""
     for batch in batches:
         weight = (len(batch.readings.codes) + 32 * len(batch.readings.offsets)) * len(batch.plan.target_readings.frames)
         letters = sum(map(len, batch.records))
         for numbers, records in shards.slices(weight, threads):
-            yield None, letters * len(records.codes), partial(batch.plan.run, batch.readings, numbers, records)
-        yield batch, 0, partial(tuple, ([], {}))
+            labels.append((None, letters * len(records.codes)))
+            yield partial(batch.plan.run, batch.readings, numbers, records)
+        labels.append((batch, 0))
+        yield partial(tuple, ([], {}))
 
 
 def _answers(
     groups: list[Any], shards: Shards, pool: Pool, method: Any, max_hits: int, stages: Counter[str]
 ) -> Iterator[Answer]:
-    planned, finished = tee(_tasks(_batches(groups), shards, pool.threads))
-    results = zip(finished, pool.run((task for _, _, task in planned), 32 * pool.threads), strict=True)
+    labels: deque[tuple[_Batch | None, float]] = deque()
+    results = pool.run(_tasks(_batches(groups), shards, pool.threads, labels), 32 * pool.threads)
     total = sum(float(records._offsets[-1]) for _, records, _ in groups) * float(shards.lengths.sum())
     typical = int(shards.lengths @ (shards.lengths / max(shards.lengths.sum(), 1)))  # where a random letter lies
     found: dict[int, list[Candidate]] = defaultdict(list)
     with pool, Progress("searching", total) as progress:
-        for (batch, work, _), (candidates, counts) in results:
+        for candidates, counts in results:
+            batch, work = labels.popleft()
             for query, candidate in candidates:
                 found[query].append(candidate)
             for query in {query for query, _ in candidates}:
