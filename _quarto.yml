@@ -30,6 +30,8 @@ website:
         contents: nbs/seeding/*.ipynb
       - section: Genomes and databases
         contents: nbs/homology/*.ipynb
+      - section: Multiple alignment
+        contents: nbs/multiple/*.ipynb
       - section: Plots
         contents: nbs/plot/*.ipynb
       - section: Widgets

@@ -14,6 +14,7 @@ MOVES = {
     "extension_lab": ("xdrop", 15),
     "significance_lab": ("shuffles", 1000),
     "search_explorer": ("threshold", 10),
+    "multiple_lab": ("opening", 8),
 }
 
 print("\n| Lab | Median answer |\n| --- | --- |")

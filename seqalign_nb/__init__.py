@@ -4,13 +4,15 @@
 
 # %% auto #0
 __all__ = ['Affine', 'Alignment', 'Constant', 'Feature', 'GapFunction', 'GapTable', 'Hit', 'LimitError', 'Linear', 'Logarithmic',
-           'MarkovChain', 'MatchMismatch', 'Matrix', 'Mode', 'Part', 'PerLetter', 'PerSequence', 'PluginError',
-           'Scheme', 'Seed', 'SeqalignError', 'Sequence', 'SequenceSet', 'Significance', 'TransitionTransversion',
-           'TwoPiece', 'align', 'align_many', 'blosum_matrix', 'compare', 'design_seeds', 'dots', 'edit_alignment',
-           'edit_distance', 'edit_script', 'estimate_matrix', 'example', 'extend', 'fit_search', 'index', 'limits',
-           'local_alignments', 'log_odds_matrix', 'longest_common_subsequence', 'mask', 'matrix_statistics',
-           'optimal_alignments', 'pam_matrix', 'plugins', 'random_sequence', 'read', 'read_matrix', 'register', 'score',
-           'score_many', 'score_parameters', 'search', 'shuffle', 'significance', 'word_probability', 'write']
+           'MarkovChain', 'MatchMismatch', 'Matrix', 'Mode', 'MultipleAlignment', 'Part', 'PerLetter', 'PerSequence',
+           'PluginError', 'Scheme', 'Seed', 'SeqalignError', 'Sequence', 'SequenceSet', 'Significance',
+           'TransitionTransversion', 'Tree', 'TwoPiece', 'align', 'align_many', 'align_multiple', 'alignment_accuracy',
+           'blosum_matrix', 'build_tree', 'coffee_score', 'compare', 'design_seeds', 'distances', 'dots',
+           'edit_alignment', 'edit_distance', 'edit_script', 'estimate_matrix', 'example', 'extend', 'fit_search',
+           'index', 'limits', 'local_alignments', 'log_odds_matrix', 'longest_common_subsequence', 'mask',
+           'matrix_statistics', 'optimal_alignments', 'pam_matrix', 'plugins', 'random_sequence', 'read',
+           'read_alignment', 'read_matrix', 'read_tree', 'register', 'score', 'score_many', 'score_parameters',
+           'search', 'shuffle', 'significance', 'sum_of_pairs', 'word_probability', 'write']
 
 # %% ../nbs/00_top_level.ipynb #204bce55
 from importlib import import_module as _import_module
@@ -55,6 +57,13 @@ _MODULES = {
     "homology.search": "search",
     "homology.databases": "index",
     "core.hits": "Hit",
+    "core.multiple_alignments": "MultipleAlignment",
+    "formats.alignment_files": "read_alignment",
+    "multiple.objectives": "alignment_accuracy coffee_score sum_of_pairs",
+    "multiple.trees": "Tree read_tree",
+    "multiple.distances": "distances",
+    "multiple.tree_building": "build_tree",
+    "multiple.align_multiple": "align_multiple",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
@@ -66,16 +75,26 @@ if _TYPE_CHECKING:
     from seqalign_nb.core.features import Feature as Feature
     from seqalign_nb.core.features import Part as Part
     from seqalign_nb.core.hits import Hit as Hit
+    from seqalign_nb.core.multiple_alignments import MultipleAlignment as MultipleAlignment
     from seqalign_nb.core.registry import plugins as plugins
     from seqalign_nb.core.registry import register as register
     from seqalign_nb.core.sequences import Sequence as Sequence
     from seqalign_nb.core.sequences import SequenceSet as SequenceSet
+    from seqalign_nb.formats.alignment_files import read_alignment as read_alignment
     from seqalign_nb.formats.examples import example as example
     from seqalign_nb.formats.reading import read as read
     from seqalign_nb.formats.writing import write as write
     from seqalign_nb.homology.compare import compare as compare
     from seqalign_nb.homology.databases import index as index
     from seqalign_nb.homology.search import search as search
+    from seqalign_nb.multiple.align_multiple import align_multiple as align_multiple
+    from seqalign_nb.multiple.distances import distances as distances
+    from seqalign_nb.multiple.objectives import alignment_accuracy as alignment_accuracy
+    from seqalign_nb.multiple.objectives import coffee_score as coffee_score
+    from seqalign_nb.multiple.objectives import sum_of_pairs as sum_of_pairs
+    from seqalign_nb.multiple.tree_building import build_tree as build_tree
+    from seqalign_nb.multiple.trees import Tree as Tree
+    from seqalign_nb.multiple.trees import read_tree as read_tree
     from seqalign_nb.pairwise.align import align as align
     from seqalign_nb.pairwise.align import extend as extend
     from seqalign_nb.pairwise.align import local_alignments as local_alignments
@@ -154,6 +173,7 @@ _all_ = [
     "MatchMismatch",
     "Matrix",
     "Mode",
+    "MultipleAlignment",
     "Part",
     "PerLetter",
     "PerSequence",
@@ -165,12 +185,18 @@ _all_ = [
     "SequenceSet",
     "Significance",
     "TransitionTransversion",
+    "Tree",
     "TwoPiece",
     "align",
     "align_many",
+    "align_multiple",
+    "alignment_accuracy",
     "blosum_matrix",
+    "build_tree",
+    "coffee_score",
     "compare",
     "design_seeds",
+    "distances",
     "dots",
     "edit_alignment",
     "edit_distance",
@@ -191,7 +217,9 @@ _all_ = [
     "plugins",
     "random_sequence",
     "read",
+    "read_alignment",
     "read_matrix",
+    "read_tree",
     "register",
     "score",
     "score_many",
@@ -199,6 +227,7 @@ _all_ = [
     "search",
     "shuffle",
     "significance",
+    "sum_of_pairs",
     "word_probability",
     "write",
 ]

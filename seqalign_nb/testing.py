@@ -158,6 +158,22 @@ def _check_searcher(method: Any, **options: Any) -> None:
     _for_some(trial, [(sa.example("globins")[:5],), (sa.example("rhodopsins"),)])
 
 
+def _check_multiple_aligner(method: Any, **options: Any) -> None:
+    def trial(sequences: list[str]) -> None:
+        found = sa.align_multiple(sequences, method=method, threads=1, **options)  # which checks the rows
+        again = sa.align_multiple(sequences[::-1], method=method, threads=2, **options)
+        _require(found.rows == again.rows[::-1], "it must give the same rows every time, on any number of threads")
+
+    def relatives(text: str) -> None:
+        trial(sequences := [text, text[:20] + text[23:], text[4:]])
+        truth = [text, text[:20] + "---" + text[23:], "----" + text[4:]]
+        found = sa.alignment_accuracy(sa.align_multiple(sequences, method=method, **options), truth)
+        _require(found.sp > 0.5, "it must line up most of three sequences that differ only by gaps")
+
+    _for_some(trial, [(["A", "CC", "ACGTT"],), (["W", "MKWC"],)])
+    _for_some(relatives, [(sa.random_sequence(60, model=name, rng=0),) for name in ("dna", "protein")])
+
+
 _CHECKS: dict[str, Callable[..., None]] = {
     "matrices": _check_matrix,
     "gap_models": _check_gap_model,
@@ -166,14 +182,15 @@ _CHECKS: dict[str, Callable[..., None]] = {
     "seeds": _check_seed,
     "statistics": _check_statistic,
     "searchers": _check_searcher,
+    "multiple_aligners": _check_multiple_aligner,
 }
 
 # %% ../nbs/testing.ipynb #1594e797
 def check_plugin(kind: str, plugin: Any, **options: Any) -> None:
     """Raise `AssertionError`, naming the rule, unless a component behaves as its `kind` must.
 
-    `plugin` is the object, or a registered name with any arguments, as in "affine:11,1". `options` go to a statistic or
-    a searcher. For an aligner that may miss the best path, give `exact=False`.
+    `plugin` is the object, or a registered name with any arguments, as in "affine:11,1". `options` go to a method that
+    has its own. For an aligner that may miss the best path, give `exact=False`.
     """
     if kind not in _CHECKS:
         raise SeqalignError(f"unknown kind of plugin {kind!r}; the kinds are {', '.join(_CHECKS)}")

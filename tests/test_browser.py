@@ -17,6 +17,7 @@ MOVES = [  # the tab, the slider, the key to press, and what the summary says be
     ("Extension", "X", "Home", "Score 285,", "Score 3"),
     ("Significance", "How many", "ArrowRight", "500 chance scores", "550 chance scores"),
     ("Search", "Threshold", "ArrowRight", "word hits", "word hits"),
+    ("Multiple", "Gap opening", "Home", "100% of the default", "sum of pairs"),
 ]
 
 

@@ -59,6 +59,21 @@ def test_odd_names_and_sizes_can_be_drawn():
             drawn(name, argument)
 
 
+def test_pictures_and_the_lab_of_a_family():
+    found = sa.align_multiple([ODD, *GLOBINS[1:4]])
+    ax = drawn("multiple", found)
+    assert ((ax.images[0].get_array() == 1).all(axis=2) == (np.array([list(row) for row in found.rows]) == "-")).all()
+    assert drawn("multiple", found[:, :20]).texts and not drawn("multiple", found[:, :0]).images
+    tree = sa.read_tree(io.StringIO("(a:1,('$':2,c:3):4);"))
+    assert [each.get_position() for each in drawn("tree", tree).texts] == [(1, 0), (6, 1), (7, 2)]
+    lab, seen = sa.widgets.multiple_lab(), set()
+    for method in lab.controls["method"].options:
+        lab.controls["method"].value = method
+        seen.add(lab.text)
+    lab.controls["query"].value = ">x\nAC<b>3"
+    assert len(seen) > 3 and "'<'" in lab.text and not lab._extra.value
+
+
 def test_the_dotplot_command(tmp_path):
     for name, status in [("out.svg", "0"), ("out.txt", "2")]:
         with pytest.raises(SystemExit, match=status):

@@ -71,6 +71,7 @@ def first_three(task):
         ("statistics", always_sure, "shuffled"),
         ("searchers", first_three, "must not depend"),
         ("searchers", lambda task: [], "own copy"),
+        ("multiple_aligners", lambda task: [each.ljust(60, "-") for each in task.sequences], "line up"),
     ],
 )
 def test_faulty_components_are_caught(kind, plugin, rule):
@@ -80,14 +81,14 @@ def test_faulty_components_are_caught(kind, plugin, rule):
 
 USE = """
 import seqalign_nb as sa
-assert len({each.kind for each in sa.plugins() if each.package == "seqalign-example-plugins"}) == 7
+assert len({each.kind for each in sa.plugins() if each.package == "seqalign-example-plugins"}) == 8
 assert sa.score("ACGTTGCA", "ACGTCCCCTGCA", gap="square-root:3", method="one-gap") == 10
 for make, control, name, sign in [
     ("alignment_explorer", "matrix", "hydropathy", "Best score"),
     ("alignment_explorer", "gap", "square-root", "Best score"),
     ("alignment_explorer", "method", "one-gap", "one-gap"), ("dot_plot", "rule", "starts-with-a", "starts-with-a:8"),
     ("seed_lab", "named", "codon", "11011011011011:"), ("significance_lab", "method", "resampling", "200 chance"),
-    ("search_explorer", "method", "same-length", "scored exactly"),
+    ("search_explorer", "method", "same-length", "scored exactly"), ("multiple_lab", "method", "star", "columns"),
 ]:
     lab = getattr(sa.widgets, make)()
     before, lab.controls[control].value = lab.text, name
@@ -115,7 +116,7 @@ def test_the_example_package_works_once_installed(tmp_path):
         "site",
         "./source",
     )
-    assert "7 passed" in run(sys.executable, "-m", "pytest", "source/test_conformance.py")
+    assert "8 passed" in run(sys.executable, "-m", "pytest", "source/test_conformance.py")
     run(sys.executable, "-c", USE)
     seqalign = Path(sys.executable).with_name("seqalign")
     assert "same-length" in run(seqalign, "plugins")

@@ -1,6 +1,7 @@
 """One seqalign-nb plugin of each kind. pyproject.toml gives them their names."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 import seqalign_nb as sa
 from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.homology.searchers import Match, SearchTask
+from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.pairwise.problems import Path, Problem
 from seqalign_nb.seeding.hashing import Kmers, Words
 
@@ -77,3 +79,13 @@ def same_length(task: SearchTask, *, within: float = 0.2) -> Iterator[Match]:
         for t, target in enumerate(task.targets):
             if abs(len(target) - len(query)) <= within * len(query):
                 yield Match(q, t)
+
+
+def star(task: MultipleTask) -> list[str]:
+    """Align every sequence with the longest, and make room between its letters for what any of them inserts."""
+    centre, scheme, pieces = max(task.sequences, key=len), task.scheme, []
+    for sequence in task.sequences:
+        upper, lower = sa.align(centre, sequence, matrix=scheme.matrix, gap=scheme.gap, alphabet=scheme.alphabet).rows
+        pieces.append([lower[slice(*part.span())] for part in re.finditer("-*[^-]|-*$", upper)][: len(centre) + 1])
+    widths = [max(map(len, column)) for column in zip(*pieces, strict=True)]
+    return ["".join(piece.rjust(width, "-") for piece, width in zip(row, widths, strict=True)) for row in pieces]

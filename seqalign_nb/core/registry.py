@@ -6,6 +6,7 @@
 __all__ = ['Plugin', 'plugins', 'register']
 
 # %% ../../nbs/core/06_registry.ipynb #50289fff
+import inspect
 import re
 import warnings
 from collections.abc import Callable
@@ -14,10 +15,10 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, TypeVar
 
-from seqalign_nb.runtime.errors import PluginError
+from seqalign_nb.runtime.errors import PluginError, SeqalignError
 
 _Component = TypeVar("_Component")
-KINDS = ("matrices", "gap_models", "aligners", "hashers", "seeds", "statistics", "searchers")
+KINDS = ("matrices", "gap_models", "aligners", "hashers", "seeds", "statistics", "searchers", "multiple_aligners")
 _OUR_PACKAGE, _THIS_PROGRAM = "seqalign-nb", "this program"
 
 # %% ../../nbs/core/06_registry.ipynb #6dbc2124
@@ -96,6 +97,19 @@ def load_plugin(kind: str, name: str) -> Any:
         ) from error
 
 # %% ../../nbs/core/06_registry.ipynb #686cbd9d
+def method_for(kind: str, method: Any, options: dict[str, Any]) -> Any:
+    """The function that `method` is or names, which takes a task and must know all these keywords."""
+    function = load_plugin(kind, method) if isinstance(method, str) else method
+    function = function() if isinstance(function, type) else function
+    if not callable(function) or not (parameters := list(inspect.signature(function).parameters.values())):
+        raise PluginError(f"method must be a name, or a function that takes a task, not {function!r}")
+    unknown = sorted(options.keys() - {each.name for each in parameters[1:]})
+    if unknown and not any(each.kind is each.VAR_KEYWORD for each in parameters):
+        names = ", ".join(each.name for each in parameters[1:]) or "none (other methods have some)"
+        raise SeqalignError(f"method {method!r} has no option {unknown[0]!r}; its own are: {names}")
+    return function
+
+
 on_register: list[Callable[[], None]] = []  # clears each cache that is keyed by a plugin's name
 
 # %% ../../nbs/core/06_registry.ipynb #40d329ca

@@ -11,7 +11,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from seqalign_nb.core.sequences import SequenceSet, is_sequence
+from seqalign_nb.core.sequences import Sequence, SequenceSet, is_sequence
 from seqalign_nb.formats.annotated import FIRST_LINE, parse_annotated
 from seqalign_nb.formats.fasta import parse_fasta
 from seqalign_nb.formats.fastq import parse_fastq
@@ -19,11 +19,18 @@ from seqalign_nb.formats.text import Source, Text, read_text
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/06_reading.ipynb #792f98fd
+ALIGNMENT_HEADERS = {
+    "clustal": r"CLUSTAL( [WXO2\d]| format| FORMAT|$)|"
+    r"(?i:(CLUSTAL|MUSCLE|Kalign|PROBCONS|MSAPROBS|Biopython).*(sequence alignment|ClustalW format))",
+    "stockholm": r"(?i:#\s*STOCKHOLM\s+\d)",
+    "msf": r"!![AN]A_MULTIPLE|.*\bMSF:\s+\d+\s+Type:",
+    "phylip": r"\d{1,9}\s+\d{1,9}(\s+[IS])?$",
+}
 _FOREIGN = {
-    r"CLUSTAL [WXO2\d]|(CLUSTAL|MUSCLE|Kalign|PROBCONS).*(sequence alignment|ClustalW format)": "a Clustal alignment",
-    r"# STOCKHOLM \d": "a Stockholm alignment",
+    ALIGNMENT_HEADERS["clustal"]: "a Clustal alignment",
+    ALIGNMENT_HEADERS["stockholm"]: "a Stockholm alignment",
+    ALIGNMENT_HEADERS["msf"]: "an MSF alignment",
     r"#NEXUS": "a NEXUS file",
-    r"!![AN]A_MULTIPLE|.*\bMSF: +\d+ +Type:": "an MSF alignment",
     r"##maf": "a MAF alignment",
     r"@(HD\tVN|SQ\tSN|RG\tID|PG\tID):|\S+\t\d+\t\S+\t\d+\t\d+\t(\*|\d+[MIDNSHP=X])": "a SAM file",
     r"##gff-version|\S+\t[^\t]+\t\S+\t\d+\t\d+\t\S+\t[-+.?]\t[012.]": "a GFF or GTF annotation",
@@ -37,13 +44,19 @@ def _refuse_foreign(text: Text, end: int) -> None:
     for number, line in enumerate(text.content[: min(end + 200, 10_000)].split("\n"), 1):
         for signature, kind in _FOREIGN.items():
             if re.match(signature, line.strip()):
-                raise text.error(number, f"this is {kind}; give sequences as FASTA, FASTQ, GenBank, EMBL or Swiss-Prot")
+                advice = "give sequences as FASTA, FASTQ, GenBank, EMBL or Swiss-Prot"
+                advice += ", or read it with read_alignment" * (signature in ALIGNMENT_HEADERS.values())
+                raise text.error(number, f"this is {kind}; {advice}")
         end -= len(line) + 1
         if end < 0:
             return
 
 # %% ../../nbs/formats/06_reading.ipynb #821c31c8
 _PARSERS = {"fasta": parse_fasta, "fastq": parse_fastq} | dict.fromkeys(["genbank", "embl", "swiss"], parse_annotated)
+
+
+def parse_text(text: Text, format: str) -> list[Sequence]:
+    return _PARSERS[format](text)
 
 
 def find_format(text: Text) -> str:
@@ -67,8 +80,7 @@ def read(source: Source, *, format: str | None = None) -> SequenceSet:
     if format is not None and str(format).lower() not in _PARSERS:
         raise SeqalignError(f"unknown format {format!r}; choose from {', '.join(_PARSERS)}")
     text = read_text(source)
-    parse = _PARSERS[find_format(text) if format is None else format.lower()]
-    return SequenceSet(parse(text), source=text.name)
+    return SequenceSet(parse_text(text, find_format(text) if format is None else format.lower()), source=text.name)
 
 # %% ../../nbs/formats/06_reading.ipynb #da75d520
 def is_path(thing: Any, is_text: bool = False) -> bool:

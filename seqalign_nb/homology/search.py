@@ -6,7 +6,6 @@
 __all__ = ['search']
 
 # %% ../../nbs/homology/15_search.ipynb #69f6a026
-import inspect
 import warnings
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
@@ -21,7 +20,7 @@ import numpy as np
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, census, guess_alphabet
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.hits import Answer, Hits
-from seqalign_nb.core.registry import load_plugin
+from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.homology.auto import is_hard_to_seed
@@ -31,7 +30,7 @@ from seqalign_nb.homology.searchers import Job, SearchTask
 from seqalign_nb.homology.shards import Candidate, Plan, Readings, Shards, readings, runs_of
 from seqalign_nb.pairwise.many import take
 from seqalign_nb.pairwise.options import request
-from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
+from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.scoring.schemes import require_scored
@@ -47,19 +46,6 @@ def _alphabet_of(query: Sequence, database: Alphabet) -> Alphabet:
     if database is PROTEIN:
         return DNA if letters >= 20 and 10 * unusual <= letters and guess_alphabet(evidence) is DNA else PROTEIN
     return guess_alphabet(evidence) if has_amino_acids or (letters >= 8 and 3 * unusual >= 2 * letters) else DNA
-
-
-def _searcher(method: Any, options: dict[str, Any]) -> Any:
-    searcher = load_plugin("searchers", method) if isinstance(method, str) else method
-    searcher = searcher() if isinstance(searcher, type) else searcher
-    if not callable(searcher):
-        raise PluginError(f"method must be a name, or a function from a SearchTask to matches, not {searcher!r}")
-    _, *own = inspect.signature(searcher).parameters.values()
-    unknown = sorted(options.keys() - {each.name for each in own})
-    names = ", ".join(each.name for each in own) or "none (try method 'blast')"
-    if unknown and not any(each.kind is each.VAR_KEYWORD for each in own):
-        raise SeqalignError(f"method {method!r} has no option {unknown[0]!r}; its own are: {names}")
-    return searcher
 
 
 @dataclass(frozen=True)
@@ -218,7 +204,7 @@ def search(
     ours, theirs = _TRANSLATIONS[kind] if kind != "none" else (given, given)
     how = matrix, gap, strand, kind == "both", table, positive("evalue", evalue), mask_option(mask), threads
     wishes, most, pool = (
-        _Wishes(_searcher(method, options), options, *how),
+        _Wishes(method_for("searchers", method, options), options, *how),
         whole_number("max_hits", max_hits, 1),
         Pool(threads, executor),
     )

@@ -40,6 +40,8 @@ class Limits:
     "Bytes that one job may allocate. It also bounds the decompressed size of a file."
     gap_steps: int = 2 * 10**10
     "Gap lengths, summed over all cells, that an alignment with a general gap cost may try."
+    exact_steps: int = 2 * 10**7
+    "Partial columns that an exact multiple alignment may try."
 
     def __setattr__(self, name: str, value: int | str) -> None:
         object.__setattr__(self, name, _amount(f"limits.{name}", value))

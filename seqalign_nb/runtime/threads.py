@@ -11,7 +11,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from pickle import PicklingError
 from typing import Any, Self, TypeVar
@@ -98,6 +98,15 @@ class Pool:
         finally:
             for future in pending:
                 future.cancel()
+
+    def gathered(self, tasks: Sequence[Callable[[], _Result]], title: str) -> list[_Result]:
+        """All the results, behind a progress bar."""
+        results = []
+        with Progress(title, len(tasks)) as progress:
+            for result in self.run(tasks):
+                results.append(result)
+                progress.advance(1)
+        return results
 
     def _enrol(self) -> None:
         _worker.cancelled = self._cancelled

@@ -42,7 +42,7 @@ Array: TypeAlias = NDArray[Any]
 
 
 class Vector(Protocol):
-    """Integer lanes side by side. Operators work lane by lane, and wrap around on overflow."""
+    """Numbers side by side. Operators work lane by lane, and integers wrap around on overflow."""
 
     def __add__(self, other: Self) -> Self: ...
     def __sub__(self, other: Self) -> Self: ...
@@ -54,9 +54,12 @@ class Vector(Protocol):
     def __rshift__(self, other: Self) -> Self: ...
 
 
+FLOAT_LANES = 8
+
+
 class _VectorType(types.Type):  # type: ignore[misc]
     def __init__(self, lane: Any) -> None:
-        self.lane, self.count = lane, BYTES * 8 // lane.bitwidth
+        self.lane, self.count = lane, FLOAT_LANES if isinstance(lane, types.Float) else BYTES * 8 // lane.bitwidth
         super().__init__(f"Vector({self.count} x {lane})")
 
 
@@ -74,7 +77,7 @@ class _Site:
         self.context, self.builder, self.types, self.result = context, builder, signature.args, signature.return_type
 
     def cast(self, value: Any, position: int, to: Any) -> Any:
-        """The argument at `position`, converted to another integer type."""
+        """The argument at `position`, converted to another type of number."""
         return self.context.cast(self.builder, value, self.types[position], to)
 
     def call(self, name: str, returns: Any, *vectors: Any) -> Any:
@@ -161,7 +164,10 @@ def splat(site: _Site, like: Any, value: Any) -> Any:
 # %% ../../nbs/runtime/03_vectors.ipynb #9b3a9735
 def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
     type_callable(symbol)(lambda _: lambda x, y: x if isinstance(x, _VectorType) and x == y else None)
-    lower_builtin(symbol, _VectorType, _VectorType)(lambda _, builder, __, pair: getattr(builder, instruction)(*pair))
+
+    @lower_builtin(symbol, _VectorType, _VectorType)  # type: ignore[untyped-decorator]
+    def emit(context: Any, builder: Any, signature: Any, pair: Any) -> Any:
+        return getattr(builder, "f" * isinstance(signature.return_type.lane, types.Float) + instruction)(*pair)
 
 
 for _name in ("add", "sub", "mul", "and_", "or_", "xor", "lshift", "rshift"):
@@ -172,7 +178,19 @@ def _lanewise(name: str) -> Callable[[Vector, Vector], Vector]:
     return _operation(lambda x, y: x)(lambda site, x, y: site.call(name, x.type, x, y))
 
 
-maximum, minimum = _lanewise("smax"), _lanewise("smin")
+def _is_greater(site: _Site, x: Any, y: Any) -> Any:
+    is_float = isinstance(site.types[0].lane, types.Float)
+    return (site.builder.fcmp_ordered if is_float else site.builder.icmp_signed)(">", x, y)
+
+
+@_operation(lambda x, y: x)
+def maximum(site: _Site, x: Any, y: Any) -> Any:
+    """The higher of the two, in each lane."""
+    is_float = isinstance(site.result.lane, types.Float)
+    return site.builder.select(_is_greater(site, x, y), x, y) if is_float else site.call("smax", x.type, x, y)
+
+
+minimum = _lanewise("smin")
 add_saturated, subtract_saturated = _lanewise("sadd.sat"), _lanewise("ssub.sat")
 
 # %% ../../nbs/runtime/03_vectors.ipynb #5d4f0fc6
@@ -204,7 +222,25 @@ first_greater, first_different = _first_lane_where(">"), _first_lane_where("!=")
 @_operation(lambda x, y, chosen, otherwise: chosen)
 def where_greater(site: _Site, x: Any, y: Any, chosen: Any, otherwise: Any) -> Any:
     """`chosen` in the lanes where x is greater than y, and `otherwise` in the rest."""
-    return site.builder.select(site.builder.icmp_signed(">", x, y), chosen, otherwise)
+    return site.builder.select(_is_greater(site, x, y), chosen, otherwise)
+
+
+@_operation(lambda x, y: types.int64)
+def lanes_greater(site: _Site, x: Any, y: Any) -> Any:
+    """A number whose bit k is set if x is greater than y in lane k."""
+    return site.builder.zext(site.builder.bitcast(_is_greater(site, x, y), ir.IntType(x.type.count)), ir.IntType(64))
+
+
+@_operation(lambda bits: types.int64)
+def lowest_bit(site: _Site, bits: Any) -> Any:
+    """The position of the lowest bit that is set in a 64-bit number."""
+    return site.builder.cttz(bits, cgutils.false_bit)
+
+
+@_operation(lambda vector: vector)
+def mirrored(site: _Site, vector: Any) -> Any:
+    """The lanes in reverse order."""
+    return site.shuffle(vector, vector, list(range(vector.type.count))[::-1])
 
 
 @_operation(lambda vector, fill: vector)
@@ -219,8 +255,15 @@ def running_maximum(site: _Site, vector: Any) -> Any:
     count = vector.type.count
     for half in (2**power for power in range(count.bit_length() - 1)):  # each upper half hears from its lower half
         sources = [k // half * half - 1 if k & half else k for k in range(count)]
-        vector = site.call("smax", vector.type, vector, site.shuffle(vector, vector, sources))
+        other = site.shuffle(vector, vector, sources)
+        vector = site.builder.select(_is_greater(site, vector, other), vector, other)
     return vector
+
+
+@_operation(lambda vector: vector)
+def spread_last(site: _Site, vector: Any) -> Any:
+    """The last lane's value in every lane."""
+    return site.shuffle(vector, vector, [vector.type.count - 1] * vector.type.count)
 
 # %% ../../nbs/runtime/03_vectors.ipynb #005e1698
 @_operation(lambda array, index, letters: letters)
