@@ -4,15 +4,16 @@
 
 # %% auto #0
 __all__ = ['Affine', 'Alignment', 'Constant', 'Feature', 'GapFunction', 'GapTable', 'Hit', 'LimitError', 'Linear', 'Logarithmic',
-           'MarkovChain', 'MatchMismatch', 'Matrix', 'Mode', 'MultipleAlignment', 'Part', 'PerLetter', 'PerSequence',
-           'PluginError', 'Scheme', 'Seed', 'SeqalignError', 'Sequence', 'SequenceSet', 'Significance',
-           'TransitionTransversion', 'Tree', 'TwoPiece', 'align', 'align_many', 'align_multiple', 'alignment_accuracy',
-           'blosum_matrix', 'build_tree', 'coffee_score', 'compare', 'design_seeds', 'distances', 'dots',
-           'edit_alignment', 'edit_distance', 'edit_script', 'estimate_matrix', 'example', 'extend', 'fit_search',
-           'index', 'limits', 'local_alignments', 'log_odds_matrix', 'longest_common_subsequence', 'mask',
-           'matrix_statistics', 'optimal_alignments', 'pam_matrix', 'plugins', 'random_sequence', 'read',
-           'read_alignment', 'read_matrix', 'read_tree', 'register', 'score', 'score_many', 'score_parameters',
-           'search', 'shuffle', 'significance', 'sum_of_pairs', 'word_probability', 'write']
+           'MarkovChain', 'MatchMismatch', 'Matrix', 'Mode', 'Motif', 'MultipleAlignment', 'Part', 'Pattern',
+           'PerLetter', 'PerSequence', 'PluginError', 'ProfileHMM', 'Scheme', 'Seed', 'SeqalignError', 'Sequence',
+           'SequenceSet', 'Significance', 'TransitionTransversion', 'Tree', 'TwoPiece', 'align', 'align_many',
+           'align_multiple', 'alignment_accuracy', 'blosum_matrix', 'build_tree', 'coffee_score', 'compare',
+           'design_seeds', 'discover_motifs', 'distances', 'dots', 'edit_alignment', 'edit_distance', 'edit_script',
+           'estimate_matrix', 'example', 'extend', 'fit_search', 'index', 'limits', 'local_alignments',
+           'log_odds_matrix', 'longest_common_subsequence', 'mask', 'matrix_statistics', 'optimal_alignments',
+           'pam_matrix', 'plugins', 'random_sequence', 'read', 'read_alignment', 'read_hmms', 'read_matrix',
+           'read_motifs', 'read_tree', 'register', 'scan', 'score', 'score_many', 'score_parameters', 'search',
+           'search_hmms', 'shuffle', 'significance', 'sum_of_pairs', 'word_probability', 'write']
 
 # %% ../nbs/00_top_level.ipynb #204bce55
 from importlib import import_module as _import_module
@@ -64,6 +65,12 @@ _MODULES = {
     "multiple.distances": "distances",
     "multiple.tree_building": "build_tree",
     "multiple.align_multiple": "align_multiple",
+    "profiles.motifs": "Motif",
+    "profiles.patterns": "Pattern",
+    "profiles.motif_files": "read_motifs",
+    "profiles.scan": "scan",
+    "profiles.discover": "discover_motifs",
+    "profiles.profile_hmms": "ProfileHMM read_hmms search_hmms",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
@@ -107,6 +114,14 @@ if _TYPE_CHECKING:
     from seqalign_nb.pairwise.many import align_many as align_many
     from seqalign_nb.pairwise.many import score_many as score_many
     from seqalign_nb.pairwise.modes import Mode as Mode
+    from seqalign_nb.profiles.discover import discover_motifs as discover_motifs
+    from seqalign_nb.profiles.motif_files import read_motifs as read_motifs
+    from seqalign_nb.profiles.motifs import Motif as Motif
+    from seqalign_nb.profiles.patterns import Pattern as Pattern
+    from seqalign_nb.profiles.profile_hmms import ProfileHMM as ProfileHMM
+    from seqalign_nb.profiles.profile_hmms import read_hmms as read_hmms
+    from seqalign_nb.profiles.profile_hmms import search_hmms as search_hmms
+    from seqalign_nb.profiles.scan import scan as scan
     from seqalign_nb.runtime.errors import LimitError as LimitError
     from seqalign_nb.runtime.errors import PluginError as PluginError
     from seqalign_nb.runtime.errors import SeqalignError as SeqalignError
@@ -173,11 +188,14 @@ _all_ = [
     "MatchMismatch",
     "Matrix",
     "Mode",
+    "Motif",
     "MultipleAlignment",
     "Part",
+    "Pattern",
     "PerLetter",
     "PerSequence",
     "PluginError",
+    "ProfileHMM",
     "Scheme",
     "Seed",
     "SeqalignError",
@@ -196,6 +214,7 @@ _all_ = [
     "coffee_score",
     "compare",
     "design_seeds",
+    "discover_motifs",
     "distances",
     "dots",
     "edit_alignment",
@@ -218,13 +237,17 @@ _all_ = [
     "random_sequence",
     "read",
     "read_alignment",
+    "read_hmms",
     "read_matrix",
+    "read_motifs",
     "read_tree",
     "register",
+    "scan",
     "score",
     "score_many",
     "score_parameters",
     "search",
+    "search_hmms",
     "shuffle",
     "significance",
     "sum_of_pairs",

@@ -161,6 +161,15 @@ def test_adding_keeps_the_columns(method):
     assert sa.alignment_accuracy(found, whole).sp > 0.85
 
 
+@pytest.mark.parametrize("whole", [str(GLOBINS[0]), str(GLOBINS[6]), sa.random_sequence(300, rng=1)])
+def test_fragments_that_do_not_overlap_find_their_places(whole):
+    size = len(whole) * 4 // 15
+    starts = [0, len(whole) - size, len(whole) // 3]
+    pieces = [whole[start : start + size] for start in starts]
+    expected = (whole, *(("-" * start + piece).ljust(len(whole), "-") for start, piece in zip(starts, pieces, strict=True)))
+    assert sa.align_multiple([whole, *pieces]).rows == sa.align_multiple(pieces, to=[whole]).rows == expected
+
+
 def test_a_guide_tree_is_followed():
     sequences = [
         sa.Sequence(letters, name)
@@ -221,7 +230,7 @@ def test_confidence_tells_relatives_from_strangers():
         ({"alphabet": "text"}, "DNA or protein"),
         ({"threads": 0}, "threads"),
         ({"anchors": [{0: 1, 1: 3}, {0: 2, 1: 0}]}, "anchors 1 and 2"),
-        ({"anchors": [{0: 1, 1: 7}]}, "from 0 to 3"),
+        ({"anchors": [{0: 1, 1: 7}]}, "past the end"),
         ({"anchors": [{"x": 1, 1: 1}]}, "no record"),
         ({"anchors": [(1, 2)]}, "an anchor maps"),
         ({"tree": "(seq1,seq2);"}, "no leaf named 'seq3'"),
@@ -259,7 +268,7 @@ def test_the_command(tmp_path, capsys, monkeypatch):
     for line, message in [
         ("old.fa -o x.sam", "choose from"),
         ("old.fa --anchor a:0,b:1", "from 1"),
-        ("old.fa --keep", "--to"),
+        ("old.fa --keep", "--to"), ("old.fa -o x --tree-output x", "replace"),
     ]:
         assert message in run(line, "2").err
 

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/cli/09_msa.ipynb #6278fc92
+import os
 import re
 from typing import Annotated, Any
 
@@ -21,8 +22,11 @@ def _anchor(text: str) -> dict[str, tuple[int, int]]:
     parts = list(re.finditer(r"\s*(\S+?):(\d{1,12})(?:-(\d{1,12}))?\s*(?:,|$)", text))
     found = {part[1]: (int(part[2]) - 1, int(part[3] or part[2])) for part in parts}
     is_ordered = all(0 <= start < stop for start, stop in found.values())
-    if "".join(part[0] for part in parts) != text or not 1 < len(found) == len(parts) or not is_ordered:
-        raise SeqalignError(f"an anchor is like a:12,b:15 or a:12-20,b:15-23, with positions from 1, not {text!r}")
+    is_even = len({stop - start for start, stop in found.values()}) == 1
+    if "".join(part[0] for part in parts) != text or not 1 < len(found) == len(parts) or not is_ordered or not is_even:
+        raise SeqalignError(
+            f"an anchor is like a:12,b:15 or a:12-20,b:15-23, counting from 1, with ranges of one length, not {text!r}"
+        )
     return found
 
 
@@ -47,7 +51,7 @@ def msa(
         list[str] | None, option("Letters to align, as in a:12,b:15. May be repeated.", "ID:POSITION,...")
     ] = None,
     tree: Annotated[str | None, option("A guide tree in Newick.", "FILE")] = None,
-    rounds: Annotated[int | None, option("Of refinement, for consistency, iterative and fft.", "N")] = None,
+    rounds: Annotated[int | None, option("Of refinement, for auto, consistency, iterative and fft.", "N")] = None,
     tree_output: Annotated[str | None, option("Also write the alignment's neighbour-joining tree.", "FILE")] = None,
     threads: shared.Threads = None,
     format: Annotated[
@@ -73,6 +77,8 @@ def msa(
         options.pop(name, None)
     if keep and to is None:
         raise SeqalignError("--keep adds one alignment to another; name the other with --to")
+    if tree_output not in (None, "-") and os.path.realpath(str(tree_output)) == os.path.realpath(output):
+        raise SeqalignError("the tree would replace the alignment; give --tree-output a file of its own")
     format, anchors = format_among(MULTIPLE_FORMATS, output, format), list(map(_anchor, anchor or ()))
     records = sa.read_alignment(sequences, alphabet=alphabet) if keep else read_rows(sequences)
     with output_stream(output) as stream:  # opened first, so that a bad path is known before the work

@@ -37,7 +37,7 @@ def _table_of(records: SequenceSet, alphabet: Alphabet) -> NDArray[np.uint8]:
         if len(record) != table.shape[1]:
             raise SeqalignError(
                 f"{name} has {len(record)} columns, but the first row has {table.shape[1]}; "
-                "the rows of an alignment are of one length, so align these sequences first"
+                "the rows of an alignment are of one length, so align them first, or save A2M with its gaps"
             )
         try:
             table[number] = alphabet.encode(record.letters.replace("-", "A"), name)

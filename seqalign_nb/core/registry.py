@@ -18,7 +18,17 @@ from typing import Any, TypeVar
 from seqalign_nb.runtime.errors import PluginError, SeqalignError
 
 _Component = TypeVar("_Component")
-KINDS = ("matrices", "gap_models", "aligners", "hashers", "seeds", "statistics", "searchers", "multiple_aligners")
+KINDS = (
+    "matrices",
+    "gap_models",
+    "aligners",
+    "hashers",
+    "seeds",
+    "statistics",
+    "searchers",
+    "multiple_aligners",
+    "motif_finders",
+)
 _OUR_PACKAGE, _THIS_PROGRAM = "seqalign-nb", "this program"
 
 # %% ../../nbs/core/06_registry.ipynb #6dbc2124

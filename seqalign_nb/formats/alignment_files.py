@@ -168,7 +168,12 @@ def _rows_of(text: Text, format: str | None) -> list[Sequence]:
             break
     if format not in (None, "fasta"):
         raise text.error(1, f"there is no {format.upper()} header at the top of this file")
-    return parse_text(text, format or find_format(text))
+    try:
+        return parse_text(text, format or find_format(text))
+    except SeqalignError as error:
+        raise type(error)(
+            re.sub("give sequences as FASTA, .*", "give FASTA, Clustal, Stockholm, PHYLIP or MSF", str(error))
+        ) from None
 
 # %% ../../nbs/formats/12_alignment_files.ipynb #1958cbe7
 def read_alignment(

@@ -46,6 +46,7 @@ def _write_json(results: Iterable[Any], stream: TextIO) -> None:
     for result in results:
         if isinstance(result, Hit):
             entry = _entry(result.alignment) | {name: getattr(result, name) for name in _OF_HITS.split()}
+            entry |= {name: getattr(result, name) for name in ["domain_evalue"] if hasattr(result, name)}
         else:
             entry = _entry(result) if isinstance(result, Alignment) else result._as_json()
         stream.write(json.dumps(entry, default=lambda number: number.tolist()) + "\n")
@@ -152,7 +153,11 @@ _OWN_SUFFIXES |= dict.fromkeys([".sto", ".stk", ".sth", ".stockholm"], "stockhol
     ".mfa": "fasta",
     ".msf": "msf",
     ".nex": "nexus",
+    ".a2m": "a2m",
+    ".a3m": "a3m",
 }
+_OWN_SUFFIXES |= {suffix: suffix[1:] for suffix in _UNWRITTEN}
+_OWN_SUFFIXES |= {".bed": "bed", ".gff": "gff", ".gff3": "gff", ".meme": "meme", ".hmm": "hmmer3"}
 _OWN_SUFFIXES |= dict.fromkeys([".nwk", ".newick", ".dnd"], "newick")
 
 
@@ -187,18 +192,21 @@ def _write_own(results: list[Any], destination: Any, format: str | None) -> None
     if any(type(each) is not type(results[0]) for each in results):
         raise SeqalignError("cannot write results of different kinds to one file")
     with output_stream(destination) as stream:
+        parts = (part for each in results for part in (each._as_parts() if hasattr(each, "_as_parts") else [each]))
         if chosen in formats:
-            stream.writelines(formats[chosen](results))
+            stream.writelines(formats[chosen](parts))
         else:
-            _WRITERS[chosen](results, stream)
+            _WRITERS[chosen](results if chosen == "text" else parts, stream)
 
 # %% ../../nbs/formats/14_writing.ipynb #2761e15c
 def write(result: Any, destination: Any = "-", *, format: str | None = None) -> None:
     """Write a result, or an iterable of results of one kind, to a path, to "-" or to an open text file.
 
     `format` is "text", "json", "fasta", "sam", "blast6", "paf" or "maf"; for a multiple alignment, also "clustal",
-    "stockholm" or "phylip". It defaults to what the path's suffix implies, and otherwise to text. Sequences are always
-    FASTA, a `Matrix` is in NCBI's format, and a `Tree` in Newick. A path is replaced only when all is written. Raises
+    "stockholm" or "phylip"; for sites, "bed" or "gff"; for motifs, "meme".
+    It defaults to what the path's suffix implies, and otherwise to text. Sequences are always
+    FASTA, a `Matrix` is in NCBI's format, a `Tree` in Newick and a `ProfileHMM` in HMMER3's.
+    A path is replaced only when all is written. Raises
     `SeqalignError`.
     """
     if _own_formats(result):

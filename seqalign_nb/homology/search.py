@@ -119,7 +119,10 @@ class _Batch:
 
 def _batches(groups: list[tuple[Plan, SequenceSet, Alphabet]]) -> Iterator[_Batch]:
     for plan, records, alphabet in groups:
-        held, size = Database(records, alphabet), 2**15 if plan.job.scheme.alphabet is DNA else 2**13
+        held, size = (
+            Database(records, alphabet),
+            2**10 if plan.needs_everything else 2**15 if plan.job.scheme.alphabet is DNA else 2**13,
+        )
         for part in runs_of(np.diff(held.offsets), size / (2 if plan.query_readings.frames[1:] else 1)):
             codes = Packed(
                 held.codes(part.start, part.stop).copy(),
@@ -135,7 +138,7 @@ def _tasks(
     for batch in batches:
         weight = (len(batch.readings.codes) + 32 * len(batch.readings.offsets)) * len(batch.plan.target_readings.frames)
         letters = sum(map(len, batch.records))
-        for numbers, records in shards.slices(weight, threads):
+        for numbers, records in [shards.whole] if batch.plan.needs_everything else shards.slices(weight, threads):
             labels.append((None, letters * len(records.codes)))
             yield partial(batch.plan.run, batch.readings, numbers, records)
         labels.append((batch, 0))
@@ -190,7 +193,7 @@ def search(
 ) -> Hits:
     """The local alignments of each query in a database: any collection, or a file made by `index`.
 
-    `method` is "auto", "exact", "filtered", "blast", "fasta" or another searcher, and `options` are its own. A query
+    `method` is "auto", "exact", "filtered", "blast", "fasta", "psi", "phi" or a plugin; `options` are its own. A query
     keeps its best `max_hits` targets with E up to `evalue`. DNA is searched on both strands unless `strand` says
     otherwise. If only one side is DNA, it is translated by the genetic code `table`; `translate` ("query", "database",
     "both" or "none") or `alphabet` overrides the guess. `mask` is where methods that use seeds do not start.

@@ -10,7 +10,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from seqalign_nb.core.alphabets import DNA, Codes
 from seqalign_nb.core.genetic_codes import FRAMES, codon_table
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.homology.databases import LOWER, Database
-from seqalign_nb.homology.searchers import Job, Match, SearchTask, best_path, score_chosen
+from seqalign_nb.homology.searchers import Job, JudgedMatch, Match, SearchTask, best_path, score_chosen
 from seqalign_nb.pairwise.many import codes_of, take
 from seqalign_nb.pairwise.options import Setup, on_strand
 from seqalign_nb.pairwise.problems import Path
@@ -97,6 +97,16 @@ class Shards:
             )
         )
 
+    @cached_property
+    def whole(self) -> tuple[Array, Packed]:
+        """All the records as one slice."""
+        require_memory(
+            8 * int(self.lengths.sum()), "a method that needs the whole database at once", "search a part of it"
+        )
+        return np.arange(len(self.lengths)), Packed(
+            self.database.codes(0, len(self.lengths)), np.array(self.database.offsets)
+        )
+
     def slices(self, query_weight: int, threads: int) -> Iterator[tuple[Array, Packed]]:
         """The numbers and the marked codes of each slice's records."""
         share = max((self.database.offsets[-1] + 32 * len(self.lengths)) / (2 * threads - 1), 2**17)
@@ -119,17 +129,17 @@ class Candidate(NamedTuple):
     path: Path | None
 
 
-def _checked(task: SearchTask, searcher: Any, options: dict[str, Any]) -> list[Match]:
+def _checked(task: SearchTask, searcher: Any, options: dict[str, Any]) -> list[Any]:
     """The searcher's matches, each with a score or paths."""
     matches, unscored, (rows, columns) = {}, defaultdict(set), task._lengths
     found = searcher(task, **options)
     for match in found if hasattr(found, "__iter__") else [found]:
-        is_valid = isinstance(match, Match) and all(hasattr(each, "__index__") for each in match[:2])
+        is_valid = isinstance(match, Match | JudgedMatch) and all(hasattr(each, "__index__") for each in match[:2])
         if not (is_valid and 0 <= match.query < len(rows) and 0 <= match.target < len(columns)):
             raise PluginError(
                 f"the searcher {searcher!r} must yield Match(query, target) with numbers in the task, not {match!r}"
             )
-        if match.score is None and not match.paths:
+        if isinstance(match, Match) and match.score is None and not match.paths:
             unscored[match.query].add(match.target)
         else:
             matches[match.target, match.query] = match
@@ -148,6 +158,10 @@ class Plan:
     query_readings: Readings
     target_readings: Readings
 
+    @property
+    def needs_everything(self) -> bool:
+        return bool(getattr(self.searcher, "whole_database", False))
+
     def run(self, queries: Packed, numbers: Array, records: Packed) -> tuple[list[tuple[int, Candidate]], Counter[str]]:
         """Each candidate with the number of its query record, and the stages' counts. `queries` are readings."""
         task, found = SearchTask(self.job, queries, self.target_readings.of(records)), []
@@ -155,7 +169,9 @@ class Plan:
         matches, space, (rows, columns) = _checked(task, self.searcher, self.options), self.job.space, task._lengths
         pairs = np.array([each[:2] for each in matches], np.int64).reshape(-1, 2)
         ratios, cutoffs = space.ratios(task._queries, task._targets, pairs).tolist(), task._cutoffs(pairs).tolist()
-        for (q, t, best, paths), ratio, cutoff in zip(matches, ratios, cutoffs, strict=True):
+        for match, ratio, cutoff in zip(matches, ratios, cutoffs, strict=True):
+            own = Verdict(match.bits, match.log10_evalue) if isinstance(match, JudgedMatch) else None
+            q, t, best, paths = (*match[:2], None, (match.path,)) if own else match
             if best is not None and not paths and best * ratio < cutoff:
                 continue
             (query, ours), (target, theirs) = (
@@ -164,8 +180,8 @@ class Plan:
             )
             for path in paths or [None]:
                 score = path.score if path else best or 0
-                verdict = space.verdict(score, int(rows[q]), int(columns[t]), ratio)
-                if score > 0 and verdict.log10_evalue <= math.log10(self.job.evalue):
+                verdict = own or space.verdict(score, int(rows[q]), int(columns[t]), ratio)
+                if (own or score > 0) and verdict.log10_evalue <= math.log10(self.job.evalue):
                     found.append(
                         (
                             query,

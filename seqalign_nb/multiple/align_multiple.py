@@ -6,6 +6,7 @@
 __all__ = ['align_multiple']
 
 # %% ../../nbs/multiple/21_align_multiple.ipynb #b785a4a9
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -14,19 +15,19 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import Alphabet
+from seqalign_nb.core.alphabets import PROTEIN, Alphabet
 from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, molecule
 from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import SequenceSet, packed
-from seqalign_nb.formats.alignment_files import as_alignment
-from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.formats.alignment_files import as_alignment, read_rows
+from seqalign_nb.formats.reading import as_collection, is_path
 from seqalign_nb.multiple.anchors import AnchorOrder
 from seqalign_nb.multiple.groups import group_of, rows_of
 from seqalign_nb.multiple.objectives import pair_costs, sum_of_pairs
 from seqalign_nb.multiple.tasks import Arrangement, MultipleAligner, MultipleTask
 from seqalign_nb.multiple.trees import Tree, as_tree, leaves_for
 from seqalign_nb.pairwise.many import codes_of, prepare_sets
-from seqalign_nb.pairwise.options import request
+from seqalign_nb.pairwise.options import Request, request
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
 from seqalign_nb.runtime.threads import thread_count
 from seqalign_nb.runtime.vectors import Array
@@ -47,10 +48,10 @@ def _anchors(given: Any, records: SequenceSet) -> list[dict[int, int]]:
                 records._positions[key][0] if is_id else whole_number("an anchor's row", key, most=len(records) - 1)
             )
             what, is_span = f"an anchor's position in {key!r}", isinstance(place, tuple | list) and len(place) == 2
-            start = whole_number(what, place[0] if is_span else place, most=len(records[number]) - 1)
-            spans[number] = range(
-                start, whole_number(what, place[1], start + 1, len(records[number])) if is_span else start + 1
-            )
+            start = whole_number(what, place[0] if is_span else place)
+            spans[number] = range(start, whole_number(what, place[1], start + 1) if is_span else start + 1)
+            if spans[number].stop > len(records[number]):
+                raise SeqalignError(f"an anchor lies past the end of {key!r}, which has {len(records[number])} letters")
         if len(set(map(len, spans.values()))) > 1 or len(spans) < len(anchor):
             raise SeqalignError(f"an anchor needs spans of one length, in different sequences, unlike {anchor!r}")
         found += [dict(zip(spans, places, strict=True)) for places in zip(*spans.values(), strict=True)]
@@ -153,6 +154,19 @@ def _renamed(records: SequenceSet, before: int) -> list[Any]:
     return [replace(each, id=f"seq{before + k}") if each.id == f"seq{k}" else each for k, each in enumerate(records, 1)]
 
 
+def _scheme_for(records: SequenceSet, wishes: Request) -> Scheme:
+    try:
+        scheme = prepare_sets(wishes, records, records)[0].scheme
+    except SeqalignError as error:
+        raise type(error)(str(error).replace(", or choose alphabet 'text' to align any characters", "")) from None
+    if wishes.alphabet is None and scheme.alphabet is PROTEIN:
+        for record in records:
+            if len(record) >= 50 and not record.letters.strip("ACGTUNacgtun"):
+                warnings.warn(f"{record.id!r} looks like DNA, but is aligned as protein, like the rest", stacklevel=3)
+                break
+    return scheme
+
+
 def _without_gaps(records: SequenceSet) -> SequenceSet:
     gaps = dict.fromkeys(map(ord, "-.~"))
     return SequenceSet(
@@ -187,13 +201,13 @@ def align_multiple(
     aligner, wishes = method_for("multiple_aligners", method, options), request("global", matrix, gap, alphabet)
     name = method.lower() if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
     kept = [] if to is None else [as_alignment(to, wishes.alphabet)]
-    records = _without_gaps(as_collection(sequences))
+    records = _without_gaps(read_rows(sequences) if is_path(sequences) else as_collection(sequences))
     if kept:
         records = SequenceSet([*kept[0].sequences, *_renamed(records, len(kept[0]))], source=records.source)
         kept += [sequences] * isinstance(sequences, MultipleAlignment)
     if not records:
         raise SeqalignError("there are no sequences to align")
-    scheme = prepare_sets(wishes, records, records)[0].scheme
+    scheme = _scheme_for(records, wishes)
     letters, _, _ = molecule(scheme.alphabet), pair_costs(scheme), thread_count(threads)
     kept = [as_alignment(each, letters) for each in kept]
     task, numbers = _task(records, kept, [] if anchors is None else _anchors(anchors, records), scheme)

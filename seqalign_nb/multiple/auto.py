@@ -50,13 +50,13 @@ def _renumbered(task: MultipleTask, group: Group, is_chosen: Array) -> Group:
     return Group(is_chosen.cumsum()[group.members[is_kept]] - 1, columns, group.width)
 
 
-def auto(task: MultipleTask) -> Arrangement | list[str]:
-    """The most accurate method that the input's size allows."""
-    lengths = task._lengths.astype(np.float64)
+def auto(task: MultipleTask, *, rounds: int | None = None) -> Arrangement | list[str]:
+    """The most accurate method that the input's size allows. `rounds` goes to `consistency` or `fft`."""
+    lengths, options = task._lengths.astype(np.float64), {} if rounds is None else {"rounds": rounds}
     if lengths.max() > _LONGEST:
-        return fft(task)
+        return fft(task, **options)
     if len(lengths) <= _MOST_SEQUENCES and (lengths.sum() ** 2 - (lengths**2).sum()) / 2 <= _MOST_CELLS:
-        return consistency(task)
+        return consistency(task, **options)
     if lengths.mean() > 3000:
-        return fft(task)
+        return fft(task, **options)
     return _with_representatives(task, min(int(25_000 / lengths.mean()), 60))

@@ -30,35 +30,42 @@ from seqalign_nb.runtime.threads import Pool, Progress, thread_count
 from seqalign_nb.runtime.vectors import FLOAT_LANES, Array
 
 # %% ../../nbs/multiple/20_consistency.ipynb #73df4634
-def _rows_for(model: PairModel, sides: list[tuple[Side, Side]], offsets: Array, number: int) -> tuple[Any, list[float]]:
-    """The library's rows for one sequence, and its distance from each earlier one."""
+def _rows_for(
+    model: PairModel, sides: list[tuple[Side, Side]], offsets: Array, number: int
+) -> tuple[Any, list[float], list[float]]:
+    """The library's rows for one sequence, and for each earlier one, their distance and their expected score."""
     from scipy.sparse import csr_array
 
     lengths = np.diff(offsets).tolist()
     target = Target(sides[number][0], model, max(lengths[:number], default=0))
     found = [target.posteriors(query) for query in sides[:number]]
     distances = [1 - np.square(each[:, 2]).sum() / min(lengths[k], lengths[number]) for k, each in enumerate(found)]
+    pairs = [
+        (query[0].codes[each[:, 0].astype(int)], sides[number][0].codes[each[:, 1].astype(int)])
+        for query, each in zip(sides, found, strict=False)
+    ]
+    scores = [(np.log(model.odds[pair]) * each[:, 2]).sum() for pair, each in zip(pairs, found, strict=True)]
     columns, rows, values = np.concatenate([np.empty((0, 3), np.float32), *found]).T
     columns = columns.astype(np.int32) + np.repeat(offsets[:number], list(map(len, found))).astype(np.int32)
-    return csr_array((values, (rows.astype(np.int32), columns)), (lengths[number], offsets[-1])), distances
+    return csr_array((values, (rows.astype(np.int32), columns)), (lengths[number], offsets[-1])), distances, scores
 
 
-def _posteriors(task: MultipleTask) -> tuple[Any, Array]:
-    """The lower half of the library, and the distances."""
+def _posteriors(task: MultipleTask) -> tuple[Any, Array, Array]:
+    """The lower half of the library, the distances, and the lower half of the table of expected scores."""
     from scipy.sparse import vstack
 
     model, count, offsets = PairModel(task), len(task.sequences), task._packed.offsets
     require_memory(160 * count * int(offsets[-1]), f"method 'consistency' on {count:,} sequences", "use method 'auto'")
     sides = [(side, side.reversed()) for side in map(model.side, task._codes)]
     threads = min(thread_count(task.threads), max(limits.memory // (12 * int(task._lengths.max()) ** 2), 1))
-    blocks, distances = [], np.zeros((count, count))
+    blocks, (distances, scores) = [], np.zeros((2, count, count))
     with Pool(threads) as pool, Progress("comparing pairs", count * (count - 1) / 2) as progress:
-        for k, (rows, distances[k, :k]) in enumerate(
+        for k, (rows, distances[k, :k], scores[k, :k]) in enumerate(
             pool.run(partial(_rows_for, model, sides, offsets, k) for k in range(count))
         ):
             blocks.append(rows)
             progress.advance(k)
-    return vstack(blocks, "csr"), np.maximum(distances + distances.T, 0)
+    return vstack(blocks, "csr"), np.maximum(distances + distances.T, 0), scores
 
 # %% ../../nbs/multiple/20_consistency.ipynb #df0cbdec
 class _Sparse(NamedTuple):
@@ -104,6 +111,7 @@ def spread_over(distances: Array, count: int) -> tuple[Array, Array]:
 
 
 _WITNESSES, _PASSES = 14, 2
+_DOUBT = 10  # the expected score, in nats, at which a pair is half trusted
 _DIRECT, _PRUNE = 0.05, 0.005  # the extra weight of the direct evidence; and what is dropped as too faint
 
 
@@ -173,9 +181,15 @@ def _confidence(task: MultipleTask, lower: Any, whole: Group) -> Array:
 
 def library_of(task: MultipleTask) -> tuple[Library, Tree, Any]:
     """The transformed library, the guide tree, and the lower half of the library as it first was."""
-    direct, distances = _posteriors(task)
-    tree, lower = task._tree or upgma(distances), direct
-    weights, (witnesses, branches) = tree_weights(tree), spread_over(distances, _WITNESSES)
+    direct, distances, scores = _posteriors(task)
+    tree, lower, owners = (
+        task._tree or upgma(distances),
+        direct.copy(),
+        np.repeat(np.arange(len(scores)), task._lengths),
+    )
+    trust = (1 - 0.95 / (1 + (np.maximum(scores, 0) / _DOUBT) ** 4)).astype(np.float32)
+    lower.data *= trust[np.repeat(owners, np.diff(lower.indptr)), owners[lower.indices]]
+    weights, (witnesses, branches) = tree_weights(tree) + 0.1 / len(tree), spread_over(distances, _WITNESSES)
     shares = np.zeros(len(tree))
     shares[witnesses] = np.bincount(branches, weights) / weights.sum()
     with Pool(task.threads) as pool:

@@ -60,7 +60,8 @@ def word_distances(sequences: list[Codes], alphabet: Alphabet) -> NDArray[np.flo
     for part in range(0, len(bounds), 256):  # in slices, for Ctrl-C
         _count_shared(owners, bounds[part : part + 257], shared)
     found = 1 - (shared + shared.T) / np.maximum(np.minimum.outer(sizes, sizes), 1)
-    np.fill_diagonal(found, 0)
+    kinds = np.unique([each.tobytes() + b"." for each in sequences], return_inverse=True)[1]
+    found[kinds[:, None] == kinds] = 0  # even if they have no words
     return found
 
 # %% ../../nbs/multiple/03_distances.ipynb #b673c08a
@@ -137,7 +138,7 @@ def distances(
     alphabet: str | Alphabet | None = None,
     threads: int | None = None,
 ) -> NDArray[np.float64]:
-    """A square table of the distances among some sequences, or among the rows of a `MultipleAlignment`.
+    """A square table of the distances among some sequences, or among the rows of an alignment.
 
     `method` is "kimura" (changes per site, at most 10), "identity" (the share of aligned letters that differ) or "kmer"
     (the share of words not in common). The first two align each pair globally, unless they are given an alignment.
@@ -150,6 +151,8 @@ def distances(
             return row_distances(given._codes, given.alphabet, method == "kimura")
         sequences, alphabet = given.sequences, given.alphabet
     records = as_collection(sequences)
+    if any("-" in each for each in records._texts):
+        return distances(MultipleAlignment(records, alphabet=alphabet), method=method)
     setup = prepare_sets(request("global", matrix, gap, alphabet), records, records)[0]
     letters = molecule(setup.scheme.alphabet)
     codes = [codes_of(packed(records, letters), k) for k in range(len(records))]

@@ -95,12 +95,14 @@ def neighbour_joining(table: Array, names: Iterable[str] | None = None) -> Tree:
 
 # %% ../../nbs/multiple/04_tree_building.ipynb #344e2530
 def build_tree(source: Any, *, method: str = "nj", names: Iterable[str] | None = None) -> Tree:
-    """A tree of some sequences, of a `MultipleAlignment`, or of a square NumPy array of distances with `names`.
+    """A tree of some sequences, of a `MultipleAlignment`, or of a square table of distances with `names`.
 
     `method` is "nj" (neighbour joining, rooted at the midpoint) or "upgma". Sequences get Kimura's distances.
     """
     if method not in ("nj", "upgma"):
         raise SeqalignError(f"unknown kind of tree {method!r}; choose from nj, upgma")
+    if isinstance(source, list) and source and all(isinstance(row, list) and len(row) == len(source) for row in source):
+        source = np.array(source)
     if isinstance(source, np.ndarray) and source.dtype.kind in "iuf":
         table, ids = source.astype(np.float64), [f"seq{k + 1}" for k in range(len(np.atleast_1d(source)))]
     else:

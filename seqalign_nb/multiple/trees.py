@@ -78,6 +78,9 @@ class Tree:
                 stack += [f":{self.lengths[right]:.6g})", right, f":{self.lengths[left]:.6g},", left, "("]
         return "".join(words)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tree) and str(self) == str(other)
+
     def __repr__(self) -> str:
         return f"Tree({len(self)} leaves)"
 
@@ -154,7 +157,7 @@ def leaves_for(tree: Tree, ids: list[str]) -> list[int]:
     """The leaf of each id. Every id must have a leaf to itself, and every leaf an id."""
     leaves = {name: leaf for leaf, name in enumerate(tree.names)}
     if missing := [name for name in ids if name not in leaves]:
-        raise SeqalignError(f"the tree has no leaf named {missing[0]!r}")
+        raise SeqalignError(f"the tree has no leaf named {missing[0]!r}; its names are like {tree.names[0]!r}")
     if spare := sorted(set(leaves) - set(ids)):
         raise SeqalignError(f"the tree's leaf {spare[0]!r} is not among the sequences")
     if not len(ids) == len(leaves) == len(tree):

@@ -188,7 +188,8 @@ def score_in_lanes(queries: Packed, targets: Packed, members: Array, rules: Lane
     for q in range(len(queries.offsets) - 1):
         longest = max(longest, queries.offsets[q + 1] - queries.offsets[q])
     rows, padding, lanes = aligned(2 * longest * count, like), aligned(count, like), aligned(count, like)
-    found, wide = aligned(32 * _COLUMNS * count, rules.table), aligned(32 * _COLUMNS * count, like)
+    size = max(len(rules.table) // LOOKUP_ROW, 32) * _COLUMNS * count
+    found, wide = aligned(size, rules.table), aligned(size, like)
     scores = np.empty((len(queries.offsets) - 1, len(members)), np.int64)
     lowest, highest = np.iinfo(like.dtype).min, np.iinfo(like.dtype).max
     for first in range(0, len(members), count):

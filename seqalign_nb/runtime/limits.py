@@ -42,6 +42,8 @@ class Limits:
     "Gap lengths, summed over all cells, that an alignment with a general gap cost may try."
     exact_steps: int = 2 * 10**7
     "Partial columns that an exact multiple alignment may try."
+    pattern_seconds: int = 60
+    "Seconds that a regular expression may take on one record."
 
     def __setattr__(self, name: str, value: int | str) -> None:
         object.__setattr__(self, name, _amount(f"limits.{name}", value))
