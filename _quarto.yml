@@ -32,6 +32,8 @@ website:
         contents: nbs/homology/*.ipynb
       - section: Multiple alignment
         contents: nbs/multiple/*.ipynb
+      - section: Motifs and profiles
+        contents: nbs/profiles/*.ipynb
       - section: Plots
         contents: nbs/plot/*.ipynb
       - section: Widgets

@@ -15,6 +15,7 @@ MOVES = {
     "significance_lab": ("shuffles", 1000),
     "search_explorer": ("threshold", 10),
     "multiple_lab": ("opening", 8),
+    "motif_lab": ("strictness", 3),
 }
 
 print("\n| Lab | Median answer |\n| --- | --- |")

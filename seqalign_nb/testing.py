@@ -14,6 +14,7 @@ from typing import Any
 
 import seqalign_nb as sa
 from seqalign_nb.core.alphabets import DNA, PROTEIN
+from seqalign_nb.core.registry import method_for
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.frequencies import ordinary_letters
 from seqalign_nb.scoring.general_gaps import as_gap_model
@@ -152,7 +153,8 @@ def _check_searcher(method: Any, **options: Any) -> None:
         )
         alone = sorted(line for each in records for line in story([each], ["", *records[::-1]]))
         fewer = story(records, [*records[-2:], *[""] * (len(records) - 1)])
-        _require(set(fewer) <= set(whole), "a pair's result must not depend on the other targets")
+        is_global = getattr(method_for("searchers", method, options), "whole_database", False)
+        _require(is_global or set(fewer) <= set(whole), "a pair's result must not depend on the other targets")
         _require(whole == alone, "a pair's result must not depend on the other queries, or on the order of the targets")
 
     _for_some(trial, [(sa.example("globins")[:5],), (sa.example("rhodopsins"),)])
@@ -174,6 +176,30 @@ def _check_multiple_aligner(method: Any, **options: Any) -> None:
     _for_some(relatives, [(sa.random_sequence(60, model=name, rng=0),) for name in ("dna", "protein")])
 
 
+def _check_motif_finder(method: Any, **options: Any) -> None:
+    def trial(word: str, model: str, width: int | None) -> None:
+        noise = [sa.random_sequence(40, model=model, rng=k) for k in range(12)]
+        records = [each[: 3 * k] + word + each[3 * k :] for k, each in enumerate(noise)]
+        found, again = (
+            sa.discover_motifs(records, method=method, width=width, count=1, rng=0, **options) for _ in range(2)
+        )
+        _require(found, "it must find a word that twelve sequences share")
+        _require(
+            [each.counts.tolist() for each in found] == [each.counts.tolist() for each in again],
+            "equal values of rng must give equal results",
+        )
+        pieces = {found[0].consensus[k : k + 3] for k in range(len(found[0]) - 2)}
+        _require(any(piece in word for piece in pieces), "its first motif must be part of the word that all share")
+        shuffled = [sa.shuffle(each, rng=k) for k, each in enumerate(records)]
+        chance = sa.discover_motifs(shuffled, method=method, width=width, count=1, rng=0, **options)
+        _require(
+            all(each.evalue is None or each.evalue > 1e-3 for each in chance),
+            "shuffled input must not look significant",
+        )
+
+    _for_some(trial, [("TGCATCGATGCA", "dna", None), ("WCHMYFWC", "protein", 4)])
+
+
 _CHECKS: dict[str, Callable[..., None]] = {
     "matrices": _check_matrix,
     "gap_models": _check_gap_model,
@@ -183,6 +209,7 @@ _CHECKS: dict[str, Callable[..., None]] = {
     "statistics": _check_statistic,
     "searchers": _check_searcher,
     "multiple_aligners": _check_multiple_aligner,
+    "motif_finders": _check_motif_finder,
 }
 
 # %% ../nbs/testing.ipynb #1594e797

@@ -18,6 +18,7 @@ MOVES = [  # the tab, the slider, the key to press, and what the summary says be
     ("Significance", "How many", "ArrowRight", "500 chance scores", "550 chance scores"),
     ("Search", "Threshold", "ArrowRight", "word hits", "word hits"),
     ("Multiple", "Gap opening", "Home", "100% of the default", "sum of pairs"),
+    ("Motif", "-log10 P", "ArrowRight", "up to 1e-4", "up to 1e-5"),
 ]
 
 

@@ -166,7 +166,10 @@ def test_fragments_that_do_not_overlap_find_their_places(whole):
     size = len(whole) * 4 // 15
     starts = [0, len(whole) - size, len(whole) // 3]
     pieces = [whole[start : start + size] for start in starts]
-    expected = (whole, *(("-" * start + piece).ljust(len(whole), "-") for start, piece in zip(starts, pieces, strict=True)))
+    expected = (
+        whole,
+        *(("-" * start + piece).ljust(len(whole), "-") for start, piece in zip(starts, pieces, strict=True)),
+    )
     assert sa.align_multiple([whole, *pieces]).rows == sa.align_multiple(pieces, to=[whole]).rows == expected
 
 
@@ -268,7 +271,8 @@ def test_the_command(tmp_path, capsys, monkeypatch):
     for line, message in [
         ("old.fa -o x.sam", "choose from"),
         ("old.fa --anchor a:0,b:1", "from 1"),
-        ("old.fa --keep", "--to"), ("old.fa -o x --tree-output x", "replace"),
+        ("old.fa --keep", "--to"),
+        ("old.fa -o x --tree-output x", "replace"),
     ]:
         assert message in run(line, "2").err
 

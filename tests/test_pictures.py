@@ -74,6 +74,20 @@ def test_pictures_and_the_lab_of_a_family():
     assert len(seen) > 3 and "'<'" in lab.text and not lab._extra.value
 
 
+def test_logos_and_the_motif_lab():
+    motif = sa.Motif(["AC", "AG"], pseudocount=0, name=ODD.id)
+    tops = sorted(each.get_path().get_extents().y1 for each in drawn("logo", motif).patches)
+    assert (
+        tops == pytest.approx([0.5, 1, 2], abs=0.01) and drawn("logo", sa.ProfileHMM.build([ODD]), span=(3, 6)).patches
+    )
+    lab = sa.widgets.motif_lab()
+    for method in lab.controls["method"].options:
+        lab.controls["width"].value, lab.controls["method"].value = 4, method
+        assert "sites at P" in lab.text
+    lab.controls["query"].value = ">x\nAC<b>3"
+    assert "'<'" in lab.text and not lab._extra.value
+
+
 def test_the_dotplot_command(tmp_path):
     for name, status in [("out.svg", "0"), ("out.txt", "2")]:
         with pytest.raises(SystemExit, match=status):

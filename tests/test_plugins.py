@@ -21,7 +21,7 @@ NUMBERS |= {"two-piece": "4,2,24,1", "logarithmic": "8,3", "table": "5,7,8,10"}
 
 @pytest.mark.parametrize("plugin", sa.plugins(), ids=lambda plugin: f"{plugin.kind}-{plugin.name}")
 def test_built_in_components_conform(plugin):
-    options = {"database": sa.example("swissprot")} if plugin.name == "database" else {}
+    options = {"database": {"database": sa.example("swissprot")}, "phi": {"pattern": "^."}}.get(plugin.name, {})
     check_plugin(
         plugin.kind, f"{plugin.name}:{NUMBERS[plugin.name]}" if plugin.name in NUMBERS else plugin.name, **options
     )
@@ -72,6 +72,7 @@ def first_three(task):
         ("searchers", first_three, "must not depend"),
         ("searchers", lambda task: [], "own copy"),
         ("multiple_aligners", lambda task: [each.ljust(60, "-") for each in task.sequences], "line up"),
+        ("motif_finders", lambda task: [task.motif([(0, 0, "+")], 8, log10_evalue=-9)], "shuffled"),
     ],
 )
 def test_faulty_components_are_caught(kind, plugin, rule):
@@ -81,7 +82,7 @@ def test_faulty_components_are_caught(kind, plugin, rule):
 
 USE = """
 import seqalign_nb as sa
-assert len({each.kind for each in sa.plugins() if each.package == "seqalign-example-plugins"}) == 8
+assert len({each.kind for each in sa.plugins() if each.package == "seqalign-example-plugins"}) == 9
 assert sa.score("ACGTTGCA", "ACGTCCCCTGCA", gap="square-root:3", method="one-gap") == 10
 for make, control, name, sign in [
     ("alignment_explorer", "matrix", "hydropathy", "Best score"),
@@ -89,6 +90,7 @@ for make, control, name, sign in [
     ("alignment_explorer", "method", "one-gap", "one-gap"), ("dot_plot", "rule", "starts-with-a", "starts-with-a:8"),
     ("seed_lab", "named", "codon", "11011011011011:"), ("significance_lab", "method", "resampling", "200 chance"),
     ("search_explorer", "method", "same-length", "scored exactly"), ("multiple_lab", "method", "star", "columns"),
+    ("motif_lab", "method", "widespread", "sites"),
 ]:
     lab = getattr(sa.widgets, make)()
     before, lab.controls[control].value = lab.text, name
@@ -116,7 +118,7 @@ def test_the_example_package_works_once_installed(tmp_path):
         "site",
         "./source",
     )
-    assert "8 passed" in run(sys.executable, "-m", "pytest", "source/test_conformance.py")
+    assert "9 passed" in run(sys.executable, "-m", "pytest", "source/test_conformance.py")
     run(sys.executable, "-c", USE)
     seqalign = Path(sys.executable).with_name("seqalign")
     assert "same-length" in run(seqalign, "plugins")

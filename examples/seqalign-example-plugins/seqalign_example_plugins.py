@@ -13,6 +13,7 @@ from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.homology.searchers import Match, SearchTask
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.pairwise.problems import Path, Problem
+from seqalign_nb.profiles.finders import MotifTask
 from seqalign_nb.seeding.hashing import Kmers, Words
 
 _LETTERS, _OILY = "ARNDCQEGHILKMFPSTWYV", set("ACFILMVW")
@@ -89,3 +90,13 @@ def star(task: MultipleTask) -> list[str]:
         pieces.append([lower[slice(*part.span())] for part in re.finditer("-*[^-]|-*$", upper)][: len(centre) + 1])
     widths = [max(map(len, column)) for column in zip(*pieces, strict=True)]
     return ["".join(piece.rjust(width, "-") for piece, width in zip(row, widths, strict=True)) for row in pieces]
+
+
+def widespread(task: MotifTask) -> Iterator[sa.Motif]:
+    """The words that the most sequences have, on the forward strand."""
+    width, holders = task.width or 6, dict[str, dict[int, int]]()
+    for number, record in enumerate(task.sequences):
+        for start in range(len(record) - width + 1):
+            holders.setdefault(record.letters[start : start + width].upper(), {}).setdefault(number, start)
+    for places in sorted(holders.values(), key=len, reverse=True)[: task.count or 5]:
+        yield task.motif([(number, start, "+") for number, start in places.items()], width)

@@ -20,6 +20,8 @@ from seqalign_nb.cli.align import align
 from seqalign_nb.cli.compare import compare
 from seqalign_nb.cli.demo import demo, plugins
 from seqalign_nb.cli.dotplot import dotplot
+from seqalign_nb.cli.hmm import hmm
+from seqalign_nb.cli.motif import motif
 from seqalign_nb.cli.msa import msa
 from seqalign_nb.cli.search import index, search
 from seqalign_nb.cli.seed import seed
@@ -36,7 +38,8 @@ app = typer.Typer(
 )
 for _command in (align, significance, search, index, compare, msa, dotplot, demo, plugins):
     app.command()(_command)
-app.add_typer(seed, name="seed")
+for _name, _group in {"seed": seed, "motif": motif, "hmm": hmm}.items():
+    app.add_typer(_group, name=_name)
 
 
 def _show_version(wanted: bool) -> None:

@@ -41,7 +41,9 @@ def search(
     literal: Annotated[
         bool, Option("--literal", help="QUERY is a sequence, not a file; so is DATABASE, if no such file exists.")
     ] = False,
-    method: Annotated[str | None, option("auto (default), exact, filtered, blast, fasta, or a plugin.", "NAME")] = None,
+    method: Annotated[
+        str | None, option("auto (default), exact, filtered, blast, fasta, psi, phi, or a plugin.", "NAME")
+    ] = None,
     evalue: Annotated[float | None, option("Report hits up to this E-value. Default: 10.", "E")] = None,
     max_hits: Annotated[int | None, option("Report this many targets for each query. Default: 500.", "N")] = None,
     matrix: shared.Matrix = None,
@@ -68,6 +70,9 @@ def search(
     share: Annotated[
         float | None, option("filtered, fasta: about how many chance pairs pass. Default: 0.05, 0.15.", "P")
     ] = None,
+    rounds: Annotated[int | None, option("psi: the most rounds. Default: 5.", "N")] = None,
+    inclusion: Annotated[float | None, option("psi: learn from hits up to this E-value. Default: 0.002.", "E")] = None,
+    pattern: Annotated[str | None, option("phi: a PROSITE or IUPAC pattern, or a regular expression.", "TEXT")] = None,
     rows: shared.Rows = False,
     threads: shared.Threads = None,
     scheduler: Annotated[str | None, option("Run on the Dask cluster at this address.", "ADDRESS")] = None,

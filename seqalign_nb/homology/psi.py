@@ -33,7 +33,7 @@ from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.scoring.whole_numbers import unscaled
 
 # %% ../../nbs/homology/16_psi.ipynb #729533ec
-_PSEUDOCOUNT, _SHARE = 10.0, 0.1
+_PSEUDOCOUNT, _SHARE = 10.0, 0.05
 
 
 def _pssm(task: SearchTask, costs: PairCosts, table: Array) -> Array:
@@ -148,7 +148,7 @@ def psi(task: SearchTask, *, rounds: int = 5, inclusion: float = 0.002) -> Itera
         )
     with Progress("iterating", len(task.queries)) as progress:
         for number, query in ((number, query) for number, query in enumerate(task.queries) if len(query)):
-            pssm, known = costs.scores[query].T, set()
+            pssm, known = costs.scores[query].T, set[int]()
             for turn in range(1, rounds + 1):
                 found = _one_round(task, pssm, costs, max(task._job.evalue, inclusion))
                 included = sorted(

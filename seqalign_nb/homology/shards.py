@@ -171,7 +171,7 @@ class Plan:
         ratios, cutoffs = space.ratios(task._queries, task._targets, pairs).tolist(), task._cutoffs(pairs).tolist()
         for match, ratio, cutoff in zip(matches, ratios, cutoffs, strict=True):
             own = Verdict(match.bits, match.log10_evalue) if isinstance(match, JudgedMatch) else None
-            q, t, best, paths = (*match[:2], None, (match.path,)) if own else match
+            q, t, best, paths = Match(match.query, match.target, None, (match.path,)) if own else match
             if best is not None and not paths and best * ratio < cutoff:
                 continue
             (query, ours), (target, theirs) = (

@@ -173,7 +173,7 @@ def ranked(windows: Windows, scores: Array, model: str) -> Array:
     if model != "any":
         best = best_in_each(scores, windows.bounds)
         return best[np.argsort(-scores[best], kind="stable")]
-    most, found, taken = max(5 * (len(windows.bounds) - 1), 50), [], set()
+    most, found, taken = max(5 * (len(windows.bounds) - 1), 50), list[int](), set[int]()
     best = np.flatnonzero(scores >= np.partition(scores, at := max(len(scores) - 4 * most, 0))[at])
     for k in best[np.argsort(-scores[best], kind="stable")][: 4 * most].tolist():
         if (start := int(windows.starts[k])) not in taken and len(found) < most:

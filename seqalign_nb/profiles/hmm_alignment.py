@@ -25,7 +25,9 @@ def decoded(wires: Wiring, codes: Codes, decoding: str) -> tuple[Array, Array]:
         return steps, np.zeros(len(steps))
     chances = state_chances(wires, flanks, codes)[..., MATCH]
     gains = padded(padded((chances - (1 - chances.sum(axis=1, keepdims=True)) - 1e-6).T).T)
-    ours, theirs, _ = align_profiles(lambda rows, columns: gains[rows, columns], *map(free_gaps, chances.shape))
+    ours, theirs, _ = align_profiles(
+        lambda rows, columns: gains[rows, columns], free_gaps(len(codes)), free_gaps(len(wires.entries))
+    )
     _, letters, nodes = np.intersect1d(ours, theirs, return_indices=True)
     return np.column_stack([letters, nodes]), chances[letters, nodes]
 

@@ -103,7 +103,7 @@ def parse_hmms(text: Text) -> Iterator[Stored]:
         if words == ["//"] and lines:
             yield _one_model(text, lines)
             lines = []
-        elif words and not words[0].startswith("#") and (is_header or is_started):
+        elif words and not words[0].startswith("#") and (is_header or is_started or words[0] in ("NAME", "LENG", "//")):
             if not lines and not is_header:
                 raise text.error(number, f"expected a line that starts with 'HMMER3/', not {excerpt(' '.join(words))}")
             lines.append((number, words))

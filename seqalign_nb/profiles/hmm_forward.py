@@ -34,10 +34,10 @@ def striped(wires: Wiring) -> Striped:
     lanes = rows.reshape(len(rows), FLOAT_LANES, depth).transpose(0, 2, 1)
     products = np.vstack([np.ones(FLOAT_LANES), lanes[DD].cumprod(axis=0)])
     lanes[_CARRIED] = products[:-1]
-    lanes, through = (np.where(each < 1e-15, 0, each).astype(np.float32) for each in (lanes, products[-1]))
+    kept, through = (np.where(each < 1e-15, 0, each).astype(np.float32) for each in (lanes, products[-1]))
     return Striped(
-        np.ascontiguousarray(lanes[_KINDS:].reshape(len(wires.scores), -1)),
-        lanes[:_KINDS].transpose(1, 0, 2).ravel(),
+        np.ascontiguousarray(kept[_KINDS:].reshape(len(wires.scores), -1)),
+        kept[:_KINDS].transpose(1, 0, 2).ravel(),
         through,
     )
 

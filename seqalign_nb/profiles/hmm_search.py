@@ -164,11 +164,8 @@ def hits_of(
                     steps[0].tolist(),
                     (steps[-1] + 1).tolist(),
                 )
-                span, cigar = (
-                    ((start, stop), run_lengths(signs))
-                    if strand == "+"
-                    else ((len(codes) - stop, len(codes) - start), run_lengths(signs[::-1].copy()))
-                )
+                span = (start, stop) if strand == "+" else (len(codes) - stop, len(codes) - start)
+                cigar = run_lengths(signs if strand == "+" else signs[::-1].copy()).tobytes().decode()
                 aligned = Alignment(
                     query,
                     record,

@@ -19,7 +19,8 @@ from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/profiles/10_matrix_finders.ipynb #82d6d2ec
 def _greedy(windows: Windows, rng: np.random.Generator) -> Iterator[Array]:
-    sequences, beam = len(windows.bounds) - 1, [(seed,) for seed in windows.seeds(rng, 2000).tolist()]
+    sequences = len(windows.bounds) - 1
+    beam: list[tuple[int, ...]] = [(seed,) for seed in windows.seeds(rng, 2000).tolist()]
     for size in range(2, min(sequences, 40) + 1):
         grown = {}
         for chosen in beam:

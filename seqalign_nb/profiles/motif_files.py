@@ -58,7 +58,7 @@ def _jaspar(text: Text) -> Iterator[_Entry]:
 
 def _transfac(text: Text) -> Iterator[_Entry]:
     facts: dict[str, str] = {}
-    letters, rows, first, lines = "", [], 0, _lines(text)
+    letters, rows, first, lines = "", list[list[float]](), 0, _lines(text)
     for number, line in [*lines, (lines[-1][0], "//")]:
         key, *words = line.split()
         if key.upper() in ("P0", "PO"):
@@ -78,8 +78,8 @@ def _transfac(text: Text) -> Iterator[_Entry]:
             facts[key.upper()] = " ".join(words)
         elif (
             letters
-            and len(words) >= len(letters)
-            and all(re.fullmatch(_NUMBER, word) for word in words[: len(letters)])
+            and not re.fullmatch("[A-Za-z]{2}", key)
+            and sum(bool(re.fullmatch(_NUMBER, word)) for word in words) > 1
         ):
             raise text.error(number, f"{excerpt(line)} has counts, but no number of a position")
 
@@ -91,8 +91,8 @@ def _meme(text: Text) -> Iterator[_Entry]:
         if stated := re.match(r"(?i)ALPHABET ?= ?([A-Z]+)$", line):
             letters = stated[1].upper()
         elif line.lower().startswith("background letter frequencies"):
-            background = {}
-            while lines and re.fullmatch(rf"([A-Za-z] {_NUMBER} ?)+", lines[-1][1]):
+            background = dict[str, float]()
+            while lines and re.fullmatch(rf"([A-Za-z] {_NUMBER} )+", lines[-1][1] + " "):
                 words = lines.pop()[1].split()
                 background |= dict(zip(words[::2], map(float, words[1::2]), strict=False))
         elif named := re.match(
@@ -119,7 +119,7 @@ def _meme(text: Text) -> Iterator[_Entry]:
             counts = np.array(rows).T * (float(facts.get("nsites", 0)) or 20)
             yield _Entry(number, title, dict(zip(letters, counts, strict=True)), background or None)
             title = None
-        elif re.fullmatch(r"(\d*\.\d+ ?){4,}", line):
+        elif re.fullmatch(r"(\d*\.\d+ ){4,}", line + " "):
             raise text.error(number, "these probabilities belong to no letter-probability matrix")
     if title is not None:
         raise text.error(number, f"the motif {title!r} has no letter-probability matrix")

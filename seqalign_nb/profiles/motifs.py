@@ -18,12 +18,15 @@ from seqalign_nb.core.display import power_of_ten, printable
 from seqalign_nb.core.multiple_alignments import molecule
 from seqalign_nb.core.sequences import SequenceSet, as_sequence, packed
 from seqalign_nb.formats.alignment_files import as_alignment
+from seqalign_nb.formats.reading import is_path
+from seqalign_nb.profiles.backgrounds import as_chain, word_chances
 from seqalign_nb.profiles.scanning import scan_matrix
 from seqalign_nb.profiles.score_chances import TOLERANCE, ScoreChances
 from seqalign_nb.profiles.sites import Found, Sites
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.frequencies import as_frequencies, ordinary_letters
 from seqalign_nb.scoring.matrices import finite_number
+from seqalign_nb.stats.random_sequences import MarkovChain
 
 # %% ../../nbs/profiles/04_motifs.ipynb #0bd80c60
 def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabet]:
@@ -48,6 +51,8 @@ def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabe
 
 def background_of(background: Any, alphabet: Alphabet) -> NDArray[np.float64]:
     """Letter frequencies, none of which may be 0."""
+    if isinstance(background, MarkovChain) or is_path(background):
+        return word_chances(as_chain(background, alphabet), np.arange(len(ordinary_letters(alphabet)))[:, None])
     if not (found := as_frequencies(background, alphabet)).all():
         raise SeqalignError(
             f"the background must have some of every letter, but lacks {alphabet.letters[found.argmin()]}"

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA
+from seqalign_nb.profiles.backgrounds import affordable_order, word_chances
 from seqalign_nb.profiles.finders import MotifTask
 from seqalign_nb.profiles.motifs import Motif
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
@@ -21,22 +22,6 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.stats.random_sequences import MarkovChain
 
 # %% ../../nbs/profiles/11_word_finders.ipynb #c71c01e7
-def word_chances(chain: MarkovChain, words: Array) -> Array:
-    """The chance of each row of letter codes, at one place."""
-    contexts, letters = chain._next.shape
-    known = min(chain.order, words.shape[1])
-    context = words[:, :known] @ letters ** np.arange(known)[::-1]
-    chances = chain._start.reshape(letters**known, -1).sum(axis=1)[context]
-    for column in words.T[known:]:
-        chances, context = chances * chain._next[context, column], (context * letters + column) % contexts
-    return chances
-
-
-def affordable_order(size: int, letters: int) -> int:
-    """The highest order, up to 5, that leaves about a hundred counts for each chance."""
-    return int(np.clip(math.log(max(size, 1) / 100, letters) - 1, 0, 5))
-
-
 def _chain_for(task: MotifTask, order: int | None, usual: int) -> MarkovChain:
     if task.background is not None and order is not None:
         raise SeqalignError("order is for a background fitted to the input; leave it out, or else background")
