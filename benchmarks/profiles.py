@@ -15,7 +15,7 @@ import seqalign_nb as sa
 
 def scanning() -> None:
     """Each rival finds the same sites on one strand, from a genome that it has already encoded."""
-    (genome,) = sequences(next(DATA.glob("genomes/ecoli*.fa.gz")).relative_to(DATA))
+    (genome,) = sequences("genomes/ecoli.gb.gz")
     records, striped, totals = sa.SequenceSet([genome]), lightmotif.stripe(genome), {}
     chosen = [each for each in sa.read_motifs(DATA / "motifs/jaspar2024_vertebrates.transfac.gz") if len(each) > 6][
         ::30

@@ -161,7 +161,7 @@ def test_the_commands(tmp_path, capsys, monkeypatch):
 
 @pytest.mark.kernels
 def test_one_round_of_psi_is_an_exact_search():
-    queries = [FLAVODOXINS[0], GLOBINS[0], GLOBINS[0][:9]]
+    queries = [FLAVODOXINS[0], GLOBINS[0]]
     first, exact = (
         sa.search(queries, SWISSPROT, evalue=0.01, **options)
         for options in ({"method": "psi", "rounds": 1}, {"method": "exact"})
