@@ -34,6 +34,8 @@ website:
         contents: nbs/multiple/*.ipynb
       - section: Motifs and profiles
         contents: nbs/profiles/*.ipynb
+      - section: Genes
+        contents: nbs/genes/*.ipynb
       - section: Plots
         contents: nbs/plot/*.ipynb
       - section: Widgets

@@ -16,6 +16,7 @@ MOVES = {
     "search_explorer": ("threshold", 10),
     "multiple_lab": ("opening", 8),
     "motif_lab": ("strictness", 3),
+    "gene_lab": ("least", 120),
 }
 
 print("\n| Lab | Median answer |\n| --- | --- |")

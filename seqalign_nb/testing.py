@@ -200,6 +200,22 @@ def _check_motif_finder(method: Any, **options: Any) -> None:
     _for_some(trial, [("TGCATCGATGCA", "dna", None), ("WCHMYFWC", "protein", 4)])
 
 
+def _check_gene_finder(method: Any, **options: Any) -> None:
+    genome = sa.example("pylori")[0][:60_000]
+    found, turned = (sa.find_genes(each, method=method, **options) for each in (genome, genome.reverse_complement()))
+    _require(all("*" not in each.protein for each in found), "a gene may have no stop before its last codon")
+    _require(
+        sorted(each.letters for each in found) == sorted(each.letters for each in turned),
+        "the other strand must give the same genes",
+    )
+    long = sa.find_orfs(genome, min_length=1200)
+    count = sum(any(each.letters[-90:] == orf.letters[-90:] for each in found) for orf in long)
+    _require(count >= 0.8 * len(long), "it must call most open reading frames of 400 codons or more")
+    middle = sum(long[0].span) // 2
+    broken = sa.find_genes(f"{genome[:middle]}{'N' * 60}{genome[middle:]}", method=method, **options)
+    _require(all("N" * 60 not in each.letters for each in broken), "no gene may run through a run of N")
+
+
 _CHECKS: dict[str, Callable[..., None]] = {
     "matrices": _check_matrix,
     "gap_models": _check_gap_model,
@@ -210,6 +226,7 @@ _CHECKS: dict[str, Callable[..., None]] = {
     "searchers": _check_searcher,
     "multiple_aligners": _check_multiple_aligner,
     "motif_finders": _check_motif_finder,
+    "gene_finders": _check_gene_finder,
 }
 
 # %% ../nbs/testing.ipynb #1594e797

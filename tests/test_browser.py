@@ -19,6 +19,7 @@ MOVES = [  # the tab, the slider, the key to press, and what the summary says be
     ("Search", "Threshold", "ArrowRight", "word hits", "word hits"),
     ("Multiple", "Gap opening", "Home", "100% of the default", "sum of pairs"),
     ("Motif", "-log10 P", "ArrowRight", "up to 1e-4", "up to 1e-5"),
+    ("Gene", "Least length", "ArrowRight", "at least 150 bases", "at least 180 bases"),
 ]
 
 

@@ -84,6 +84,8 @@ def test_a_motif_too_short_for_the_threshold_says_so():
     ("pattern", "mismatches", "text", "expected"),
     [
         ("TATAWR", 0, "ggtataaaNNNNNNCTTATA", [(2, 8, "+", 0), (14, 20, "-", 0)]),
+        ("GCN{2}[AY]R", 0, "GCTTCA", [(0, 6, "+", 0)]),
+        ("(?P<a>GN)+[^R]", 0, "GAGTC", [(0, 5, "+", 0), (2, 5, "+", 0), (2, 5, "-", 0)]),
         ("AANT", 0, "AANTNNNN", [(0, 4, "+", 0)]),
         ("ACGU", 1, "ACCTT", [(0, 4, "+", 1), (0, 4, "-", 1)]),
         ("A{2,3}C", 0, "AAACGTT", [(0, 4, "+", 0), (1, 4, "+", 0), (4, 7, "-", 0)]),

@@ -88,6 +88,18 @@ def test_logos_and_the_motif_lab():
     assert "'<'" in lab.text and not lab._extra.value
 
 
+def test_maps_of_genes_and_their_lab():
+    found = sa.find_orfs([sa.Sequence("CCATGAAATAGCTATTTCATGG", ODD.id)], min_length=0)
+    tips = [path.vertices[2].tolist() for path in drawn("genes", found).collections[0].get_paths()]
+    assert tips == [[11, 3], [11, -3]] and not drawn("genes", []).collections[0].get_paths()
+    assert len(drawn("exons", sa.align_spliced(*sa.example("fau"))).lines) == 4
+    lab, seen = sa.widgets.gene_lab(), set()
+    for name, value in [("table", 2), ("method", "long-orfs"), ("method", "self-training"), ("query", "ACGT<")]:
+        lab.controls[name].value = value
+        seen.add(lab.text)
+    assert len(seen) == 4 and not lab._picture.value
+
+
 def test_the_dotplot_command(tmp_path):
     for name, status in [("out.svg", "0"), ("out.txt", "2")]:
         with pytest.raises(SystemExit, match=status):

@@ -72,6 +72,7 @@ def first_three(task):
         ("searchers", first_three, "must not depend"),
         ("searchers", lambda task: [], "own copy"),
         ("multiple_aligners", lambda task: [each.ljust(60, "-") for each in task.sequences], "line up"),
+        ("gene_finders", lambda task: sa.find_orfs(task.sequences, strand="plus"), "other strand"),
         ("motif_finders", lambda task: [task.motif([(0, 0, "+")], 8, log10_evalue=-9)], "shuffled"),
     ],
 )
@@ -82,7 +83,7 @@ def test_faulty_components_are_caught(kind, plugin, rule):
 
 USE = """
 import seqalign_nb as sa
-assert len({each.kind for each in sa.plugins() if each.package == "seqalign-example-plugins"}) == 9
+assert len({each.kind for each in sa.plugins() if each.package == "seqalign-example-plugins"}) == 10
 assert sa.score("ACGTTGCA", "ACGTCCCCTGCA", gap="square-root:3", method="one-gap") == 10
 for make, control, name, sign in [
     ("alignment_explorer", "matrix", "hydropathy", "Best score"),
@@ -90,7 +91,7 @@ for make, control, name, sign in [
     ("alignment_explorer", "method", "one-gap", "one-gap"), ("dot_plot", "rule", "starts-with-a", "starts-with-a:8"),
     ("seed_lab", "named", "codon", "11011011011011:"), ("significance_lab", "method", "resampling", "200 chance"),
     ("search_explorer", "method", "same-length", "scored exactly"), ("multiple_lab", "method", "star", "columns"),
-    ("motif_lab", "method", "widespread", "sites"),
+    ("motif_lab", "method", "widespread", "sites"), ("gene_lab", "method", "beyond-chance", "codons"),
 ]:
     lab = getattr(sa.widgets, make)()
     before, lab.controls[control].value = lab.text, name
@@ -118,7 +119,7 @@ def test_the_example_package_works_once_installed(tmp_path):
         "site",
         "./source",
     )
-    assert "9 passed" in run(sys.executable, "-m", "pytest", "source/test_conformance.py")
+    assert "10 passed" in run(sys.executable, "-m", "pytest", "source/test_conformance.py")
     run(sys.executable, "-c", USE)
     seqalign = Path(sys.executable).with_name("seqalign")
     assert "same-length" in run(seqalign, "plugins")

@@ -199,5 +199,5 @@ def test_phi_goes_through_the_pattern_even_where_the_best_alignment_does_not():
         and hit.target_span == (0, 48)
         and hit.score == hit.alignment.rescore()
     )
-    with pytest.warns(UserWarning, match="not in the query"):
+    with pytest.warns(UserWarning, match="not in every query"):
         assert not sa.search([first], [target], method="phi", pattern="WCAAHW")

@@ -10,6 +10,7 @@ import numpy as np
 
 import seqalign_nb as sa
 from seqalign_nb.core.alphabets import Alphabet
+from seqalign_nb.genes.find_genes import GeneTask
 from seqalign_nb.homology.searchers import Match, SearchTask
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.pairwise.problems import Path, Problem
@@ -100,3 +101,10 @@ def widespread(task: MotifTask) -> Iterator[sa.Motif]:
             holders.setdefault(record.letters[start : start + width].upper(), {}).setdefault(number, start)
     for places in sorted(holders.values(), key=len, reverse=True)[: task.count or 5]:
         yield task.motif([(number, start, "+") for number, start in places.items()], width)
+
+
+def beyond_chance(task: GeneTask) -> Iterator[sa.Gene]:
+    """The open reading frames that are longer than random bases would give once in a record."""
+    for record in task.sequences:
+        codons = math.log(len(record) / 32 + 1) / -math.log(61 / 64)
+        yield from sa.find_orfs([record], table=task.table, min_length=3 * math.ceil(codons))

@@ -55,6 +55,14 @@ def _edits(query: Any, target: Any, *, edits: bool = True, **options: Any) -> li
     return [] if found is None else [found]
 
 
+def _translated(query: Any, target: Any, *, translated: bool, **options: Any) -> list[Any]:
+    return [sa.align_translated(query, target, **options)]
+
+
+def _spliced(query: Any, target: Any, *, spliced: bool, **options: Any) -> list[Any]:
+    return [sa.align_spliced(query, target, **options)]
+
+
 def _lcs(query: Any, target: Any, *, lcs: bool, alphabet: str | None = None) -> list[Any]:
     from seqalign_nb.pairwise.edits import common_subsequence_alignment
 
@@ -74,6 +82,8 @@ _TASKS = [
     _Task("seed", "ungapped xdrop floor band matrix gap strand", _extend),
     _Task("edits max_distance", "mode strand threads", _edits),
     _Task("lcs", "", _lcs),
+    _Task("translated", "mode matrix gap strand table frameshift stop", _translated),
+    _Task("spliced", "mode matrix gap strand threads intron noncanonical", _spliced),
 ]
 
 
@@ -86,7 +96,10 @@ def _choose_task(options: dict[str, Any]) -> _Task | None:
     takes = f"{task.chosen_by} {task.also_takes}" if task else "mode matrix gap strand method band diagonal"
     for name in sorted(options.keys() - {"alphabet", "threads", *takes.split()}):
         chooser = task and next(each for each in task.chosen_by.split() if each in options)
-        raise SeqalignError(f"{_flag(name)} " + (f"does not go with {_flag(chooser)}" if chooser else "needs --seed"))
+        needed = next((each.chosen_by for each in _TASKS if name in each.also_takes.split()), "")
+        raise SeqalignError(
+            f"{_flag(name)} " + (f"does not go with {_flag(chooser)}" if chooser else f"needs {_flag(needed)}")
+        )
     if task and "threads" not in takes:
         options.pop("threads", None)  # it is an upper limit, which one thread keeps
     return task
@@ -120,6 +133,19 @@ def align(
     edits: Annotated[bool, Option("--edits", help="Align by edit distance, which is minus the score.")] = False,
     max_distance: Annotated[int | None, option("Align by edit distance, skipping pairs further apart.", "N")] = None,
     lcs: Annotated[bool, Option("--lcs", help="Align along a longest common subsequence.")] = False,
+    translated: Annotated[
+        bool, Option("--translated", help="QUERY is DNA and TARGET protein; allow frameshifts.")
+    ] = False,
+    table: Annotated[int | None, option("With --translated: the NCBI's genetic code. Default: 1.", "N")] = None,
+    frameshift: Annotated[float | None, option("With --translated: its cost. Default: 20.", "COST")] = None,
+    stop: Annotated[float | None, option("With --translated: the cost of a stop codon. Default: 15.", "COST")] = None,
+    spliced: Annotated[
+        bool, Option("--spliced", help="QUERY is a transcript and TARGET its gene; also writes gff.")
+    ] = False,
+    intron: Annotated[float | None, option("With --spliced: its cost. Default: 30.", "COST")] = None,
+    noncanonical: Annotated[
+        float | None, option("With --spliced: more for an end not GT or AG. Default: 12.", "COST")
+    ] = None,
     threads: shared.Threads = None,
     format: shared.AnyFormat = None,
     output: shared.Output = "-",
@@ -131,10 +157,18 @@ def align(
       seqalign align a.fa b.fa --mode local
       seqalign align reads.fq.gz genome.gb --mode fit --strand both -o out.sam
       seqalign align --literal ACGTTGCA ACGTCCCTGCA --gap 4,2,24,1
+      seqalign align mrna.fa gene.fa --spliced -o exons.gff
     """
     options = {name: value for name, value in shared.given_options(locals()).items() if value is not False}
+    from seqalign_nb.formats.writing import format_among
+
     task = _choose_task(options)
     queries, targets = shared.read_inputs(query, target, literal)
+    if task and (translated or spliced):
+        if options.pop("alphabet", None):
+            raise SeqalignError(f"--alphabet does not go with {_flag(task.chosen_by)}")
+        format = format_among(["gff", "sam"] * spliced, output, format)
+        return sa.write(list(shared.each_pair(partial(task.run, **options), queries, targets)), output, format=format)
     if task and "matrix" in task.also_takes:
         options = shared.with_scheme(options, queries, targets)
     if task:

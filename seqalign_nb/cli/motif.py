@@ -137,7 +137,7 @@ def discover(
     with output_stream(output) as stream:  # opened first, so that a bad path is known before the work
         found = sa.discover_motifs(sa.read(options.pop("sequences")), **options)
         if all(each.evalue is not None and each.evalue > 0.05 for each in found):
-            print("seqalign: no motif is significant at E = 0.05", file=sys.stderr)
+            print(f"seqalign: no motif is significant at E = {0.05 if found else evalue or 0.05:g}", file=sys.stderr)
         if format in SITE_FORMATS:
             stream.writelines(SITE_FORMATS[format](site for each in found for site in each.sites or ()))
         elif format == "meme":

@@ -28,6 +28,7 @@ KINDS = (
     "searchers",
     "multiple_aligners",
     "motif_finders",
+    "gene_finders",
 )
 _OUR_PACKAGE, _THIS_PROGRAM = "seqalign-nb", "this program"
 

@@ -46,7 +46,9 @@ def _tags(alignment: Alignment) -> list[str]:
     tags = [f"AS:i:{round(alignment.score)}"] if abs(alignment.score) < 2**31 - 1 else []
     if not tags or alignment.score % 1:
         tags.append(f"ZS:f:{alignment.score}")
-    return [*tags, f"NM:i:{differences(alignment)}"]
+    if hasattr(alignment, "gene_strand"):  # it is spliced, and introns are not differences
+        tags += [f"XS:A:{alignment.gene_strand}"] * ("N" in alignment.cigar)
+    return [*tags, f"NM:i:{differences(getattr(alignment, 'alignment', alignment))}"]
 
 
 def _is_mapped(alignment: Alignment) -> bool:
@@ -71,8 +73,9 @@ def _line(alignment: Alignment, flag: int) -> str:
             "255",
             before + alignment.cigar + after,
         ]
+    is_dna = getattr(alignment, "alignment", alignment).scheme.alphabet is DNA
     letters = query.letters.replace("U", "T").replace("u", "t")
-    content = [letters, query.quality or "*"] if letters and alignment.scheme.alphabet is DNA else ["*", "*"]
+    content = [letters, query.quality or "*"] if letters and is_dna else ["*", "*"]
     return "\t".join([_query_name(query), str(flag), *place, "*", "0", "0", *content, *tags]) + "\n"
 
 # %% ../../nbs/formats/08_sam.ipynb #4e954bb3

@@ -157,6 +157,7 @@ _OWN_SUFFIXES |= dict.fromkeys([".sto", ".stk", ".sth", ".stockholm"], "stockhol
     ".a3m": "a3m",
 }
 _OWN_SUFFIXES |= {suffix: suffix[1:] for suffix in _UNWRITTEN}
+_OWN_SUFFIXES |= {".gb": "genbank", ".gbk": "genbank", ".gbff": "genbank", ".ffn": "fna"}
 _OWN_SUFFIXES |= {".bed": "bed", ".gff": "gff", ".gff3": "gff", ".meme": "meme", ".hmm": "hmmer3"}
 _OWN_SUFFIXES |= dict.fromkeys([".nwk", ".newick", ".dnd"], "newick")
 
@@ -177,6 +178,7 @@ def format_among(own: Iterable[str], destination: Any, format: str | None) -> st
         dict.fromkeys(["text", "json", *own]),
         (_SUFFIXES | _OWN_SUFFIXES).get(_suffix(destination), "text"),
     )
+    implied = _suffix(destination)[1:] if _suffix(destination)[1:] in choices else implied
     if (chosen := implied if format is None else str(format).lower()) not in choices:
         raise SeqalignError(f"cannot write this as {chosen!r}; choose from {', '.join(choices)}")
     return chosen
@@ -203,7 +205,8 @@ def write(result: Any, destination: Any = "-", *, format: str | None = None) -> 
     """Write a result, or an iterable of results of one kind, to a path, to "-" or to an open text file.
 
     `format` is "text", "json", "fasta", "sam", "blast6", "paf" or "maf"; for a multiple alignment, also "clustal",
-    "stockholm" or "phylip"; for sites, "bed" or "gff"; for motifs, "meme".
+    "stockholm" or "phylip"; for sites, "bed" or "gff"; for motifs, "meme"; for genes, "gff", "genbank",
+    "faa" or "fna".
     It defaults to what the path's suffix implies, and otherwise to text. Sequences are always
     FASTA, a `Matrix` is in NCBI's format, a `Tree` in Newick and a `ProfileHMM` in HMMER3's.
     A path is replaced only when all is written. Raises

@@ -55,8 +55,8 @@ def phi(task: SearchTask, *, pattern: Any = None) -> Iterator[Match]:
         raise SeqalignError("method 'phi' needs a pattern, such as '[AG]-x(4)-G-K-[ST]'")
     pattern = pattern if isinstance(pattern, Pattern) else Pattern(pattern)
     ours = _occurrences(pattern, task.queries, task.scheme.alphabet)
-    if task.queries and not ours:
-        warnings.warn(f"the pattern {pattern.text!r} is not in the query, so there can be no hit", stacklevel=1)
+    if len(ours) < len(task.queries):
+        warnings.warn(f"the pattern {pattern.text!r} is not in every query; one that lacks it has no hit", stacklevel=1)
     theirs = _occurrences(pattern, task.targets, task.scheme.alphabet) if ours else {}
     with Progress("extending", len(ours) * len(theirs)) as progress:
         for q, t in product(ours, theirs):

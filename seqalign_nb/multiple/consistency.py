@@ -44,7 +44,7 @@ def _rows_for(
         (query[0].codes[each[:, 0].astype(int)], sides[number][0].codes[each[:, 1].astype(int)])
         for query, each in zip(sides, found, strict=False)
     ]
-    scores = [(np.log(model.odds[pair]) * each[:, 2]).sum() for pair, each in zip(pairs, found, strict=True)]
+    scores = [(model.evidence[pair] * each[:, 2]).sum() for pair, each in zip(pairs, found, strict=True)]
     columns, rows, values = np.concatenate([np.empty((0, 3), np.float32), *found]).T
     columns = columns.astype(np.int32) + np.repeat(offsets[:number], list(map(len, found))).astype(np.int32)
     return csr_array((values, (rows.astype(np.int32), columns)), (lengths[number], offsets[-1])), distances, scores
@@ -190,6 +190,8 @@ def library_of(task: MultipleTask) -> tuple[Library, Tree, Any]:
     trust = (1 - 0.95 / (1 + (np.maximum(scores, 0) / _DOUBT) ** 4)).astype(np.float32)
     lower.data *= trust[np.repeat(owners, np.diff(lower.indptr)), owners[lower.indices]]
     weights, (witnesses, branches) = tree_weights(tree) + 0.1 / len(tree), spread_over(distances, _WITNESSES)
+    holds = (distances < 0.05) & (task._lengths < task._lengths[:, None] / 2)
+    weights = np.maximum(weights, (holds * weights).sum(axis=1))  # a whole sequence is worth all of its fragments
     shares = np.zeros(len(tree))
     shares[witnesses] = np.bincount(branches, weights) / weights.sum()
     with Pool(task.threads) as pool:

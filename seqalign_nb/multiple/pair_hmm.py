@@ -68,7 +68,8 @@ class PairModel:
     def __init__(self, task: MultipleTask) -> None:
         self._costs = costs = _COSTS[task.scheme.alphabet]
         self._opening, self._extending = opening, extending = np.minimum(task._gap_factors, 4)
-        self.odds: Array = np.exp(task._log_odds * costs.sharpness + costs.shift)
+        self.evidence: Array = task._log_odds * costs.sharpness
+        self.odds: Array = np.exp(self.evidence + costs.shift)
         short, long = (
             (costs.short_open * opening, costs.short_extend * extending),
             (costs.long_open * opening, costs.long_extend * extending),

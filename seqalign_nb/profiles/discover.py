@@ -57,7 +57,9 @@ def discover_motifs(
     if strands == "-":
         raise SeqalignError("a motif of the minus strand is that of the plus strand turned round; choose plus or both")
     if (longest := int(np.diff(records._offsets).max(initial=0))) < (size or 1):
-        raise SeqalignError(f"the longest sequence has {longest} letters, which is too few for a motif")
+        raise SeqalignError(f"the longest sequence has {longest} letters, which is too few for a motif of {size or 1}")
+    if frequencies.max() == 1:
+        raise SeqalignError("the sequences have only ambiguous letters")
     chain = None if background is None else as_chain(background, letters)
     if chain:
         frequencies = np.maximum(word_chances(chain, np.arange(len(frequencies))[:, None]), 1e-6)

@@ -224,6 +224,8 @@ def one_by_one(task: MotifTask, model: str, rough: Callable[[Windows], Iterable[
     """Motifs, each the best that comes of the counts that `rough` proposes."""
     if model not in ("one", "at-most-one", "any"):
         raise SeqalignError(f"unknown model {model!r}; choose from one, at-most-one, any")
+    if model != "any" and len(task.sequences) < 2:
+        raise SeqalignError("this method needs two sequences or more; for one, use 'meme' with model 'any', or 'oligo'")
     codes, widths = task._joined[0].copy(), [task.width] if task.width else _WIDTHS
     for _ in range(task.count or 1):
         windows_of, found = lru_cache(maxsize=6)(partial(Windows, task, codes)), []

@@ -57,7 +57,7 @@ def footprint(task: MotifTask, *, tree: Any = None) -> Iterator[Motif]:
     """
     letters, count = len(task.frequencies), whole_number("the number of orthologues", len(task.sequences), 2, 1000)
     width = whole_number(
-        "the width of a footprint", task.width or (8 if task.alphabet is DNA else 4), most=13 if letters == 4 else 6
+        "the width of a footprint", task.width or (8 if task.alphabet is DNA else 4), 1, 13 if letters == 4 else 6
     )
     require_memory(4 * (count + 2) * letters**width, f"footprints of {width} letters", "lower the width")
     guide = build_tree(task.sequences) if tree is None else as_tree(tree)

@@ -30,6 +30,12 @@ from seqalign_nb.stats.random_sequences import MarkovChain
 
 # %% ../../nbs/profiles/04_motifs.ipynb #0bd80c60
 def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabet]:
+    if (
+        isinstance(source, list)
+        and source
+        and all(isinstance(row, list) and len(row) == len(source[0]) for row in source)
+    ):
+        source = np.array(source)
     if not isinstance(source, Mapping) and not (isinstance(source, np.ndarray) and source.dtype.kind in "iuf"):
         sites = as_alignment(source, alphabet)
         return sites._counts[:, : len(ordinary_letters(sites.alphabet))].astype(np.float64), sites.alphabet
@@ -44,7 +50,7 @@ def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabe
     letters = molecule(alphabet or (PROTEIN if keys.upper().strip("ACGTU") else DNA))
     codes, counts = letters.encode(keys, "the counts"), np.zeros((len(table), len(ordinary_letters(letters))))
     if not size == len(codes) == len(set(codes)) or codes.max() >= counts.shape[1]:
-        raise SeqalignError(f"counts need one column for each of {ordinary_letters(letters)}, or a mapping from them")
+        raise SeqalignError("counts need a row for each position, and a column for each of 4 bases or 20 amino acids")
     counts[:, codes] = table
     return counts, letters
 

@@ -34,11 +34,25 @@ def _class_of(letters: str, alphabet: Alphabet, is_negated: bool = False) -> str
     return f"[{''.join(sorted(allowed)) or '#'}]"
 
 
+def _with_codes(expression: str, alphabet: Alphabet) -> str:
+    """A regular expression, with each code replaced by the letters that it stands for."""
+
+    def spelled(part: re.Match[str]) -> str:
+        letters = (part[2] or part[3] or "").upper()
+        return (
+            _class_of(letters, alphabet, bool(part[1]))
+            if letters and set(letters) <= set(alphabet.letters + "UX")
+            else part[0]
+        )
+
+    return re.sub(r"\\.|\(\?P?[<=]\w+|\(\?\w+|\[(\^?)([A-Za-z]+)\]|\[[^\]]*\]|([A-Za-z])", spelled, expression)
+
+
 def _from_prosite(text: str, alphabet: Alphabet) -> str:
     text, parts = text.upper().removesuffix("."), []
     for element in text.removeprefix("<").removesuffix(">").split("-"):
         if not (found := _ELEMENT.fullmatch(element)) or int(found[6] or 10**6) < int(found[5] or 0):
-            raise SeqalignError(f"{element!r} is no element of a PROSITE pattern, as A, x(2,4), [ST] and {{P}} are")
+            raise SeqalignError(f"{element!r} is no element of a PROSITE pattern, as in A-x(2,4)-[ST]-{{P}}")
         part = _class_of(found[1] or found[2] or found[4], alphabet, bool(found[4]))
         count = f"{{{found[5]},{found[6]}}}" if found[6] else f"{{{found[5]}}}" if found[5] else ""
         parts.append((f"(?:{part}|$)" if found[3] else part) + count)
@@ -95,7 +109,9 @@ class Pattern:
     ) -> None:
         if not isinstance(text, str) or not 0 < len(text := "".join(text.split())) <= 1000:
             raise SeqalignError(f"a pattern is a string of 1 to 1,000 characters, not {text!r:.50}")
-        is_prosite = re.search(r"[-<>]", re.sub(r"\[.*?\]|\(\?<", "", text)) or re.search(r"\(\d+(,\d+)?\)", text)
+        is_prosite = re.search(r"[-<>]", re.sub(r"\[.*?\]|\(\?P?<(\w+>)?", "", text)) or re.search(
+            r"\(\d+(,\d+)?\)", text
+        )
         self.syntax = syntax or ("iupac" if text.isalpha() else "prosite" if is_prosite else "regex")
         if self.syntax not in ("iupac", "prosite", "regex"):
             raise SeqalignError(f"unknown syntax {syntax!r}; choose from iupac, prosite, regex")
@@ -115,7 +131,7 @@ class Pattern:
             raise SeqalignError(f"{self.text!r} is not a regular expression: {error}") from None
         if any(int(count) > 10_000 for count in re.findall(r"\d+", self.text)):
             raise LimitError("a pattern may repeat an element up to 10,000 times")
-        return re.sub("[Uu]", "T", self.text) if alphabet is DNA else self.text
+        return _with_codes(self.text, alphabet)
 
     def _find(self, records: SequenceSet, alphabet: Alphabet, strands: str) -> Found:
         expression, (codes, offsets) = self._expression(alphabet), packed(records, alphabet)

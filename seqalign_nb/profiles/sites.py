@@ -11,13 +11,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, overload
-from urllib.parse import quote
 
 import numpy as np
 
 from seqalign_nb.core.alphabets import reverse_complement
 from seqalign_nb.core.sequences import SequenceSet
 from seqalign_nb.core.tables import table_as_html, table_as_text
+from seqalign_nb.formats.gff import gff_line
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/profiles/01_sites.ipynb #68c7a2d2
@@ -31,19 +31,10 @@ def _bed(sites: Iterable["Site"]) -> Iterator[str]:
 def _gff(sites: Iterable["Site"]) -> Iterator[str]:
     yield "##gff-version 3\n"
     for site in sites:
-        notes = {"Name": site.motif, "sequence": site.letters, "pvalue": site.pvalue, "mismatches": site.mismatches}
-        texts = {
-            key: f"{value:.3g}" if isinstance(value, float) else str(value)
-            for key, value in notes.items()
-            if value is not None
-        }
-        attributes = ";".join(f"{key}={quote(text, safe=' :/()[]{}<>|*+?^$')}" for key, text in texts.items())
-        kind, score = (
-            "polypeptide_motif" if site.strand == "." else "nucleotide_motif",
-            "." if site.score is None else f"{site.score:.4f}",
-        )
-        place = f"{site.span[0] + 1}\t{site.span[1]}\t{score}\t{site.strand}"
-        yield f"{quote(site.target_id, safe=':^*$@!+?|') or '.'}\tseqalign\t{kind}\t{place}\t.\t{attributes}\n"
+        pvalue, score = (None, None) if site.score is None else (f"{site.pvalue:.3g}", f"{site.score:.4f}")
+        notes = {"Name": site.motif, "sequence": site.letters, "pvalue": pvalue, "mismatches": site.mismatches}
+        kind = "polypeptide_motif" if site.strand == "." else "nucleotide_motif"
+        yield gff_line(site.target_id, kind, site.span, site.strand, notes, score)
 
 
 SITE_FORMATS: dict[str, Callable[[Iterable["Site"]], Iterable[str]]] = {"bed": _bed, "gff": _gff}
