@@ -159,7 +159,7 @@ def _check_searcher(method: Any, **options: Any) -> None:
 
     _for_some(trial, [(sa.example("globins")[:5],), (sa.example("rhodopsins"),)])
 
-
+# %% ../nbs/testing.ipynb #7b631a08
 def _check_multiple_aligner(method: Any, **options: Any) -> None:
     def trial(sequences: list[str]) -> None:
         found = sa.align_multiple(sequences, method=method, threads=1, **options)  # which checks the rows

@@ -171,6 +171,15 @@ def test_a_run_of_n_breaks_a_gene_and_a_lone_one_does_not(genes):
     ) == [(False, True), (True, False)]
 
 
+def test_names_stay_distinct_and_a_proper_stop_is_no_fault():
+    records = [sa.Sequence("ATGAAATAA", f"a_long_name_of_a_contig_{k}") for k in (1, 2, 2)]
+    assert len({each.id for each in sa.find_orfs(records, min_length=0)}) == 3
+    text = written(sa.find_orfs(records[:2], min_length=0), "genbank")
+    assert [each.name for each in SeqIO.parse(io.StringIO(text), "genbank")] == [each.id for each in records[:2]]
+    assert sa.align_translated(MRNA, PROTEIN + "*").stops == ()
+    assert not any(each.lacks_start for each in sa.find_orfs("ATG" + "GCT" * 30 + "A", circular=True, partial=True))
+
+
 def test_too_little_to_train_on_is_said():
     with pytest.warns(UserWarning, match="too few to train"):
         assert len(sa.find_genes(GENOME[:5000])) >= 3 and not sa.find_genes([]) and not sa.find_genes("NNNN")
@@ -222,7 +231,7 @@ def test_promoters_with_any_spacer_on_either_strand():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: sa.align_translated(PROTEIN, MRNA), "no nucleotide"),
+        (lambda: sa.align_translated(PROTEIN, MRNA), "DNA first"),
         (lambda: sa.align_translated("ATG", "M", frameshift=-1), "positive"),
         (lambda: sa.align_spliced(MRNA, GENE, mode="global"), "'fit'"),
         (lambda: sa.align_spliced(MRNA, GENE, gap=sa.Logarithmic(8, 3)), "affine"),

@@ -89,10 +89,7 @@ def align(
     ] = "whole",
     decoding: Annotated[str, option("posterior (default) or viterbi.", "NAME")] = "posterior",
     threads: shared.Threads = None,
-    format: Annotated[
-        str | None,
-        option("text, json, fasta, clustal, stockholm or phylip. Default: by the output's suffix, or text.", "FORMAT"),
-    ] = None,
+    format: shared.MultipleFormat = None,
     output: shared.Output = "-",
 ) -> None:
     """Align sequences with each other through a model.

@@ -54,10 +54,7 @@ def msa(
     rounds: Annotated[int | None, option("Of refinement, for auto, consistency, iterative and fft.", "N")] = None,
     tree_output: Annotated[str | None, option("Also write the alignment's neighbour-joining tree.", "FILE")] = None,
     threads: shared.Threads = None,
-    format: Annotated[
-        str | None,
-        option("text, json, fasta, clustal, stockholm or phylip. Default: by the output's suffix, or text.", "FORMAT"),
-    ] = None,
+    format: shared.MultipleFormat = None,
     output: shared.Output = "-",
 ) -> None:
     """Align a family of sequences.

@@ -44,6 +44,10 @@ AnyFormat = Annotated[
     str | None,
     option("text, json, blast6, sam, paf, maf or fasta. Default: by the output's suffix, or text.", "FORMAT"),
 ]
+MultipleFormat = Annotated[
+    str | None,
+    option("text, json, fasta, clustal, stockholm or phylip. Default: by the output's suffix, or text.", "FORMAT"),
+]
 TextOrJson = Annotated[str | None, option("text or json. Default: by the output's suffix, or text.", "FORMAT")]
 Output = Annotated[str, Option("--output", "-o", help="Default: standard output.", metavar="FILE", show_default=False)]
 

@@ -158,7 +158,7 @@ _OWN_SUFFIXES |= dict.fromkeys([".sto", ".stk", ".sth", ".stockholm"], "stockhol
 }
 _OWN_SUFFIXES |= {suffix: suffix[1:] for suffix in _UNWRITTEN}
 _OWN_SUFFIXES |= {".gb": "genbank", ".gbk": "genbank", ".gbff": "genbank", ".ffn": "fna"}
-_OWN_SUFFIXES |= {".bed": "bed", ".gff": "gff", ".gff3": "gff", ".meme": "meme", ".hmm": "hmmer3"}
+_OWN_SUFFIXES |= {".gtf": "gtf", ".bed": "bed", ".gff": "gff", ".gff3": "gff", ".meme": "meme", ".hmm": "hmmer3"}
 _OWN_SUFFIXES |= dict.fromkeys([".nwk", ".newick", ".dnd"], "newick")
 
 

@@ -56,7 +56,7 @@ def gc_content(
     strong, known = np.zeros((2, len(starts), 3))
     for frame in range(3):
         row, (first, last) = codes[frame::3], ((edge - frame + 2) // 3 for edge in (starts, starts + width))
-        for counts, flags in ((strong, (row == 1) | (row == 2)), (known, row < 4)):
+        for counts, flags in ((strong, np.isin(row, DNA.encode("GCS"))), (known, np.isin(row, DNA.encode("ACGTSW")))):
             sums = np.append(0, flags.cumsum())
             counts[:, frame] = sums[last] - sums[first]
     with np.errstate(invalid="ignore"):

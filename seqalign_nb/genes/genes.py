@@ -8,7 +8,8 @@ __all__ = ['Gene', 'Genes']
 # %% ../../nbs/genes/05_genes.ipynb #5695038b
 import io
 import re
-from collections import abc
+import warnings
+from collections import Counter, abc
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, overload
@@ -127,10 +128,12 @@ def _as_genbank(genes: Iterable[Gene], records: Iterable[Sequence] | None) -> It
             features.append(SeqFeature(place, "CDS", qualifiers=notes))
         is_circular = record.circular or any(each.span[1] > len(record) for each in members)
         facts = {"molecule_type": "DNA", "topology": "circular" if is_circular else "linear"}
-        locus = re.sub(r"[^\w.|-]", "_", name, flags=re.ASCII)[:16]
-        yield SeqRecord(Seq(record.letters), name, locus, record.description, None, features, facts).format("genbank")
+        locus, letters = re.sub(r"[^\w.|-]", "_", name, flags=re.ASCII), record.letters.upper().replace("U", "T")
+        with warnings.catch_warnings(action="ignore"):  # of a long name, which is better than a cut one
+            text = SeqRecord(Seq(letters), name, locus, record.description, None, features, facts).format("genbank")
+        yield text
 
-
+# %% ../../nbs/genes/05_genes.ipynb #17f0bbb1
 def _as_records(genes: Iterable[Gene], what: str) -> SequenceSet:
     return SequenceSet(
         Sequence(getattr(each, what), each.id, description=f"{each.target_id}:{each._place()}({each.strand})")
@@ -161,9 +164,10 @@ class Genes(abc.Sequence[Gene]):
 
     def __init__(self, records: SequenceSet, by_record: Iterable[Iterable[Gene]], kind: str) -> None:
         self._records, self._kind, self._genes = records, kind, list[Gene]()
-        for genes in by_record:
-            ordered = sorted(genes, key=lambda each: (each.span, each.strand))
-            self._genes += [replace(each, id=f"{each.target_id}_{number}") for number, each in enumerate(ordered, 1)]
+        counts: Counter[str] = Counter()  # records of one name go on counting, so that ids stay distinct
+        for gene in (gene for genes in by_record for gene in sorted(genes, key=lambda each: (each.span, each.strand))):
+            counts[gene.target_id] += 1
+            self._genes.append(replace(gene, id=f"{gene.target_id}_{counts[gene.target_id]}"))
 
     def __len__(self) -> int:
         return len(self._genes)

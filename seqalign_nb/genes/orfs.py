@@ -98,6 +98,7 @@ def _on_one_strand(record: Sequence, codes: Codes, sign: str, kinds: Array, leas
     is_kept = (
         (starts + lengths > size) & (starts + lengths <= 2 * size) & (lengths <= size) if is_circular else lengths > 0
     )
+    is_kept &= ~(is_circular & found.lacks_start & (starts < 3))  # a circle has no edge
     lefts = (starts if sign == "+" else size - starts - lengths) % max(size, 1)
     return found._replace(starts=lefts, ends=lefts + lengths).only(is_kept)
 

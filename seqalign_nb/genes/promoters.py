@@ -54,7 +54,9 @@ def find_promoters(
         or not isinstance(boxes, tuple | list)
         or [getattr(each, "alphabet", None) for each in boxes] != [DNA] * 2
     ):
-        raise SeqalignError("boxes must be two motifs of DNA, which bring their own background")
+        raise SeqalignError(
+            "boxes must be two Motif objects of DNA, made from sites or counts, with their own background"
+        )
     if (
         not isinstance(spacer, tuple | list)
         or len(spacer) != 2

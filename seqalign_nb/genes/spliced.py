@@ -28,6 +28,7 @@ from seqalign_nb.pairwise.xdrop import affine_costs
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.scoring.gaps import gap_cost
+from seqalign_nb.scoring.matrices import finite_number
 from seqalign_nb.scoring.schemes import Scheme, require_scored
 from seqalign_nb.scoring.whole_numbers import common_scale, unscaled
 
@@ -182,6 +183,5 @@ def align_spliced(
     with Pool(threads) as pool:
         tables = pool.gathered([partial(filled, *case) for case in cases], "aligning")
     case, table = max(zip(cases, tables, strict=True), key=lambda pair: pair[1].end[0])
-    return _result(
-        query, target, setup.scheme, unscaled(table.end[0] if len(ours) else 0, costs.scale * finer), case, table
-    )
+    score = finite_number("the score", unscaled(table.end[0] if len(ours) else 0, costs.scale * finer))
+    return _result(query, target, setup.scheme, score, case, table)

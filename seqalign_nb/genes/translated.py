@@ -6,13 +6,14 @@
 __all__ = ['Frameshift', 'TranslatedAlignment', 'align_translated']
 
 # %% ../../nbs/genes/02_translated.ipynb #85ff8980
+import warnings
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, reverse_complement
+from seqalign_nb.core.alphabets import DNA, PROTEIN, census, guess_alphabet, reverse_complement
 from seqalign_nb.core.display import printable
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
@@ -20,6 +21,7 @@ from seqalign_nb.genes.replay import NEVER, Replay, is_local, require_range
 from seqalign_nb.pairwise.options import on_strand, request
 from seqalign_nb.pairwise.xdrop import affine_costs
 from seqalign_nb.profiles.scanning import strands_for
+from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.gaps import gap_cost
@@ -145,7 +147,7 @@ def _described(dna: Sequence, protein: Sequence, strand: str, rules: _Rules, tab
             (letters[i : i + bases].ljust(3, "-"), f" {amino} ", f" {protein.letters[j : j + residues] or '-'} ")
         )
         shifts += [Frameshift(position, j, bases - 3 * residues)] * (amino == "!")
-        stops += [position] * (amino == "*")
+        stops += [position] * (amino == "*" != protein.letters[j : j + residues])
         i, j = i + bases, j + residues
     return {
         "query_span": (first[0], i) if strand == "+" else (len(dna) - i, len(dna) - first[0]),
@@ -171,13 +173,18 @@ def align_translated(
     """The best alignment of DNA, read in the genetic code `table`, with a protein.
 
     `mode` is "local", or "fit" for the whole protein. `gap` counts codons, and must be linear or affine. `frameshift`
-    and `stop` are costs; a stop is free opposite a `*`. Introns are not allowed for.
+    and `stop` are costs; a stop opposite a `*` is neither charged nor listed. Introns are not allowed for.
     """
     ours, theirs, scheme = (
         as_sequence(dna),
         as_sequence(protein),
         request("local", matrix, gap, PROTEIN).setup(None).scheme,
     )
+    looks = [guess_alphabet(census(each.letters)) if len(each) >= 30 else None for each in (ours, theirs)]
+    if looks[0] is PROTEIN:
+        raise SeqalignError("the first sequence looks like protein; give the DNA first, and the protein second")
+    if looks[1] is DNA:
+        warnings.warn("the second sequence looks like DNA, but is aligned as protein", stacklevel=2)
     bases, residues = (
         DNA.encode(ours.letters, owner(ours, "the DNA")),
         PROTEIN.encode(theirs.letters, owner(theirs, "the protein")),

@@ -44,7 +44,7 @@ def _chances(text: Text, line: tuple[int, list[str]], groups: list[int]) -> Arra
         raise text.error(line[0], "these are not the logarithms of probabilities that add up to 1")
     return np.exp(-numbers)
 
-
+# %% ../../nbs/profiles/21_hmm_files.ipynb #546508c6
 def _law(text: Text, lines: list[tuple[int, list[str]]]) -> Calibration | None:
     found = {}
     for number, words in lines:
@@ -91,7 +91,7 @@ def _one_model(text: Text, lines: list[tuple[int, list[str]]]) -> Stored:
     )
     return Stored(model, {tag: tags[tag] for tag in _KEPT if tags.get(tag)}, _law(text, lines[:start]))
 
-
+# %% ../../nbs/profiles/21_hmm_files.ipynb #8e0112f0
 def parse_hmms(text: Text) -> Iterator[Stored]:
     """Each model of a file. Lines above the first are a title."""
     lines: list[tuple[int, list[str]]] = []

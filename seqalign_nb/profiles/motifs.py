@@ -69,32 +69,6 @@ def background_of(background: Any, alphabet: Alphabet) -> NDArray[np.float64]:
 _CODE_OF = {bases: code for code, bases in BASES_OF.items()}
 
 
-def _as_meme(motifs: Iterable["Motif"]) -> Iterator[str]:
-    motifs = list(motifs)
-    alphabet, background = (motifs[0].alphabet, motifs[0].background) if motifs else (DNA, np.full(4, 0.25))
-    if any(each.alphabet is not alphabet or not np.allclose(each.background, background) for each in motifs):
-        raise SeqalignError("the motifs of one MEME file must have one alphabet and one background")
-    letters = "".join(sorted(ordinary_letters(alphabet)))
-    order = alphabet.encode(letters)
-    yield f"MEME version 4\n\nALPHABET= {letters}\n\n" + "strands: + -\n\n" * (alphabet is DNA)
-    yield (
-        "Background letter frequencies\n" + " ".join(f"{alphabet.letters[k]} {background[k]:.6f}" for k in order) + "\n"
-    )
-    for each in motifs:
-        totals, worth = (
-            each.counts.sum(axis=1, keepdims=True),
-            0 if each.log10_evalue is None else power_of_ten(each.log10_evalue),
-        )
-        title = " ".join(["_".join(each.name.split()), *each.description.split()[:1]])
-        yield f"\nMOTIF {title}\nletter-probability matrix: alength= {len(order)} w= {len(each)} "
-        yield f"nsites= {max(round(totals.max()), 1)} E= {worth}\n"
-        for row in np.where(totals > 0, each.counts / np.maximum(totals, 1e-300), background)[:, order]:
-            yield "".join(f" {share:.6f}" for share in row) + "\n"
-
-
-MOTIF_FORMATS = {"meme": _as_meme}
-
-
 class _Description:
     counts: NDArray[np.float64]
     background: NDArray[np.float64]
@@ -148,6 +122,32 @@ class _Description:
         return "".join(
             _CODE_OF[each] if self.alphabet is DNA else each if len(each) == 1 else "X" for each in self._sets()
         )
+
+# %% ../../nbs/profiles/04_motifs.ipynb #8d0b1a25
+def _as_meme(motifs: Iterable["Motif"]) -> Iterator[str]:
+    motifs = list(motifs)
+    alphabet, background = (motifs[0].alphabet, motifs[0].background) if motifs else (DNA, np.full(4, 0.25))
+    if any(each.alphabet is not alphabet or not np.allclose(each.background, background) for each in motifs):
+        raise SeqalignError("the motifs of one MEME file must have one alphabet and one background")
+    letters = "".join(sorted(ordinary_letters(alphabet)))
+    order = alphabet.encode(letters)
+    yield f"MEME version 4\n\nALPHABET= {letters}\n\n" + "strands: + -\n\n" * (alphabet is DNA)
+    yield (
+        "Background letter frequencies\n" + " ".join(f"{alphabet.letters[k]} {background[k]:.6f}" for k in order) + "\n"
+    )
+    for each in motifs:
+        totals, worth = (
+            each.counts.sum(axis=1, keepdims=True),
+            0 if each.log10_evalue is None else power_of_ten(each.log10_evalue),
+        )
+        title = " ".join(["_".join(each.name.split()), *each.description.split()[:1]])
+        yield f"\nMOTIF {title}\nletter-probability matrix: alength= {len(order)} w= {len(each)} "
+        yield f"nsites= {max(round(totals.max()), 1)} E= {worth}\n"
+        for row in np.where(totals > 0, each.counts / np.maximum(totals, 1e-300), background)[:, order]:
+            yield "".join(f" {share:.6f}" for share in row) + "\n"
+
+
+MOTIF_FORMATS = {"meme": _as_meme}
 
 # %% ../../nbs/profiles/04_motifs.ipynb #f39ffe6a
 class Motif(_Description):

@@ -200,7 +200,7 @@ class ProfileHMM(_Scoring):
     def __repr__(self) -> str:
         return f"ProfileHMM({self.name!r}, {self.alphabet.name}, {len(self)} nodes, {self.information.sum():.0f} bits)"
 
-
+# %% ../../nbs/profiles/23_profile_hmms.ipynb #f2c251e1
 def read_hmms(source: Source) -> list[ProfileHMM]:
     """The models in a HMMER3 text file, which is given as to `read`."""
     return [ProfileHMM(*each) for each in parse_hmms(read_text(source))]
