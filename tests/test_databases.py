@@ -12,8 +12,8 @@ import pytest
 
 import seqalign_nb as sa
 from seqalign_nb.cli.main import main
+from seqalign_nb.formats import database_files
 from seqalign_nb.formats.parts import read_in_parts
-from seqalign_nb.homology import database_files
 from seqalign_nb.homology.databases import open_database
 from seqalign_nb.homology.searchers import exact
 

@@ -82,7 +82,7 @@ _TASKS = [
     _Task("seed", "ungapped xdrop floor band matrix gap strand", _extend),
     _Task("edits max_distance", "mode strand threads", _edits),
     _Task("lcs", "", _lcs),
-    _Task("translated", "mode matrix gap strand table frameshift stop", _translated),
+    _Task("translated", "mode matrix gap strand threads table frameshift stop", _translated),
     _Task("spliced", "mode matrix gap strand threads intron noncanonical", _spliced),
 ]
 
@@ -160,18 +160,19 @@ def align(
       seqalign align mrna.fa gene.fa --spliced -o exons.gff
     """
     options = {name: value for name, value in shared.given_options(locals()).items() if value is not False}
-    from seqalign_nb.formats.writing import format_among
+    from seqalign_nb.formats.writing import PAIR_FORMATS, PLAIN_FORMATS, writing
 
-    task = _choose_task(options)
-    queries, targets = shared.read_inputs(query, target, literal)
-    if task and (translated or spliced):
-        if options.pop("alphabet", None):
-            raise SeqalignError(f"--alphabet does not go with {_flag(task.chosen_by)}")
-        format = format_among(["gff", "sam"] * spliced, output, format)
-        return sa.write(list(shared.each_pair(partial(task.run, **options), queries, targets)), output, format=format)
-    if task and "matrix" in task.also_takes:
-        options = shared.with_scheme(options, queries, targets)
-    if task:
-        sa.write(shared.each_pair(partial(task.run, **options), queries, targets), output, format=format)
-    else:
-        sa.write(sa.align_many(queries, targets, **options), output, format=format)
+    task, formats = _choose_task(options), PLAIN_FORMATS if translated else PAIR_FORMATS
+    if spliced:
+        from seqalign_nb.genes.spliced import SPLICED_FORMATS
+
+        formats = SPLICED_FORMATS
+    if task and (translated or spliced) and alphabet:
+        raise SeqalignError(f"--alphabet does not go with {_flag(task.chosen_by)}")
+    with writing(output, format, formats) as write:
+        queries, targets = shared.read_inputs(query, target, literal)
+        if task is None:
+            return write(sa.align_many(queries, targets, **options))
+        if "matrix" in task.also_takes and not (translated or spliced):
+            options = shared.with_scheme(options, queries, targets)
+        write(shared.each_pair(partial(task.run, **options), queries, targets))

@@ -33,7 +33,7 @@ def compare(
     hasher: Annotated[str | None, option("In place of a seed: kmer:16, minimizer:19,10, or a plugin.", "NAME")] = None,
     matrix: Annotated[str | None, option("A name, a file, or MATCH,MISMATCH. Default: the preset's.", "MATRIX")] = None,
     gap: Annotated[str | None, option("OPEN,EXTEND costs OPEN + k * EXTEND. Default: the preset's.", "GAP")] = None,
-    strand: Annotated[str | None, option("both (default), plus or minus.", "STRAND")] = None,
+    strand: shared.BothStrands = None,
     evalue: Annotated[float | None, option("Report alignments up to this E-value. Default: 1e-5.", "E")] = None,
     xdrop: Annotated[float | None, option("Stop a gapped extension this far below its best score.", "X")] = None,
     mask: shared.Mask = None,
@@ -54,16 +54,14 @@ def compare(
       seqalign compare strain1.fa strain2.fa --preset close -o out.paf
       seqalign compare genome.fa --preset close
     """
-    options = shared.given_options(locals())
-    from seqalign_nb.formats.output import output_stream
-    from seqalign_nb.formats.writing import output_format
+    options = shared.given_options(locals(), "best_chain")
+    from seqalign_nb.formats.writing import PAIR_FORMATS, chosen_format, writing
 
-    del options["best_chain"], options["rows"]
-    format = output_format(output, format) or "text"
-    queries, targets = shared.read_inputs(query, query if target is None else target, literal)
-    with output_stream(output) as stream:  # opened first, so that a bad path is known before the work
+    is_text = chosen_format(PAIR_FORMATS, output, format) == "text"
+    with writing(output, format, PAIR_FORMATS) as write:
+        queries, targets = shared.read_inputs(query, query if target is None else target, literal)
         found = sa.compare(queries, None if target is None else targets, **options)
         found = _best_chains(found) if best_chain else found
-        if format != "text" or rows:
+        if rows or not is_text:
             print(f"seqalign: {found._funnel()}", file=sys.stderr)
-        sa.write(found.alignments if rows and format == "text" else found, stream, format=format)
+        write(found.alignments if rows and is_text else found)

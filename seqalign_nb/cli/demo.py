@@ -12,10 +12,10 @@ from dataclasses import asdict
 from itertools import groupby
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import seqalign_nb as sa
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.cli import shared
 
 # %% ../../nbs/cli/08_demo.ipynb #1e13e4da
 def demo() -> None:
@@ -41,18 +41,21 @@ def demo() -> None:
 # %% ../../nbs/cli/08_demo.ipynb #2f2105da
 def plugins(
     kind: Annotated[str | None, Argument(help="Only this kind, such as matrices.", show_default=False)] = None,
-    format: Annotated[str, Option(help="text or json.", metavar="FORMAT")] = "text",
+    format: shared.TextOrJson = None,
+    output: shared.Output = "-",
 ) -> None:
     """List the installed components, by kind and package.
 
     Example: seqalign plugins aligners
     """
+    from seqalign_nb.formats.output import output_stream
+    from seqalign_nb.formats.writing import PLAIN_FORMATS, chosen_format
+
     found = sa.plugins(kind and kind.replace("-", "_"))
-    if format == "json":
-        print(*(json.dumps(asdict(plugin)) for plugin in found), sep="\n")
-    elif format == "text":
+    is_json = chosen_format(PLAIN_FORMATS, output, format) == "json"
+    with output_stream(output) as stream:
+        if is_json:
+            return stream.writelines(json.dumps(asdict(plugin)) + "\n" for plugin in found)
         for (each, package), group in groupby(found, key=lambda plugin: (plugin.kind, plugin.package)):
             names = ", ".join(plugin.name for plugin in group)
-            print(f"{each} ({package})", *textwrap.wrap(names, 78, break_on_hyphens=False), sep="\n  ")
-    else:
-        raise SeqalignError(f"unknown format {format!r}; choose from text, json")
+            print(f"{each} ({package})", *textwrap.wrap(names, 78, break_on_hyphens=False), sep="\n  ", file=stream)

@@ -26,10 +26,12 @@ def dotplot(
     window: Annotated[int | None, option("Make dots of windows of this size, not of words.", "N")] = None,
     threshold: Annotated[float | None, option("The score that a window must reach. Default: a rare one.", "S")] = None,
     matrix: shared.Matrix = None,
-    alphabet: Annotated[str | None, option("dna or protein. Default: a guess.", "NAME")] = None,
+    alphabet: shared.Molecule = None,
     strand: Annotated[str | None, option("plus, or both (the default for DNA).", "STRAND")] = None,
     mask: Annotated[str | None, option("Leave out: none (default), lowercase, low-complexity or all.", "WHAT")] = None,
-    bins: Annotated[int, Option(help="The number of bins along the longer side.", metavar="N")] = 500,
+    bins: Annotated[
+        int | None, option("The number of bins along the longer side. Default: to suit the picture.", "N")
+    ] = None,
 ) -> None:
     """Draw a dot plot of both strands.
 

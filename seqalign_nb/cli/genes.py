@@ -18,6 +18,7 @@ from seqalign_nb.runtime.errors import SeqalignError
 # %% ../../nbs/cli/12_genes.ipynb #08712b75
 def genes(
     genome: shared.Query,
+    literal: Annotated[bool, Option("--literal", help="GENOME is a sequence, if no such file exists.")] = False,
     table: Annotated[int, option("The NCBI's number of the genetic code. Default: 11; mycoplasmas have 4.", "N")] = 11,
     method: Annotated[str | None, option("self-training (default), long-orfs, or a plugin.", "NAME")] = None,
     min_length: Annotated[int | None, option("In bases. Default: 90, or 75 with --orfs.", "N")] = None,
@@ -26,6 +27,8 @@ def genes(
         str | None, option("With --orfs: ATG (default), a list of codons, table or any.", "CODONS")
     ] = None,
     partial: Annotated[bool, Option("--partial", help="With --orfs: also those that run off an end.")] = False,
+    nested: Annotated[bool, Option("--nested", help="With --orfs: also those from a later start.")] = False,
+    strand: Annotated[str | None, option("With --orfs: both (default), plus or minus.", "STRAND")] = None,
     circular: Annotated[bool, Option("--circular", help="With --orfs: every record is a circle.")] = False,
     format: Annotated[
         str | None,
@@ -44,15 +47,15 @@ def genes(
       seqalign genes genome.fa -o proteins.faa
       seqalign genes plasmid.fa --orfs --circular --min-length 300
     """
-    options = {name: value for name, value in shared.given_options(locals()).items() if value is not False}
-    from seqalign_nb.formats.output import output_stream
-    from seqalign_nb.formats.writing import format_among
+    options = {
+        name: value for name, value in shared.given_options(locals(), "genome", "orfs").items() if value is not False
+    }
+    from seqalign_nb.formats.writing import writing
     from seqalign_nb.genes.genes import GENE_FORMATS
 
-    if options.keys() & ({"method"} if options.pop("orfs", False) else {"starts", "partial", "circular"}):
-        raise SeqalignError("--starts, --partial and --circular go with --orfs, and --method does not")
-    format = format_among(GENE_FORMATS, output, format)
-    with output_stream(output) as stream:  # opened first, so that a bad path is known before the work
-        sa.write(
-            (sa.find_orfs if orfs else sa.find_genes)(sa.read(options.pop("genome")), **options), stream, format=format
-        )
+    for name in sorted(
+        options.keys() & ({"method"} if orfs else {"starts", "partial", "nested", "circular", "strand"})
+    ):
+        raise SeqalignError(f"--{name} {'does not go with' if orfs else 'needs'} --orfs")
+    with writing(output, format, GENE_FORMATS) as write:
+        write((sa.find_orfs if orfs else sa.find_genes)(shared.read_collection(genome, literal), **options))

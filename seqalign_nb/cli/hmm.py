@@ -30,9 +30,13 @@ _Models = Annotated[str, Argument(help="A HMMER3 text file.")]
 def build(
     alignment: Annotated[str, Argument(help="Aligned FASTA, Clustal, Stockholm, PHYLIP or MSF; - is standard input.")],
     train: Annotated[bool, Option("--train", help="The sequences are not aligned; train on them.")] = False,
+    rounds: Annotated[int | None, option("With --train: the most rounds. Default: 10.", "N")] = None,
     name: Annotated[str | None, option("Of the model. Default: the file's.", "NAME")] = None,
-    alphabet: Annotated[str | None, option("dna or protein. Default: a guess.", "NAME")] = None,
+    alphabet: shared.Molecule = None,
     threads: shared.Threads = None,
+    format: Annotated[
+        str | None, option("hmmer3 or json. Default: by the output's suffix, or hmmer3.", "FORMAT")
+    ] = None,
     output: shared.Output = "-",
 ) -> None:
     """Make a model of a family.
@@ -42,29 +46,38 @@ def build(
       seqalign hmm build family.sto -o family.hmm
       seqalign hmm build family.fa --train -o family.hmm
     """
+    from seqalign_nb.formats.writing import writing
+    from seqalign_nb.profiles.profile_hmms import HMM_FORMATS
+
     source = alignment if alignment == "-" else Path(alignment)
-    try:
-        made = (
-            sa.ProfileHMM.train(source, name=name, alphabet=alphabet, threads=threads)
-            if train
-            else sa.ProfileHMM.build(source, name=name, alphabet=alphabet)
-        )
-    except SeqalignError as error:
-        raise type(error)(str(error).replace("align them first", "align them first, or add --train")) from None
-    sa.write(made, output, format="hmmer3")
+    if rounds is not None and not train:
+        raise SeqalignError("--rounds needs --train")
+    with writing(output, format, HMM_FORMATS) as write:
+        if train:
+            return write(
+                sa.ProfileHMM.train(
+                    source, rounds=10 if rounds is None else rounds, threads=threads, name=name, alphabet=alphabet
+                )
+            )
+        try:
+            write(sa.ProfileHMM.build(source, name=name, alphabet=alphabet))
+        except SeqalignError as error:
+            raise type(error)(str(error).replace("align them first", "align them first, or add --train")) from None
 
 # %% ../../nbs/cli/11_hmm.ipynb #9bf25d24
 @hmm.command()
 def search(
     models: _Models,
-    database: shared.Query,
-    evalue: Annotated[float | None, option("Report targets up to this E-value. Default: 10.", "E")] = None,
-    max_hits: Annotated[int | None, option("Report this many targets for each model. Default: 500.", "N")] = None,
+    database: shared.Database,
+    literal: Annotated[bool, Option("--literal", help="DATABASE is a sequence, if no such file exists.")] = False,
+    evalue: shared.Evalue = None,
+    max_hits: shared.MaxHits = None,
     mode: Annotated[str | None, option("local (default), or whole to align all of the model.", "MODE")] = None,
     method: Annotated[str | None, option("auto (default), or exact to do without the filter.", "NAME")] = None,
-    strand: Annotated[str | None, option("For DNA: both (default), plus or minus.", "STRAND")] = None,
+    strand: shared.BothStrands = None,
     rows: shared.Rows = False,
     threads: shared.Threads = None,
+    scheduler: shared.Scheduler = None,
     format: shared.AnyFormat = None,
     output: shared.Output = "-",
 ) -> None:
@@ -74,12 +87,16 @@ def search(
     Example:
       seqalign hmm search Pkinase.hmm proteins.fa.gz --evalue 1e-5 --format blast6
     """
-    options = shared.given_options(locals())
-    del options["rows"]
-    hits = sa.search_hmms(sa.read_hmms(options.pop("models")), sa.read(options.pop("database")), **options)
-    sa.write(iter(hits) if rows else hits, output, format=format)
+    options = shared.given_options(locals(), "models", "database", "scheduler")
+    from seqalign_nb.core.hits import Fleeting
+    from seqalign_nb.formats.writing import PAIR_FORMATS, writing
 
+    with writing(output, format, PAIR_FORMATS) as write, shared.cluster(scheduler) as executor:
+        given, targets = sa.read_hmms(models), shared.read_collection(database, literal)
+        hits = Fleeting(sa.search_hmms(given, targets, executor=executor, **options))
+        write(iter(hits) if rows else hits)
 
+# %% ../../nbs/cli/11_hmm.ipynb #7d0a45ce
 @hmm.command()
 def align(
     model: _Models,
@@ -98,9 +115,10 @@ def align(
     Example:
       seqalign hmm align family.hmm members.fa -o members.sto
     """
-    from seqalign_nb.formats.writing import MULTIPLE_FORMATS, format_among
+    from seqalign_nb.formats.writing import MULTIPLE_FORMATS, writing
 
-    format, (first, *others) = format_among(MULTIPLE_FORMATS, output, format), sa.read_hmms(model)
-    if others:
-        raise SeqalignError(f"{model} has {len(others) + 1} models; to align, give a file of one")
-    sa.write(first.align(sa.read(sequences), mode=mode, decoding=decoding, threads=threads), output, format=format)
+    with writing(output, format, MULTIPLE_FORMATS) as write:
+        first, *others = sa.read_hmms(model)
+        if others:
+            raise SeqalignError(f"{model} has {len(others) + 1} models; to align, give a file of one")
+        write(first.align(sa.read(sequences), mode=mode, decoding=decoding, threads=threads))

@@ -73,3 +73,6 @@ def main(arguments: list[str] | None = None) -> None:
         except (SeqalignError, OSError) as error:  # the second: standard output is a full disk, say
             print(f"seqalign: {error}", file=sys.stderr)
             sys.exit(2)
+        except MemoryError:
+            print("seqalign: out of memory; set SEQALIGN_MEMORY to what this machine has to spare", file=sys.stderr)
+            sys.exit(2)

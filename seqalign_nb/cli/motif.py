@@ -54,7 +54,7 @@ def scan(
     ] = None,
     mismatches: Annotated[int | None, option("For a pattern. Default: 0.", "N")] = None,
     syntax: Annotated[str | None, option("For a pattern: iupac, prosite or regex. Default: a guess.", "NAME")] = None,
-    strand: Annotated[str | None, option("For DNA: both (default), plus or minus.", "STRAND")] = None,
+    strand: shared.BothStrands = None,
     alphabet: Annotated[str | None, option("dna or protein. Default: the motifs', or a guess.", "NAME")] = None,
     threads: shared.Threads = None,
     format: Annotated[
@@ -70,25 +70,24 @@ def scan(
       seqalign motif scan --literal '[AG]-x(4)-G-K-[ST]' proteins.fa
       seqalign motif scan --literal TTGACA genome.fa --mismatches 1 --format gff
     """
-    from seqalign_nb.formats.reading import is_path
-    from seqalign_nb.formats.writing import format_among
+    from seqalign_nb.formats.writing import writing
+    from seqalign_nb.profiles.sites import SITE_FORMATS
 
-    format = format_among(["bed", "gff"], output, format)
-    if any(
-        each is not None
-        for each in ((name, pvalue, min_score, pseudocount, background) if literal else (mismatches, syntax))
-    ):
+    unused = (name, pvalue, min_score, pseudocount, background) if literal else (mismatches, syntax)
+    if any(each is not None for each in unused):
         raise SeqalignError("--mismatches and --syntax are for patterns; names, thresholds and backgrounds, for files")
-    things = (
-        sa.Pattern(motifs, mismatches=mismatches or 0, syntax=syntax)
-        if literal
-        else _chosen(motifs, name or [], pseudocount=pseudocount, background=background)
-    )
-    records = [sa.Sequence(sequences, "target")] if literal and not is_path(sequences) else sa.read(sequences)
-    sites = sa.scan(
-        things, records, pvalue=pvalue, min_score=min_score, strand=strand, alphabet=alphabet, threads=threads
-    )
-    sa.write(sites, output, format=format)
+    with writing(output, format, SITE_FORMATS) as write:
+        things = (
+            sa.Pattern(motifs, mismatches=mismatches or 0, syntax=syntax)
+            if literal
+            else _chosen(motifs, name or [], pseudocount=pseudocount, background=background)
+        )
+        records = shared.read_collection(sequences, literal)
+        write(
+            sa.scan(
+                things, records, pvalue=pvalue, min_score=min_score, strand=strand, alphabet=alphabet, threads=threads
+            )
+        )
 
 # %% ../../nbs/cli/10_motif.ipynb #46fc2fc3
 @motif.command()
@@ -106,7 +105,7 @@ def discover(
         str | None, option("Sequences, or a table of word frequencies. Default: the input.", "FILE")
     ] = None,
     strand: Annotated[str | None, option("For DNA: both (default) or plus.", "STRAND")] = None,
-    alphabet: Annotated[str | None, option("dna or protein. Default: a guess.", "NAME")] = None,
+    alphabet: shared.Molecule = None,
     model: Annotated[
         str | None, option("meme: sites in each sequence: at-most-one (default), one or any.", "NAME")
     ] = None,
@@ -127,22 +126,12 @@ def discover(
       seqalign motif discover promoters.fa --width 12 --rng 0 --format meme
       seqalign motif discover promoters.fa --method oligo --background all_promoters.fa
     """
-    options = shared.given_options(locals())
-    from seqalign_nb.formats.output import output_stream
-    from seqalign_nb.formats.writing import format_among
+    options = shared.given_options(locals(), "sequences")
+    from seqalign_nb.formats.writing import writing
     from seqalign_nb.profiles.motifs import MOTIF_FORMATS
-    from seqalign_nb.profiles.sites import SITE_FORMATS
 
-    format = format_among(MOTIF_FORMATS | SITE_FORMATS, output, format)
-    with output_stream(output) as stream:  # opened first, so that a bad path is known before the work
-        found = sa.discover_motifs(sa.read(options.pop("sequences")), **options)
+    with writing(output, format, MOTIF_FORMATS) as write:
+        found = sa.discover_motifs(sa.read(sequences), **options)
         if all(each.evalue is not None and each.evalue > 0.05 for each in found):
             print(f"seqalign: no motif is significant at E = {0.05 if found else evalue or 0.05:g}", file=sys.stderr)
-        if format in SITE_FORMATS:
-            stream.writelines(SITE_FORMATS[format](site for each in found for site in each.sites or ()))
-        elif format == "meme":
-            stream.writelines(MOTIF_FORMATS[format](found))
-        elif format == "text":
-            stream.write("\n".join(f"{each}\n{each.sites or ''}\n" for each in found))
-        else:
-            sa.write(found, stream, format=format)
+        write(found)

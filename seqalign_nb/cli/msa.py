@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/cli/09_msa.ipynb #6278fc92
 import os
 import re
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -44,7 +44,7 @@ def msa(
     gap: Annotated[
         str | None, option("OPEN,EXTEND. Scales the method's costs. Default: 11,1, or 5,2 for DNA.", "GAP")
     ] = None,
-    alphabet: Annotated[str | None, option("dna or protein. Default: a guess.", "NAME")] = None,
+    alphabet: shared.Molecule = None,
     to: Annotated[str | None, option("Add the sequences to this alignment, whose columns are kept.", "FILE")] = None,
     keep: Annotated[bool, Option("--keep", help="With --to: the input is an alignment, to be kept too.")] = False,
     anchor: Annotated[
@@ -65,21 +65,20 @@ def msa(
       seqalign msa new.fa --to family.sto --format fasta
       seqalign msa family.fa --anchor HBA_HUMAN:87,MYG_HUMAN:93
     """
-    options: dict[str, Any] = shared.given_options(locals())
+    options = shared.given_options(locals(), "sequences", "keep", "anchor", "tree_output")
     from seqalign_nb.formats.alignment_files import read_rows
-    from seqalign_nb.formats.output import output_stream
-    from seqalign_nb.formats.writing import MULTIPLE_FORMATS, format_among
+    from seqalign_nb.formats.writing import MULTIPLE_FORMATS, PLAIN_FORMATS, writing
 
-    for name in ("sequences", "keep", "anchor", "tree_output"):
-        options.pop(name, None)
     if keep and to is None:
         raise SeqalignError("--keep adds one alignment to another; name the other with --to")
     if tree_output not in (None, "-") and os.path.realpath(str(tree_output)) == os.path.realpath(output):
         raise SeqalignError("the tree would replace the alignment; give --tree-output a file of its own")
-    format, anchors = format_among(MULTIPLE_FORMATS, output, format), list(map(_anchor, anchor or ()))
-    records = sa.read_alignment(sequences, alphabet=alphabet) if keep else read_rows(sequences)
-    with output_stream(output) as stream:  # opened first, so that a bad path is known before the work
-        found = sa.align_multiple(records, anchors=anchors, **options)
-        sa.write(found, stream, format=format)
-    if tree_output is not None:
-        sa.write(sa.build_tree(found), tree_output)
+    anchors, tree_formats = list(map(_anchor, anchor or ())), PLAIN_FORMATS | {"newick": PLAIN_FORMATS["text"]}
+    with (
+        writing(output, format, MULTIPLE_FORMATS) as write,
+        writing(tree_output or "-", None, tree_formats) as write_tree,
+    ):
+        records = sa.read_alignment(sequences, alphabet=alphabet) if keep else read_rows(sequences)
+        write(found := sa.align_multiple(records, anchors=anchors, **options))
+        if tree_output is not None:
+            write_tree(sa.build_tree(found))

@@ -6,52 +6,32 @@
 __all__ = []
 
 # %% ../../nbs/cli/06_search.ipynb #dcaa3de3
-import contextlib
-from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 import seqalign_nb as sa
 from seqalign_nb.cli import shared
 from seqalign_nb.cli.shared import option
-from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/cli/06_search.ipynb #77f8c0bb
-@contextlib.contextmanager
-def _cluster(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise SeqalignError("--scheduler needs Dask: pip install 'seqalign-nb[cluster]'") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise SeqalignError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        yield client
-
-# %% ../../nbs/cli/06_search.ipynb #53642bb3
 def search(
     query: shared.Query,
-    database: Annotated[str, Argument(help="The same, or a file made by 'seqalign index'.")],
+    database: shared.Database,
     literal: Annotated[
         bool, Option("--literal", help="QUERY is a sequence, not a file; so is DATABASE, if no such file exists.")
     ] = False,
     method: Annotated[
         str | None, option("auto (default), exact, filtered, blast, fasta, psi, phi, or a plugin.", "NAME")
     ] = None,
-    evalue: Annotated[float | None, option("Report hits up to this E-value. Default: 10.", "E")] = None,
-    max_hits: Annotated[int | None, option("Report this many targets for each query. Default: 500.", "N")] = None,
+    evalue: shared.Evalue = None,
+    max_hits: shared.MaxHits = None,
     matrix: shared.Matrix = None,
     gap: shared.Gap = None,
     alphabet: Annotated[
         str | None, option("dna or protein, for both sides. Default: a guess for each.", "NAME")
     ] = None,
-    strand: Annotated[str | None, option("For DNA: both (default), plus or minus.", "STRAND")] = None,
+    strand: shared.BothStrands = None,
     translate: Annotated[
         str | None, option("query, database, both or none. Default: the DNA, if the other is protein.", "SIDE")
     ] = None,
@@ -75,7 +55,7 @@ def search(
     pattern: Annotated[str | None, option("phi: a PROSITE or IUPAC pattern, or a regular expression.", "TEXT")] = None,
     rows: shared.Rows = False,
     threads: shared.Threads = None,
-    scheduler: Annotated[str | None, option("Run on the Dask cluster at this address.", "ADDRESS")] = None,
+    scheduler: shared.Scheduler = None,
     format: shared.AnyFormat = None,
     output: shared.Output = "-",
 ) -> None:
@@ -87,26 +67,24 @@ def search(
       seqalign search reads.fq proteins.db --table 11 --format blast6 -o hits.tsv
       seqalign search --literal WHCMYFKD proteins.fa --rows
     """
-    options = shared.given_options(locals())
-    from seqalign_nb.core.hits import as_stream
+    options = shared.given_options(locals(), "database", "scheduler")
+    from seqalign_nb.core.hits import Fleeting
     from seqalign_nb.formats.reading import is_path
+    from seqalign_nb.formats.writing import PAIR_FORMATS, writing
 
-    for name in ("database", "rows", "scheduler"):
-        options.pop(name, None)
-    queries = [sa.Sequence(query, "query")] if literal else shared.read_file(query)
-    if literal and not is_path(database):
-        targets: Any = [sa.Sequence(database, "target")]
-    else:
-        targets = queries if query == database == "-" else database if is_path(database) else shared.read_file(database)
-    with _cluster(scheduler) as executor:
-        stream = as_stream(sa.search(queries, targets, executor=executor, **options), is_kept=False)
-        sa.write(iter(stream) if rows else stream, output, format=format)
+    with writing(output, format, PAIR_FORMATS) as write, shared.cluster(scheduler) as executor:
+        queries = [sa.Sequence(query, "query")] if literal else shared.read_file(query)
+        targets = database if is_path(database) else shared.read_collection(database, literal)
+        hits = Fleeting(
+            sa.search(queries, queries if query == database == "-" else targets, executor=executor, **options)
+        )
+        write(iter(hits) if rows else hits)
 
-
+# %% ../../nbs/cli/06_search.ipynb #53642bb3
 def index(
     database: Annotated[str, Argument(help="A FASTA file of any size, or a FASTQ, GenBank, EMBL or Swiss-Prot file.")],
     output: Annotated[str, Option("--output", "-o", help="The file to make.", metavar="NAME")],
-    alphabet: Annotated[str | None, option("dna or protein. Default: a guess.", "NAME")] = None,
+    alphabet: shared.Molecule = None,
 ) -> None:
     """Store a database in a file that 'search' opens at once.
 

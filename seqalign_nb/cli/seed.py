@@ -123,4 +123,8 @@ def design(
     Example:
       seqalign seed design --weight 11 --count 2 --length 64 --identity 0.7 --rng 0
     """
-    sa.write(sa.design_seeds(**_options(locals())), output, format=format)
+    options = _options(locals())
+    from seqalign_nb.formats.writing import PLAIN_FORMATS, writing
+
+    with writing(output, format, PLAIN_FORMATS) as write:
+        write(sa.design_seeds(**options))

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/cli/01_shared.ipynb #ff87d2f1
+import contextlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Annotated, Any
 
@@ -36,6 +37,12 @@ Gap = Annotated[
 ]
 Alphabet = Annotated[str | None, option("dna, protein, text or cased-text. Default: a guess.", "NAME")]
 Strand = Annotated[str | None, option("plus (default), minus or both.", "STRAND")]
+BothStrands = Annotated[str | None, option("For DNA: both (default), plus or minus.", "STRAND")]
+Molecule = Annotated[str | None, option("dna or protein. Default: a guess.", "NAME")]
+Database = Annotated[str, Argument(help="A file of sequences, or one made by 'seqalign index'; - is standard input.")]
+MaxHits = Annotated[int | None, option("Report this many targets for each query. Default: 500.", "N")]
+Evalue = Annotated[float | None, option("Report hits up to this E-value. Default: 10.", "E")]
+Scheduler = Annotated[str | None, option("Run on the Dask cluster at this address.", "ADDRESS")]
 Threads = Annotated[int | None, option("Default: every core.", "N")]
 Rng = Annotated[int | None, option("A seed. Equal seeds give equal results.", "N")]
 Rows = Annotated[bool, Option("--rows", help="Write each alignment's rows, in place of a table.")]
@@ -52,9 +59,9 @@ TextOrJson = Annotated[str | None, option("text or json. Default: by the output'
 Output = Annotated[str, Option("--output", "-o", help="Default: standard output.", metavar="FILE", show_default=False)]
 
 
-def given_options(arguments: dict[str, Any]) -> dict[str, Any]:
-    """Those of a command's arguments that were given and are keywords of its function."""
-    ours = ("query", "target", "literal", "format", "output")
+def given_options(arguments: dict[str, Any], *others: str) -> dict[str, Any]:
+    """Those of a command's arguments that were given and are keywords of its function, as the `others` are not."""
+    ours = ("query", "target", "literal", "format", "output", "rows", *others)
     return {name: value for name, value in arguments.items() if value is not None and name not in ours}
 
 # %% ../../nbs/cli/01_shared.ipynb #8228e17f
@@ -68,12 +75,36 @@ def read_file(path: str) -> Any:
         raise
 
 
+def read_collection(text: str, literal: bool) -> Any:
+    """The records of a file; or with `literal`, the letters themselves if there is no such file."""
+    from seqalign_nb.formats.reading import is_path
+
+    return sa.SequenceSet([sa.Sequence(text, "target")]) if literal and not is_path(text) else read_file(text)
+
+
 def read_inputs(query: str, target: str, literal: bool) -> tuple[Any, Any]:
     """The queries and the targets."""
     if literal:
         return sa.SequenceSet([sa.Sequence(query, "query")]), sa.SequenceSet([sa.Sequence(target, "target")])
     queries = read_file(query)
     return queries, queries if target == query else read_file(target)
+
+# %% ../../nbs/cli/01_shared.ipynb #d61eebca
+@contextlib.contextmanager
+def cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise SeqalignError("--scheduler needs Dask: pip install 'seqalign-nb[cluster]'") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SeqalignError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        yield client
 
 # %% ../../nbs/cli/01_shared.ipynb #19cac601
 def with_scheme(options: dict[str, Any], queries: Any, targets: Any) -> dict[str, Any]:

@@ -51,9 +51,11 @@ def significance(
       seqalign significance a.fa b.fa --method database --database proteins.fa
     """
     options = shared.given_options(locals())
-    for name in options.keys() & {"background", "database"}:
-        options[name] = sa.read(options[name])
-    queries, targets = shared.read_inputs(query, target, literal)
-    options = shared.with_scheme(options, queries, targets)
-    verdicts = shared.each_pair(lambda *pair: [sa.significance(*pair, **options)], queries, targets)
-    sa.write(verdicts, output, format=format)
+    from seqalign_nb.formats.writing import PLAIN_FORMATS, writing
+
+    with writing(output, format, PLAIN_FORMATS) as write:
+        for name in options.keys() & {"background", "database"}:
+            options[name] = sa.read(options[name])
+        queries, targets = shared.read_inputs(query, target, literal)
+        options = shared.with_scheme(options, queries, targets)
+        write(shared.each_pair(lambda *pair: [sa.significance(*pair, **options)], queries, targets))

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.errors import SeqalignError, one_of
 
 _BYTE = np.dtype(np.uint8)
 Codes: TypeAlias = NDArray[Any]  # read-only; uint8 for molecules, uint32 for text
@@ -43,6 +43,10 @@ class Alphabet:
             raise SeqalignError(_complaint(self, text, codes.index(255), owner))
         return np.frombuffer(codes, _BYTE)
 
+    def _decode(self, codes: Codes) -> str:
+        """The letters of a molecule's codes, in upper case."""
+        return codes.astype(np.uint8, copy=False).tobytes().translate(self.letters.encode().ljust(256, b"-")).decode()
+
     def __repr__(self) -> str:
         return f"Alphabet({self.name!r})"
 
@@ -57,16 +61,21 @@ def _fold_case(text: str) -> str:
     return "".join(next(form for form in (c.casefold(), c.lower(), c) if len(form) == 1) for c in text)
 
 
+_CORRECT_IT = "correct or remove it"
+
+
 def _complaint(alphabet: Alphabet, text: str, position: int, owner: str) -> str:
-    letter = text[position]
-    if letter in "-.":
-        advice = "remove the gaps from sequences that are already aligned"
-    elif alphabet is DNA and letter.isascii() and letter.upper() in PROTEIN.letters:
-        advice = "correct it, or choose alphabet 'protein' if this is a protein"
-    else:
-        advice = "remove it, or choose alphabet 'text' to align any characters"
-    kind = "nucleotide" if alphabet is DNA else "amino acid"
+    letter, kind = text[position], "nucleotide" if alphabet is DNA else "amino acid"
+    advice = "remove the gaps from sequences that are already aligned" if letter in "-." else _CORRECT_IT
+    if alphabet is DNA and letter.isascii() and letter.upper() in PROTEIN.letters:
+        kind += " (is this a protein?)"
     return f"{owner} has {letter!r} at position {position + 1} (index {position}), which is no {kind}; {advice}"
+
+
+def offering_alphabets(error: SeqalignError) -> SeqalignError:
+    """A complaint about a letter, with the further advice that a function which takes any alphabet can give."""
+    choice = "'protein'" if "(is this a protein?)" in str(error) else "'text' to align any characters"
+    return SeqalignError(f"{error}, or choose alphabet {choice}") if str(error).endswith(_CORRECT_IT) else error
 
 # %% ../../nbs/core/01_alphabets.ipynb #cb64bce5
 DNA = Alphabet("dna", "ACGTRYSWKMBDHVN")
@@ -80,15 +89,19 @@ _NAMED = {"dna": DNA, "rna": DNA, "protein": PROTEIN, "text": TEXT, "cased-text"
 
 def as_alphabet(alphabet: str | Alphabet) -> Alphabet:
     """The alphabet itself, or the one with that name."""
-    if isinstance(alphabet, Alphabet):
-        return alphabet
-    if str(alphabet).lower() not in _NAMED:
-        raise SeqalignError(f"unknown alphabet {alphabet!r}; choose from {', '.join(_NAMED)}")
-    return _NAMED[alphabet.lower()]
+    return alphabet if isinstance(alphabet, Alphabet) else _NAMED[one_of("alphabet", alphabet, _NAMED)]
+
+
+def molecule(alphabet: str | Alphabet) -> Alphabet:
+    """The same, for a method that needs DNA or protein."""
+    if (found := as_alphabet(alphabet)) not in (DNA, PROTEIN):
+        raise SeqalignError(f"this needs DNA or protein, not the alphabet {found.name!r}")
+    return found
 
 # %% ../../nbs/core/01_alphabets.ipynb #5150d386
 _BASE_SETS = ("A", "C", "G", "T", "AG", "CT", "CG", "AT", "GT", "AC", "CGT", "AGT", "ACT", "ACG", "ACGT")
 BASES_OF = dict(zip(DNA.letters, _BASE_SETS, strict=True))
+AMINO_ACIDS_OF = {"B": "DN", "Z": "EQ", "J": "IL", "X": PROTEIN.letters[:20], "U": "C", "O": "K"}
 
 # %% ../../nbs/core/01_alphabets.ipynb #c1738c09
 _COMPLEMENT = str.maketrans("ACGTURYKMBDHVacgturykmbdhv", "TGCAAYRMKVHDBtgcaayrmkvhdb")

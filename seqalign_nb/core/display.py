@@ -28,6 +28,12 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else "·" for c in text)
 
 
+def one_word(name: str, otherwise: str) -> str:
+    """An id for a format whose fields are parted by white space, and whose comments start with "#"."""
+    word = printable("_".join(name.split())) or otherwise
+    return "_" + word if word.startswith("#") else word
+
+
 def _blocks(upper: Row, marks: str, lower: Row, width: int) -> Iterator[list[tuple[str, str, str]]]:
     rows = (upper, lower)
     names = [printable(row.name if len(row.name) <= 24 else row.name[:21] + "...") for row in rows]

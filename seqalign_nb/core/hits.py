@@ -7,10 +7,10 @@ __all__ = ['Hit', 'Hits']
 
 # %% ../../nbs/core/09_hits.ipynb #fe82d0f4
 from collections import Counter, abc
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any, NamedTuple, TextIO, overload
+from typing import Any, NamedTuple, overload
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.display import power_of_ten, printable
@@ -195,8 +195,15 @@ class Hits(abc.Sequence[Hit]):
         ]
         return pandas.DataFrame(rows, columns=_COLUMNS.split())
 
+    def _lines(self) -> Iterator[str]:
+        yield f"{self._heading}\n"
+        yield from (_report(Answer(*each)) for each in self.by_query())
+
     def __str__(self) -> str:
-        return f"{self._heading}\n{''.join(_report(Answer(*each)) for each in self.by_query())}".rstrip()
+        return "".join(self._lines()).rstrip()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Hits, (iter([Answer(*each) for each in self.by_query()]), self._heading, self._stages)
 
     def __repr__(self) -> str:
         return f"Hits({len(self)} hits of {len(self._answers)} queries)"
@@ -206,21 +213,11 @@ class Hits(abc.Sequence[Hit]):
         return table_as_html(self._heading + "\nNo hits" * (not self), rows, len(self))
 
 # %% ../../nbs/core/09_hits.ipynb #c9d7cb17
-@dataclass(frozen=True)
-class Stream:
-    """Hits that are to be written, once."""
+class Fleeting(Hits):
+    """The hits of a search that has not been read yet, to be read once."""
 
-    heading: str
-    answers: Callable[[], Iterator[Any]]
+    def __init__(self, hits: Hits) -> None:
+        super().__init__(hits._waiting, hits._heading, hits._stages)
 
-    def __iter__(self) -> Iterator[Hit]:
-        return chain.from_iterable(hits for _, hits in self.answers())
-
-    def write_text(self, stream: TextIO) -> None:
-        stream.write(f"{self.heading}\n")
-        stream.writelines(_report(Answer(*each)) for each in self.answers())
-
-
-def as_stream(hits: Hits, is_kept: bool = True) -> Stream:
-    """The hits for writing. Unless they are kept, `hits` is of no use afterwards."""
-    return Stream(hits._heading, hits.by_query if is_kept else lambda: hits._waiting)
+    def by_query(self) -> Iterator[tuple[Sequence, list[Hit]]]:
+        return self._waiting

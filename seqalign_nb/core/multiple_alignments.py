@@ -15,7 +15,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, as_alphabet, census, guess_alphabet
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, census, guess_alphabet, molecule
 from seqalign_nb.core.multiple_views import many_rows_as_html, many_rows_as_text
 from seqalign_nb.core.sequences import Sequence, SequenceLike, SequenceSet, is_sequence, owner
 from seqalign_nb.runtime.errors import SeqalignError
@@ -23,13 +23,6 @@ from seqalign_nb.runtime.errors import SeqalignError
 GAP = 31
 
 # %% ../../nbs/core/11_multiple_alignments.ipynb #e0121da4
-def molecule(alphabet: str | Alphabet) -> Alphabet:
-    """The alphabet, which must be DNA or protein."""
-    if (found := as_alphabet(alphabet)) not in (DNA, PROTEIN):
-        raise SeqalignError(f"this needs DNA or protein, not the alphabet {found.name!r}")
-    return found
-
-
 def _table_of(records: SequenceSet, alphabet: Alphabet) -> NDArray[np.uint8]:
     table = np.empty((len(records), len(records[0])), np.uint8)
     for number, record in enumerate(records):
@@ -39,10 +32,7 @@ def _table_of(records: SequenceSet, alphabet: Alphabet) -> NDArray[np.uint8]:
                 f"{name} has {len(record)} columns, but the first row has {table.shape[1]}; "
                 "the rows of an alignment are of one length, so align them first, or save A2M with its gaps"
             )
-        try:
-            table[number] = alphabet.encode(record.letters.replace("-", "A"), name)
-        except SeqalignError as error:
-            raise SeqalignError(str(error).replace(", or choose alphabet 'text' to align any characters", "")) from None
+        table[number] = alphabet.encode(record.letters.replace("-", "A"), name)
         table[number, np.frombuffer(record.letters.encode(), np.uint8) == ord("-")] = GAP
     return table
 

@@ -109,14 +109,15 @@ def load_plugin(kind: str, name: str) -> Any:
 
 # %% ../../nbs/core/06_registry.ipynb #686cbd9d
 def method_for(kind: str, method: Any, options: dict[str, Any]) -> Any:
-    """The function that `method` is or names, which takes a task and must know all these keywords."""
+    """The function that `method` is or names, which takes one argument and must know all these keywords."""
     function = load_plugin(kind, method) if isinstance(method, str) else method
     function = function() if isinstance(function, type) else function
     if not callable(function) or not (parameters := list(inspect.signature(function).parameters.values())):
-        raise PluginError(f"method must be a name, or a function that takes a task, not {function!r}")
+        raise PluginError(f"method must be a name, or a function as docs/plugins.md describes, not {function!r}")
     unknown = sorted(options.keys() - {each.name for each in parameters[1:]})
     if unknown and not any(each.kind is each.VAR_KEYWORD for each in parameters):
-        names = ", ".join(each.name for each in parameters[1:]) or "none (other methods have some)"
+        names = ", ".join(each.name for each in parameters[1:] if each.name not in ("rng", "threads"))
+        names = names or "none (other methods have some)"
         raise SeqalignError(f"method {method!r} has no option {unknown[0]!r}; its own are: {names}")
     return function
 

@@ -7,7 +7,7 @@ __all__ = ['Sequence', 'SequenceSet']
 
 # %% ../../nbs/core/03_sequences.ipynb #4c8371f3
 from collections import abc
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, overload
@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqalign_nb.core.alphabets import DNA, Alphabet, Census, Codes, census, reverse_complement
+from seqalign_nb.core.display import printable
 from seqalign_nb.core.features import Feature
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.records import quick
@@ -42,6 +43,10 @@ class Sequence:
     def __post_init__(self) -> None:
         if not isinstance(self.letters, str):
             raise SeqalignError(f"a Sequence's letters must be a str, not {type(self.letters).__name__}")
+        if not (isinstance(self.id, str) and isinstance(self.description, str)):
+            raise SeqalignError(
+                f"a Sequence's id and description must be str, not {self.id!r} and {self.description!r}"
+            )
         if self.quality is not None and len(self.quality) != len(self.letters):
             raise SeqalignError(f"record {self.id!r} has {len(self)} letters but {len(self.quality)} qualities")
 
@@ -117,6 +122,10 @@ class Packed(NamedTuple):
     offsets: NDArray[np.int64]
 
 # %% ../../nbs/core/03_sequences.ipynb #b632a3b7
+def _numbered(position: int, letters: str) -> Sequence:
+    return Sequence(letters, f"seq{position + 1}")
+
+
 class SequenceSet(abc.Sequence[Sequence]):
     """Sequences in order. Index by position, slice or id. Bare strings are named `seq1`, `seq2` and so on.
 
@@ -130,6 +139,7 @@ class SequenceSet(abc.Sequence[Sequence]):
         ]
         self._encodings: dict[Alphabet, Packed] = {}
         self._counted: list[Census] = []
+        self._make: Callable[[int, str], Sequence] = _numbered
         self.source = source
 
     def __len__(self) -> int:
@@ -143,8 +153,9 @@ class SequenceSet(abc.Sequence[Sequence]):
         if isinstance(key, slice):
             return SequenceSet((self[k] for k in range(len(self))[key]), source=self.source)
         if not isinstance(key, str):
-            thing = self._things[key]  # a bare string becomes a record only when asked for
-            return Sequence(thing, f"seq{key % len(self) + 1}") if isinstance(thing, str) else thing
+            if isinstance(thing := self._things[key], str):  # bare letters become a record only when asked for
+                thing = self._things[key] = self._make(key % len(self), thing)
+            return thing
         positions = self._positions.get(key, [])
         if len(positions) > 1:
             raise SeqalignError(f"the id {key!r} is ambiguous: it names positions {positions}; index by position")
@@ -160,7 +171,7 @@ class SequenceSet(abc.Sequence[Sequence]):
 
     def __repr__(self) -> str:
         names = ", ".join(record.id for record in self[:4]) + (", ..." if len(self) > 4 else "")
-        return f"SequenceSet({len(self)} sequences, {sum(map(len, self._things))} letters: {names})"
+        return f"SequenceSet({len(self)} sequences, {sum(map(len, self._things))} letters: {printable(names)})"
 
     @cached_property
     def _offsets(self) -> NDArray[np.int64]:
@@ -176,6 +187,13 @@ class SequenceSet(abc.Sequence[Sequence]):
         for position, record in enumerate(self):
             positions.setdefault(record.id, []).append(position)
         return positions
+
+# %% ../../nbs/core/03_sequences.ipynb #5c28bf52
+def deferred(texts: list[str], make: Callable[[int, str], Sequence], source: str) -> SequenceSet:
+    """A collection whose record at each position is `make(position, texts[position])`."""
+    records = SequenceSet(source=source)
+    records._things, records._texts, records._make = list(texts), texts, make
+    return records
 
 # %% ../../nbs/core/03_sequences.ipynb #4dded2e8
 class _UnknownId(SeqalignError, KeyError):

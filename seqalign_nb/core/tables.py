@@ -6,7 +6,10 @@
 __all__ = []
 
 # %% ../../nbs/core/07_tables.ipynb #c3b3d4a5
+from collections import abc
+from collections.abc import Iterable
 from html import escape
+from typing import TypeVar
 
 from seqalign_nb.core.display import printable
 
@@ -45,3 +48,32 @@ def table_as_html(heading: str, rows: list[list[str]], total: int) -> str:
     lines = "<br>".join(escape(printable(each)) for each in heading.split("\n"))
     look = 'class="tex2jax_ignore mathjax_ignore" style="font-size:13px;overflow-x:auto"'
     return f"<div {look}><p>{lines}</p>{table}{rest}</div>"
+
+# %% ../../nbs/core/07_tables.ipynb #9e14ad47
+_Part = TypeVar("_Part")
+
+
+class Listing(abc.Sequence[_Part]):
+    """A list that shows as a table under `_COLUMNS`."""
+
+    _COLUMNS: tuple[str, ...]
+
+    def _heading(self) -> str:
+        raise NotImplementedError
+
+    def _cells(self, part: _Part) -> list[str]:
+        raise NotImplementedError
+
+    def _rows(self, parts: Iterable[_Part]) -> list[list[str]]:
+        rows = list(map(self._cells, parts))
+        used = [k for k in range(len(self._COLUMNS)) if any(row[k] for row in rows)]
+        return [[row[k] for k in used] for row in (self._COLUMNS, *rows)]
+
+    def __str__(self) -> str:
+        return f"{self._heading()}\n{table_as_text(self._rows(self))}".rstrip()
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self._heading()})"
+
+    def _repr_html_(self) -> str:
+        return table_as_html(self._heading(), self._rows(self[:12]), len(self))

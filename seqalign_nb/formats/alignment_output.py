@@ -10,15 +10,13 @@ import re
 import warnings
 from collections.abc import Callable
 
+from seqalign_nb.core.display import one_word
 from seqalign_nb.core.multiple_alignments import MultipleAlignment
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/13_alignment_output.ipynb #5a6b86fa
 def _names(alignment: MultipleAlignment) -> list[str]:
-    words = [
-        re.sub(r"^(?=#|//|[*:.]+$)", "_", "_".join(name.split())) or f"seq{k}"
-        for k, name in enumerate(alignment.ids, 1)
-    ]
+    words = [re.sub(r"^(?=//|[*:.]+$)", "_", one_word(name, f"seq{k}")) for k, name in enumerate(alignment.ids, 1)]
     taken, uses, names = set(words), dict.fromkeys(words, 0), []
     for word in words:
         uses[word] += 1

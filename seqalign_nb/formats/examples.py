@@ -8,7 +8,7 @@ __all__ = ['example']
 # %% ../../nbs/formats/07_examples.ipynb #6dd78e61
 from seqalign_nb.core.sequences import SequenceSet
 from seqalign_nb.formats.reading import read
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.errors import SeqalignError, one_of
 
 # %% ../../nbs/formats/07_examples.ipynb #fac5859d
 def example(name: str) -> SequenceSet:
@@ -21,8 +21,7 @@ def example(name: str) -> SequenceSet:
 
     folder = files("seqalign_nb") / "data" / "examples"
     known = {file.name.partition(".")[0]: file for file in folder.iterdir() if file.name.endswith((".fa", ".fa.gz"))}
-    if name not in known:
-        raise SeqalignError(f"unknown example {name!r}; choose from {', '.join(sorted(known))}")
+    name = one_of("example", name, sorted(known))
     with known[name].open("rb") as stream:
         records = read(stream)
     records.source = f"example {name!r}"

@@ -8,8 +8,9 @@ __all__ = []
 # %% ../../nbs/formats/03_fasta.ipynb #7bf72208
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 
-from seqalign_nb.core.sequences import Sequence
+from seqalign_nb.core.sequences import Sequence, SequenceSet, deferred
 from seqalign_nb.formats.headers import titled
 from seqalign_nb.formats.text import Text, excerpt
 
@@ -101,16 +102,20 @@ def _pairs(text: Text, start: int) -> Iterator[tuple[str, str]]:
         start = end
 
 # %% ../../nbs/formats/03_fasta.ipynb #8b0665fe
-def parse_fasta(text: Text, records_before: int = 0) -> list[Sequence]:
+def _record(headers: list[str], records_before: int, position: int, letters: str) -> Sequence:
+    return titled(headers[position], letters, records_before + position + 1)
+
+
+def parse_fasta(text: Text, records_before: int = 0) -> SequenceSet:
     """The records of a FASTA file, or the one sequence of a file with no header."""
     first = re.search(r"^[ \t]*>", text.content, re.MULTILINE)
     if not first:
-        return [titled("", _bare_letters(text), 1)]
+        return SequenceSet([titled("", _bare_letters(text), 1)], source=text.name)
     for number, line in enumerate(text.content[: first.start()].split("\n"), 1):
         if holds_residues(line) or _GLUED.match(line):
             raise text.error(number, f"{excerpt(line)} has no header; put a line that starts with '>' above it")
-    pairs = _pairs(text, first.end() - 1)
-    return [titled(header, letters, number) for number, (header, letters) in enumerate(pairs, records_before + 1)]
+    headers, letters = map(list, zip(*_pairs(text, first.end() - 1), strict=True))
+    return deferred(letters, partial(_record, headers, records_before), text.name)
 
 # %% ../../nbs/formats/03_fasta.ipynb #684117b0
 def _looks_like_letters(words: list[str]) -> bool:

@@ -7,20 +7,19 @@ __all__ = []
 
 # %% ../../nbs/formats/10_genome_formats.ipynb #865ccd8c
 from collections.abc import Iterable, Iterator
-from typing import TextIO
 
 from seqalign_nb.core.alignments import Alignment
-from seqalign_nb.core.display import power_of_ten
+from seqalign_nb.core.display import one_word, power_of_ten
 from seqalign_nb.formats.sam import differences
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/10_genome_formats.ipynb #e7417517
-def with_names(alignments: Iterable[Alignment]) -> Iterator[tuple[Alignment, str, str]]:
+def _with_names(alignments: Iterable[Alignment]) -> Iterator[tuple[Alignment, str, str]]:
     """Each alignment that pairs some letters, with one-word names for its query and its target."""
     seen: dict[tuple[str, str], int] = {}
     for each in alignments:
         if "=" in each.cigar or "X" in each.cigar:
-            names = {role: "_".join(getattr(each, role).id.split()) or role for role in ("query", "target")}
+            names = {role: one_word(getattr(each, role).id, role) for role in ("query", "target")}
             for role, name in names.items():
                 if seen.setdefault((role, name), digest := hash(getattr(each, role).letters)) != digest:
                     raise SeqalignError(
@@ -29,24 +28,25 @@ def with_names(alignments: Iterable[Alignment]) -> Iterator[tuple[Alignment, str
             yield each, names["query"], names["target"]
 
 
-def write_paf(alignments: Iterable[Alignment], stream: TextIO) -> None:
+def as_paf(alignments: Iterable[Alignment]) -> Iterator[str]:
     """Twelve columns, then the tags NM (differences), AS (the score, rounded), ev (the E-value) and cg (the CIGAR)."""
-    for each, query, target in with_names(alignments):
+    for each, query, target in _with_names(alignments):
         places = query, len(each.query), *each.query_span, each.strand, target, len(each.target), *each.target_span
         unlike = differences(each)
         tags = [f"NM:i:{unlike}", f"AS:i:{round(each.score)}"]
         tags += [] if each.bits is None else [f"ev:f:{power_of_ten(each._verdict.log10_evalue)}"]
-        print(*places, each.length - unlike, each.length, 255, *tags, f"cg:Z:{each.cigar}", sep="\t", file=stream)
+        yield "\t".join(map(str, [*places, each.length - unlike, each.length, 255, *tags, f"cg:Z:{each.cigar}\n"]))
 
 
-def write_maf(alignments: Iterable[Alignment], stream: TextIO) -> None:
+def as_maf(alignments: Iterable[Alignment]) -> Iterator[str]:
     """A header, then a paragraph for each alignment."""
-    stream.write("##maf version=1\n\n")
-    for each, query, target in with_names(alignments):
+    yield "##maf version=1\n\n"
+    for each, query, target in _with_names(alignments):
         if not each.scheme.alphabet.letters:
             raise SeqalignError("MAF holds DNA or protein, not text; write json or text")
         (start, end), (first, last), (upper, lower) = each.query_span, each.target_span, each.rows
+        query += "_query" * (query == target and each.query.letters != each.target.letters)
         counted = start if each.strand == "+" else len(each.query) - end
-        stream.write(f"a score={each.score}\n")
-        stream.write(f"s {target} {first} {last - first} + {len(each.target)} {lower}\n")
-        stream.write(f"s {query} {counted} {end - start} {each.strand} {len(each.query)} {upper}\n\n")
+        yield f"a score={each.score}\n"
+        yield f"s {target} {first} {last - first} + {len(each.target)} {lower}\n"
+        yield f"s {query} {counted} {end - start} {each.strand} {len(each.query)} {upper}\n\n"

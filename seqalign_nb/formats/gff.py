@@ -10,15 +10,22 @@ from collections.abc import Mapping
 from urllib.parse import quote
 
 # %% ../../nbs/formats/15_gff.ipynb #a99fa171
+GFF_HEADER = "##gff-version 3\n"
+
+
 def gff_id(name: str) -> str:
     """A sequence's id, as the first column has it."""
-    return quote(name, safe=":^*$@!+?|") or "."
+    return quote(name, errors="backslashreplace", safe=":^*$@!+?|") or "."
 
 
 def gff_line(
     target_id: str, kind: str, span: tuple[int, int], strand: str, notes: Mapping[str, object], score: object = None
 ) -> str:
     """The line for a half-open span. Notes that are None are left out, and a CDS has phase 0."""
-    values = ((key, quote(str(value), safe=" :/()[]{}<>|*+?^$")) for key, value in notes.items() if value is not None)
+    values = (
+        (key, quote(str(value), errors="backslashreplace", safe=" :/()[]{}<>|*+?^$"))
+        for key, value in notes.items()
+        if value is not None
+    )
     columns = gff_id(target_id), "seqalign", kind, span[0] + 1, span[1], "." if score is None else score, strand
     return "\t".join([*map(str, columns), "0" if kind == "CDS" else ".", ";".join(map("=".join, values))]) + "\n"

@@ -32,17 +32,36 @@ def _open(path: Path, mode: Any, compression: Any) -> Any:
 
 
 @contextlib.contextmanager
+def _draft(temporary: Path) -> Iterator[Path]:
+    """A path to write to. If the block ends well, the file is `temporary`; until then it has no name, if it can."""
+    with contextlib.ExitStack() as stack:
+        try:
+            descriptor = os.open(temporary.parent, getattr(os, "O_TMPFILE", 0) | os.O_RDWR, 0o666)
+            stack.callback(os.close, descriptor)
+            draft = Path(f"/proc/self/fd/{descriptor}")
+            open(draft, "r+b").close()
+        except OSError:  # another system, or a file system that cannot
+            draft = temporary
+        yield draft
+        if draft != temporary:
+            try:
+                os.link(draft, temporary, src_dir_fd=descriptor)  # naming any descriptor makes Python follow the link
+            except OSError:
+                shutil.copyfile(draft, temporary)
+
+
+@contextlib.contextmanager
 def _replacing(path: Path, is_binary: bool) -> Iterator[Any]:
     compression = COMPRESSIONS.get(path.suffix.lower())
     is_descriptor = re.fullmatch(r"/dev/std(out|err)|/(dev|proc/\w+)/fd/\d+", str(path))  # may lead to a shell's file
     if is_descriptor or (path.exists() and not path.is_file()):
-        with _open(path, "at", compression) as stream:
+        with _open(path, "ab" if is_binary else "at", compression) as stream:
             yield stream
         return
     path = path.resolve()
     temporary = path.with_name(f".{path.name[:50]}.{os.urandom(6).hex()}.part")
     try:
-        with _open(temporary, "w+b" if is_binary else "wt", compression) as stream:
+        with _draft(temporary) as draft, _open(draft, "w+b" if is_binary else "wt", compression) as stream:
             yield stream
             if is_binary:  # a database must be whole on the disk before it takes the name
                 stream.flush()

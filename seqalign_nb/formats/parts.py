@@ -49,4 +49,4 @@ def read_in_parts(source: Any, size: int) -> Iterator[SequenceSet]:
         text = as_text(block, name, lines)
         part = parse_fasta(text, records)
         lines, records = lines + text.content.count("\n"), records + len(part)
-        yield SequenceSet(part, source=name)
+        yield part

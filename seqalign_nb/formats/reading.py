@@ -8,15 +8,16 @@ __all__ = ['read']
 # %% ../../nbs/formats/06_reading.ipynb #f1a234cd
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from seqalign_nb.core.sequences import Sequence, SequenceSet, is_sequence
 from seqalign_nb.formats.annotated import FIRST_LINE, parse_annotated
+from seqalign_nb.formats.database_files import is_database_file, stored_records
 from seqalign_nb.formats.fasta import parse_fasta
 from seqalign_nb.formats.fastq import parse_fastq
 from seqalign_nb.formats.text import Source, Text, read_text
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.errors import SeqalignError, one_of
 
 # %% ../../nbs/formats/06_reading.ipynb #792f98fd
 ALIGNMENT_HEADERS = {
@@ -52,11 +53,13 @@ def _refuse_foreign(text: Text, end: int) -> None:
             return
 
 # %% ../../nbs/formats/06_reading.ipynb #821c31c8
-_PARSERS = {"fasta": parse_fasta, "fastq": parse_fastq} | dict.fromkeys(["genbank", "embl", "swiss"], parse_annotated)
+_PARSERS: dict[str, Callable[[Text], Iterable[Sequence]]] = {"fasta": parse_fasta, "fastq": parse_fastq}
+_PARSERS |= dict.fromkeys(["genbank", "embl", "swiss"], parse_annotated)
 
 
-def parse_text(text: Text, format: str) -> list[Sequence]:
-    return _PARSERS[format](text)
+def parse_text(text: Text, format: str) -> SequenceSet:
+    records = _PARSERS[format](text)
+    return records if isinstance(records, SequenceSet) else SequenceSet(records, source=text.name)
 
 
 def find_format(text: Text) -> str:
@@ -71,16 +74,17 @@ def find_format(text: Text) -> str:
 
 # %% ../../nbs/formats/06_reading.ipynb #a62f2757
 def read(source: Source, *, format: str | None = None) -> SequenceSet:
-    """The sequences in a file, in order.
+    """The sequences in a file, or in a database made by `index`, in order.
 
     `source` is a path, "-" for standard input, or an open file; it may be compressed. `format` is "fasta", "fastq",
     "genbank", "embl" or "swiss", and by default is found from the content. Raises `SeqalignError`, naming the file
     and the cause, if it cannot all be read, and `LimitError` if its text would pass the memory budget.
     """
-    if format is not None and str(format).lower() not in _PARSERS:
-        raise SeqalignError(f"unknown format {format!r}; choose from {', '.join(_PARSERS)}")
+    named = None if format is None else one_of("format", format, _PARSERS)
+    if named is None and isinstance(source, str | os.PathLike) and is_database_file(source):
+        return stored_records(source)
     text = read_text(source)
-    return SequenceSet(parse_text(text, find_format(text) if format is None else format.lower()), source=text.name)
+    return parse_text(text, named or find_format(text))
 
 # %% ../../nbs/formats/06_reading.ipynb #da75d520
 def is_path(thing: Any, is_text: bool = False) -> bool:

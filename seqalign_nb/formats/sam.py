@@ -6,11 +6,11 @@
 __all__ = []
 
 # %% ../../nbs/formats/08_sam.ipynb #157148ad
-import shutil
+import re
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import groupby
-from typing import TextIO
 from urllib.parse import quote
 
 import numpy as np
@@ -21,8 +21,11 @@ from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/08_sam.ipynb #8b667c74
+_quoted = partial(quote, errors="backslashreplace")
+
+
 def _query_name(query: Sequence) -> str:
-    name = quote(query.id or "query", safe="!\"#$&'()*+,/:;<=>?[\\]^`{|}")
+    name = _quoted(query.id or "query", safe="!\"#$&'()*+,/:;<=>?[\\]^`{|}")
     if len(name) > 254:
         raise SeqalignError(f"SAM allows a query's name 254 characters; shorten {name[:40]}...")
     return "%2A" if name == "*" else name
@@ -30,7 +33,7 @@ def _query_name(query: Sequence) -> str:
 
 def _target_name(target: Sequence) -> str:
     name = target.id or "target"
-    return quote(name[0], safe="!#$&+/:;?@^|") + quote(name[1:], safe="!#$&*+/:;=?@^|")
+    return _quoted(name[0], safe="!#$&+/:;?@^|") + _quoted(name[1:], safe="!#$&*+/:;=?@^|")
 
 # %% ../../nbs/formats/08_sam.ipynb #f1b878f0
 def differences(alignment: Alignment) -> int:
@@ -74,6 +77,8 @@ def _line(alignment: Alignment, flag: int) -> str:
             before + alignment.cigar + after,
         ]
     is_dna = getattr(alignment, "alignment", alignment).scheme.alphabet is DNA
+    if re.search("[^!-~]", query.quality or ""):
+        raise SeqalignError(f"the qualities of {query.id or 'the query'!r} must be characters from '!' to '~'")
     letters = query.letters.replace("U", "T").replace("u", "t")
     content = [letters, query.quality or "*"] if letters and is_dna else ["*", "*"]
     return "\t".join([_query_name(query), str(flag), *place, "*", "0", "0", *content, *tags]) + "\n"
@@ -98,8 +103,8 @@ def _enter(targets: dict[str, str], more: Iterable[Sequence]) -> None:
             raise SeqalignError(f"two different targets are named {_target_name(target)!r}; SAM needs a name for each")
 
 
-def write_sam(alignments: Iterable[Alignment], stream: TextIO, references: Iterable[Sequence] = ()) -> None:
-    """Write a header and the alignments. The primary is the best of a query's first consecutive run."""
+def as_sam(alignments: Iterable[Alignment], references: Iterable[Sequence] = ()) -> Iterator[str]:
+    """A header and the alignments. The primary is the best of a query's first consecutive run."""
     targets: dict[str, str] = {}
     _enter(targets, references)
     queries: dict[str, int] = {}
@@ -114,8 +119,8 @@ def write_sam(alignments: Iterable[Alignment], stream: TextIO, references: Itera
                 raise SeqalignError(f"two different queries are named {name!r}; SAM needs a name for each")
             if is_new or _is_mapped(group[0]):
                 body.writelines(map(_line, group, _flags(group, is_new)))
-        stream.write("@HD\tVN:1.6\tSO:unsorted\n")
-        stream.writelines(f"@SQ\tSN:{name}\tLN:{len(letters)}\n" for name, letters in targets.items())
-        stream.write("@PG\tID:seqalign\tPN:seqalign\n")
+        yield "@HD\tVN:1.6\tSO:unsorted\n"
+        yield from (f"@SQ\tSN:{name}\tLN:{len(letters)}\n" for name, letters in targets.items())
+        yield "@PG\tID:seqalign\tPN:seqalign\n"
         body.seek(0)
-        shutil.copyfileobj(body, stream)
+        yield from iter(lambda: body.read(2**16), "")

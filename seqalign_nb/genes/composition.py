@@ -18,7 +18,7 @@ from seqalign_nb.core.sequences import SequenceLike, as_sequence, is_sequence, o
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.genes.genes import Gene
 from seqalign_nb.pairwise.many import codes_of
-from seqalign_nb.runtime.errors import whole_number
+from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.limits import require_memory
 
 CODONS = list(map("".join, product("ACGT", repeat=3)))
@@ -46,6 +46,8 @@ def gc_content(
 
     `by_frame` adds a last axis, for the positions that are 0, 1 and 2 modulo 3. With no known base, the share is NaN.
     """
+    if step is not None and window is None:
+        raise SeqalignError("step is the distance between windows; give window as well")
     record = as_sequence(sequence)
     codes, width = (
         DNA.encode(record.letters, owner(record, "the sequence")),

@@ -97,11 +97,7 @@ def self_training(task: GeneTask, *, min_length: int = 90) -> Iterator[Gene]:
         )
         record, lacks = records[number], (bool(known.lacks_start[k]), bool(known.lacks_stop[k]))
         bases = codes[places[k] : places[k] + 6]
-        word = (
-            "".join(DNA.letters[code] for code in bases)
-            if places[k] >= 0 and not lacks[0] and bases.max() < 4
-            else None
-        )
+        word = DNA._decode(bases) if places[k] >= 0 and not lacks[0] and bases.max() < 4 else None
         span = (len(record) - right, len(record) - left) if is_turned else (left, right)
         yield Gene(record, span, "+-"[bool(is_minus[at]) != is_turned], task.table, *lacks, float(scores[at]), word)
 

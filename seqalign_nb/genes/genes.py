@@ -6,20 +6,21 @@
 __all__ = ['Gene', 'Genes']
 
 # %% ../../nbs/genes/05_genes.ipynb #5695038b
-import io
 import re
 import warnings
-from collections import Counter, abc
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, overload
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, reverse_complement
+from seqalign_nb.core.display import one_word
 from seqalign_nb.core.genetic_codes import translate
 from seqalign_nb.core.sequences import Sequence, SequenceSet
-from seqalign_nb.core.tables import table_as_html, table_as_text
-from seqalign_nb.formats.gff import gff_id, gff_line
-from seqalign_nb.formats.writing import write
+from seqalign_nb.core.tables import Listing
+from seqalign_nb.formats.fasta_output import as_fasta
+from seqalign_nb.formats.gff import GFF_HEADER, gff_id, gff_line
+from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats, by_parts
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/genes/05_genes.ipynb #73963275
@@ -57,7 +58,7 @@ class Gene:
     def protein(self) -> str:
         """The translation, without the stop."""
         aminos = translate(DNA.encode(self.letters), self.table)[: None if self.lacks_stop else -1]
-        letters = aminos.tobytes().translate(PROTEIN.letters.encode().ljust(256)).decode()
+        letters = PROTEIN._decode(aminos)
         return letters if self.lacks_start else "M" + letters[1:]
 
     def _open_ends(self) -> tuple[bool, bool]:
@@ -72,8 +73,8 @@ class Gene:
         names = "id target_id span strand table lacks_start lacks_stop score ribosome_site protein"
         return {name: getattr(self, name) for name in names.split()}
 
-    def _as_formats(self) -> dict[str, Any]:
-        return _formats(None)
+    def _as_formats(self) -> Formats:
+        return GENE_FORMATS
 
 # %% ../../nbs/genes/05_genes.ipynb #dd3a5aec
 def _by_target(genes: Iterable[Gene], records: Iterable[Sequence] | None) -> list[tuple[Sequence, list[Gene]]]:
@@ -86,11 +87,17 @@ def _by_target(genes: Iterable[Gene], records: Iterable[Sequence] | None) -> lis
 
 
 def _as_gff(genes: Iterable[Gene], records: Iterable[Sequence] | None) -> Iterator[str]:
-    yield "##gff-version 3\n"
+    yield GFF_HEADER
     for record, members in _by_target(genes, records):
         yield f"##sequence-region {gff_id(record.id)} 1 {len(record)}\n"
         if any(each.span[1] > len(record) for each in members):
-            yield gff_line(record.id, "region", (0, len(record)), "+", {"ID": record.id, "Is_circular": "true"})
+            yield gff_line(
+                record.id,
+                "region",
+                (0, len(record)),
+                "+",
+                {"ID": f"{record.id}:1..{len(record)}", "Is_circular": "true"},
+            )
         for each in members:
             (left, right), score = each._open_ends(), None if each.score is None else f"{each.score:.1f}"
             notes = {
@@ -103,34 +110,33 @@ def _as_gff(genes: Iterable[Gene], records: Iterable[Sequence] | None) -> Iterat
             yield gff_line(record.id, "CDS", each.span, each.strand, notes, score)[:-1] + ranges + "\n"
 
 
+def _location(gene: Gene) -> Any:
+    from Bio.SeqFeature import AfterPosition, BeforePosition, CompoundLocation, SimpleLocation
+
+    (start, stop), (left, right), size, sign = gene.span, gene._open_ends(), len(gene.target), int(f"{gene.strand}1")
+    first, last = (BeforePosition if left else int)(start), (AfterPosition if right else int)((stop - 1) % size + 1)
+    if stop <= size:
+        return SimpleLocation(first, last, sign)
+    return CompoundLocation([SimpleLocation(first, size, sign), SimpleLocation(0, last, sign)][::sign])
+
+
 def _as_genbank(genes: Iterable[Gene], records: Iterable[Sequence] | None) -> Iterator[str]:
     from Bio.Seq import Seq
-    from Bio.SeqFeature import AfterPosition, BeforePosition, CompoundLocation, SeqFeature, SimpleLocation
+    from Bio.SeqFeature import SeqFeature
     from Bio.SeqRecord import SeqRecord
 
     for record, members in _by_target(genes, records):
         features, name = [], re.sub(r"\s", "_", record.id) or "sequence"
         for each in members:
-            (start, stop), (left, right), sign = each.span, each._open_ends(), 1 if each.strand == "+" else -1
-            parts = [
-                SimpleLocation(
-                    BeforePosition(start) if left else start,
-                    AfterPosition(stop) if right else min(stop, len(record)),
-                    sign,
-                )
-            ]
-            place = (
-                parts[0]
-                if stop <= len(record)
-                else CompoundLocation([*parts, SimpleLocation(0, stop - len(record), sign)][::sign])
-            )
-            notes = {"locus_tag": each.id, "codon_start": 1, "transl_table": each.table, "translation": each.protein}
-            features.append(SeqFeature(place, "CDS", qualifiers=notes))
+            notes = {"locus_tag": one_word(each.id, "gene"), "codon_start": 1, "transl_table": each.table}
+            features.append(SeqFeature(_location(each), "CDS", qualifiers=notes | {"translation": each.protein}))
         is_circular = record.circular or any(each.span[1] > len(record) for each in members)
         facts = {"molecule_type": "DNA", "topology": "circular" if is_circular else "linear"}
         locus, letters = re.sub(r"[^\w.|-]", "_", name, flags=re.ASCII), record.letters.upper().replace("U", "T")
         with warnings.catch_warnings(action="ignore"):  # of a long name, which is better than a cut one
             text = SeqRecord(Seq(letters), name, locus, record.description, None, features, facts).format("genbank")
+        if re.search(r"\.0\d+$", name):  # Biopython takes this for a version, and drops the zero
+            text = re.sub(r"(?m)^(ACCESSION   |VERSION     ).*", r"\g<1>" + name.replace("\\", r"\\"), text)
         yield text
 
 # %% ../../nbs/genes/05_genes.ipynb #17f0bbb1
@@ -141,26 +147,22 @@ def _as_records(genes: Iterable[Gene], what: str) -> SequenceSet:
     )
 
 
-def _as_fasta(genes: Iterable[Gene], what: str) -> Iterator[str]:
-    write(_as_records(genes, what), stream := io.StringIO())
-    yield stream.getvalue()
-
-
-def _formats(records: Iterable[Sequence] | None) -> dict[str, Any]:
-    return {
+def _formats(records: Iterable[Sequence] | None) -> Formats:
+    return PLAIN_FORMATS | {
         "gff": lambda genes: _as_gff(genes, records),
         "genbank": lambda genes: _as_genbank(genes, records),
-        "faa": lambda genes: _as_fasta(genes, "protein"),
-        "fna": lambda genes: _as_fasta(genes, "letters"),
-        "fasta": lambda genes: _as_fasta(genes, "protein"),
+        "fna": lambda genes: as_fasta(_as_records(genes, "letters")),
+        **dict.fromkeys(["faa", "fasta"], lambda genes: as_fasta(_as_records(genes, "protein"))),
     }
 
 
-GENE_FORMATS = tuple(_formats(None))
+GENE_FORMATS = _formats(None)
 
 # %% ../../nbs/genes/05_genes.ipynb #0c8a2140
-class Genes(abc.Sequence[Gene]):
+class Genes(Listing[Gene]):
     """Genes by record, and then from left to right. Each is named for its record and its number there."""
+
+    _COLUMNS = ("id", "place", "strand", "start", "codons", "score", "ribosome site", "protein")
 
     def __init__(self, records: SequenceSet, by_record: Iterable[Iterable[Gene]], kind: str) -> None:
         self._records, self._kind, self._genes = records, kind, list[Gene]()
@@ -184,35 +186,14 @@ class Genes(abc.Sequence[Gene]):
         """The translations, as records with the genes' ids."""
         return _as_records(self, "protein")
 
-    def _rows(self, genes: Iterable[Gene]) -> list[list[str]]:
-        rows = [["id", "place", "strand", "start", "codons", "score", "ribosome site", "protein"]]
-        for each in genes:
-            start, protein, score = (
-                "" if each.lacks_start else each.letters[:3],
-                each.protein,
-                "" if each.score is None else f"{each.score:.1f}",
-            )
-            shown = protein if len(protein) <= 24 else protein[:21] + "..."
-            rows.append(
-                [each.id, each._place(), each.strand, start, str(len(protein)), score, each.ribosome_site or "", shown]
-            )
-        used = [k for k in range(8) if any(row[k] for row in rows[1:])]
-        return [[row[k] for k in used] for row in rows]
+    def _cells(self, gene: Gene) -> list[str]:
+        start, protein = "" if gene.lacks_start else gene.letters[:3], gene.protein
+        score = "" if gene.score is None else f"{gene.score:.1f}"
+        shown = protein if len(protein) <= 24 else protein[:21] + "..."
+        return [gene.id, gene._place(), gene.strand, start, str(len(protein)), score, gene.ribosome_site or "", shown]
 
     def _heading(self) -> str:
         return f"{len(self):,} {self._kind}{'s' * (len(self) != 1)} in {int(self._records._offsets[-1]):,} bases"
 
-    def __str__(self) -> str:
-        return f"{self._heading()}\n{table_as_text(self._rows(self))}".rstrip()
-
-    def __repr__(self) -> str:
-        return f"Genes({self._heading()})"
-
-    def _repr_html_(self) -> str:
-        return table_as_html(self._heading(), self._rows(self[:10]), len(self))
-
-    def _as_formats(self) -> dict[str, Any]:
-        return _formats(self._records)
-
-    def _as_parts(self) -> Iterable[Gene]:
-        return self
+    def _as_formats(self) -> Formats:
+        return by_parts(_formats(self._records))

@@ -7,13 +7,14 @@ __all__ = ['find_orfs']
 
 # %% ../../nbs/genes/06_orfs.ipynb #021f0fd5
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Codes
 from seqalign_nb.core.genetic_codes import codon_table
-from seqalign_nb.core.sequences import Sequence, packed
+from seqalign_nb.core.sequences import Sequence, SequenceSet, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.genes.genes import Gene, Genes
 from seqalign_nb.pairwise.many import codes_of
@@ -142,4 +143,6 @@ def find_orfs(
             for left, right, lacks_start, lacks_stop in zip(*(each.tolist() for each in frames), strict=True):
                 genes.append(Gene(record, (left, right), sign, table, lacks_start or starts == "any", lacks_stop))
         found.append(genes)
+    if circular is not None:
+        records = SequenceSet(replace(each, circular=bool(circular)) for each in records)
     return Genes(records, found, "open reading frame")

@@ -57,12 +57,10 @@ def find_promoters(
         raise SeqalignError(
             "boxes must be two Motif objects of DNA, made from sites or counts, with their own background"
         )
-    if (
-        not isinstance(spacer, tuple | list)
-        or len(spacer) != 2
-        or not np.allclose(boxes[0].background, boxes[1].background)
-    ):
-        raise SeqalignError("give the spacer as (shortest, longest), and both boxes one background")
+    if not np.allclose(boxes[0].background, boxes[1].background):
+        raise SeqalignError("the two boxes must have one background")
+    if not isinstance(spacer, tuple | list) or len(spacer) != 2:
+        raise SeqalignError(f"spacer must be (shortest, longest), as in (17, 17), not {spacer!r}")
     shortest = whole_number("the shortest spacer", spacer[0], most=200)
     lengths = np.arange(shortest, whole_number("the longest spacer", spacer[1], shortest, 200) + 1)
     records, penalties, strands = (

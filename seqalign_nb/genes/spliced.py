@@ -6,7 +6,6 @@
 __all__ = ['SplicedAlignment', 'align_spliced']
 
 # %% ../../nbs/genes/04_spliced.ipynb #999845dd
-import io
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,22 +18,21 @@ from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import DNA, reverse_complement
 from seqalign_nb.core.display import printable, rows_as_text
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
-from seqalign_nb.formats.gff import gff_line
-from seqalign_nb.formats.sam import write_sam
-from seqalign_nb.genes.replay import Replay, is_local, require_range, runs
+from seqalign_nb.formats.gff import GFF_HEADER, gff_line
+from seqalign_nb.formats.sam import as_sam
+from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
+from seqalign_nb.genes.replay import Replay, is_local, runs, whole_costs
 from seqalign_nb.genes.spliced_paths import SpliceRules, end_costs, fill_spliced, splice_state, spliced_path
 from seqalign_nb.pairwise.options import on_strand, request
-from seqalign_nb.pairwise.xdrop import affine_costs
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool
-from seqalign_nb.scoring.gaps import gap_cost
 from seqalign_nb.scoring.matrices import finite_number
 from seqalign_nb.scoring.schemes import Scheme, require_scored
-from seqalign_nb.scoring.whole_numbers import common_scale, unscaled
+from seqalign_nb.scoring.whole_numbers import unscaled
 
 # %% ../../nbs/genes/04_spliced.ipynb #ce57207f
 def _as_gff(results: Iterable["SplicedAlignment"]) -> Iterator[str]:
-    yield "##gff-version 3\n"
+    yield GFF_HEADER
     for number, each in enumerate((each for each in results if each.exons), 1):
         where, name = (each.target.id or "target", each.gene_strand), each.query.id or "query"
         yield gff_line(
@@ -43,9 +41,7 @@ def _as_gff(results: Iterable["SplicedAlignment"]) -> Iterator[str]:
         yield from (gff_line(where[0], "exon", span, where[1], {"Parent": f"mRNA{number}"}) for span in each.exons)
 
 
-def _as_sam(results: Iterable[Any]) -> Iterator[str]:
-    write_sam(results, stream := io.StringIO())
-    yield stream.getvalue()
+SPLICED_FORMATS: Formats = {**PLAIN_FORMATS, "gff": _as_gff, "sam": as_sam}
 
 # %% ../../nbs/genes/04_spliced.ipynb #97b0d1e3
 @dataclass(frozen=True, repr=False)
@@ -103,8 +99,8 @@ class SplicedAlignment:
         names = ("score", "strand", "gene_strand", "query_span", "target_span", "exons", "introns", "cigar", "identity")
         return {"query": self.query.id, "target": self.target.id} | {name: getattr(self, name) for name in names}
 
-    def _as_formats(self) -> dict[str, Any]:
-        return {"gff": _as_gff, "sam": _as_sam}
+    def _as_formats(self) -> Formats:
+        return SPLICED_FORMATS
 
 # %% ../../nbs/genes/04_spliced.ipynb #5814a562
 def _result(
@@ -125,8 +121,8 @@ def _result(
         "".join(f"{length}{sign}" for length, sign in runs("".join(signs).replace(gone, ""))) for gone in (" ", "N")
     )
     spliced = Sequence("".join(target.letters[start:stop] for start, stop in exons), "exons")
-    span = (first, j) if strands[0] == "+" else (len(query) - j, len(query) - first)
-    aligned = Alignment(query, spliced, 0, span, (0, len(spliced)), joined, scheme, "fit", strands[0])
+    span = (0, 0) if not exons else (first, j) if strands[0] == "+" else (len(query) - j, len(query) - first)
+    aligned = Alignment(query, spliced, 0, span, (0, len(spliced)), joined * bool(exons), scheme, "fit", strands[0])
     return SplicedAlignment(query, target, score, *strands, exons, cigar, replace(aligned, score=aligned.rescore()))
 
 # %% ../../nbs/genes/04_spliced.ipynb #5e006cbc
@@ -147,41 +143,26 @@ def align_spliced(
     `mode` is "local", which leaves out a poly-A tail, or "fit" for the whole transcript. An intron costs `intron`, and
     `noncanonical` more for each end that is not GT or AG. `gap` must be linear or affine.
     """
-    query, target, setup = (
-        as_sequence(transcript),
-        as_sequence(genome),
-        request("local", matrix, gap, DNA, strand).setup(None),
-    )
-    ours, theirs = (
-        DNA.encode(query.letters, owner(query, "the transcript")),
-        DNA.encode(target.letters, owner(target, "the genome")),
-    )
-    costs, prices = (
-        affine_costs(setup.scheme, "spliced alignment"),
-        (gap_cost("intron", intron), gap_cost("noncanonical", noncanonical)),
-    )
+    query, target = as_sequence(transcript), as_sequence(genome)
+    setup, local = request("local", matrix, gap, DNA, strand).setup(None), is_local(mode)
+    ours = DNA.encode(query.letters, owner(query, "the transcript"))
+    theirs = DNA.encode(target.letters, owner(target, "the genome"))
     require_scored(setup.scheme, np.append(ours, theirs))
     require_memory(
         80 * len(theirs), f"a genome of {len(theirs):,} bases", "find the region with search, and cut it out"
     )
-    finer, local = 2 * common_scale(np.array(prices) * costs.scale), is_local(mode)
-    whole, extra = (round(each * costs.scale * finer) for each in prices)
-    require_range(max(whole, extra, costs.largest * finer), len(ours) + len(theirs))
-    gaps = (
-        costs.deletion.open * finer,
-        costs.deletion.extend * finer,
-        costs.insertion.open * finer,
-        costs.insertion.extend * finer,
-    )
+    prices = {"intron": intron, "noncanonical": noncanonical}
+    costs = whole_costs(setup.scheme, "spliced alignment", prices, len(ours) + len(theirs))
 
     def filled(sign: str, gene_strand: str) -> Replay:
-        scores = np.ascontiguousarray(np.pad(costs.scores[on_strand(ours, sign)].T * finer, ((0, 0), (1, 0))))
-        rules = SpliceRules(theirs, scores, gaps, whole, end_costs(theirs, gene_strand, extra), local)
+        scores = np.ascontiguousarray(np.pad(costs.scores[on_strand(ours, sign)].T, ((0, 0), (1, 0))))
+        ends = end_costs(theirs, gene_strand, costs.prices[1])
+        rules = SpliceRules(theirs, scores, costs.deletion + costs.insertion, costs.prices[0], ends, local)
         return Replay(partial(fill_spliced, rules), splice_state(len(ours) + 1), len(theirs) + 1)
 
     cases = sorted(product(setup.strands, "+-"), key=lambda case: case[0] != case[1])  # on a tie, take it to be sense
     with Pool(threads) as pool:
         tables = pool.gathered([partial(filled, *case) for case in cases], "aligning")
     case, table = max(zip(cases, tables, strict=True), key=lambda pair: pair[1].end[0])
-    score = finite_number("the score", unscaled(table.end[0] if len(ours) else 0, costs.scale * finer))
+    score = finite_number("the score", unscaled(table.end[0] if len(ours) else 0, costs.scale))
     return _result(query, target, setup.scheme, score, case, table)

@@ -17,16 +17,15 @@ from seqalign_nb.core.alphabets import DNA, PROTEIN, census, guess_alphabet, rev
 from seqalign_nb.core.display import printable
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
-from seqalign_nb.genes.replay import NEVER, Replay, is_local, require_range
+from seqalign_nb.genes.replay import NEVER, Replay, is_local, whole_costs
 from seqalign_nb.pairwise.options import on_strand, request
-from seqalign_nb.pairwise.xdrop import affine_costs
 from seqalign_nb.profiles.scanning import strands_for
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.kernels import kernel
+from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.scoring.gaps import gap_cost
 from seqalign_nb.scoring.schemes import Scheme, require_scored
-from seqalign_nb.scoring.whole_numbers import common_scale, unscaled
+from seqalign_nb.scoring.whole_numbers import unscaled
 
 # %% ../../nbs/genes/02_translated.ipynb #fb9e7f71
 _STEPS = ((0, 0), (3, 1), (3, 0), (0, 1), (2, 1), (1, 1), (1, 0), (2, 0))  # bases and residues; the first is a start
@@ -169,53 +168,40 @@ def align_translated(
     stop: float = 15,
     table: int = 1,
     strand: str = "both",
+    threads: int | None = None,
 ) -> TranslatedAlignment:
     """The best alignment of DNA, read in the genetic code `table`, with a protein.
 
     `mode` is "local", or "fit" for the whole protein. `gap` counts codons, and must be linear or affine. `frameshift`
     and `stop` are costs; a stop opposite a `*` is neither charged nor listed. Introns are not allowed for.
     """
-    ours, theirs, scheme = (
-        as_sequence(dna),
-        as_sequence(protein),
-        request("local", matrix, gap, PROTEIN).setup(None).scheme,
-    )
+    ours, theirs = as_sequence(dna), as_sequence(protein)
+    scheme, local = request("local", matrix, gap, PROTEIN).setup(None).scheme, is_local(mode)
     looks = [guess_alphabet(census(each.letters)) if len(each) >= 30 else None for each in (ours, theirs)]
     if looks[0] is PROTEIN:
         raise SeqalignError("the first sequence looks like protein; give the DNA first, and the protein second")
     if looks[1] is DNA:
         warnings.warn("the second sequence looks like DNA, but is aligned as protein", stacklevel=2)
-    bases, residues = (
-        DNA.encode(ours.letters, owner(ours, "the DNA")),
-        PROTEIN.encode(theirs.letters, owner(theirs, "the protein")),
-    )
-    costs, prices = (
-        affine_costs(scheme, "translated alignment"),
-        (gap_cost("frameshift", frameshift), gap_cost("stop", stop)),
-    )
+    bases = DNA.encode(ours.letters, owner(ours, "the DNA"))
+    residues = PROTEIN.encode(theirs.letters, owner(theirs, "the protein"))
     require_scored(scheme, residues)
-    finer = common_scale(np.array(prices) * costs.scale)
-    shift, halt = (round(each * costs.scale * finer) for each in prices)
-    scores = np.pad(costs.scores[:, residues] * finer, ((0, 0), (1, 0)))
-    scores[_STOP, 1:] = np.where(residues == _STOP, scores[_STOP, 1:], -halt)
-    require_range(max(shift, halt, costs.largest * finer), len(bases) + len(residues))
-    gaps = (
-        costs.insertion.open * finer,
-        costs.insertion.extend * finer,
-        costs.deletion.open * finer,
-        costs.deletion.extend * finer,
+    costs = whole_costs(
+        scheme, "translated alignment", {"frameshift": frameshift, "stop": stop}, len(ours) + len(theirs)
     )
-    tries = []
-    for sign in strands_for(strand, DNA):
+    (shift, halt), scores = costs.prices, np.ascontiguousarray(np.pad(costs.scores[:, residues], ((0, 0), (1, 0))))
+    scores[_STOP, 1:] = np.where(residues == _STOP, scores[_STOP, 1:], -halt)
+
+    def filled(sign: str) -> tuple[str, _Rules, Replay]:
         codes = on_strand(bases, sign)
         aminos = np.append(np.zeros(3, np.uint8), codon_table(table)[codes[:-2], codes[1:-1], codes[2:]])
-        rules = _Rules(aminos, np.ascontiguousarray(scores), gaps, shift, halt, is_local(mode))
-        tries.append(
-            (sign, rules, Replay(partial(_fill, rules), np.full((8, len(residues) + 1), NEVER), len(bases) + 1))
-        )
+        rules = _Rules(aminos, scores, costs.insertion + costs.deletion, shift, halt, local)
+        return sign, rules, Replay(partial(_fill, rules), np.full((8, len(residues) + 1), NEVER), len(bases) + 1)
+
+    with Pool(threads) as pool:
+        tries = pool.gathered([partial(filled, sign) for sign in strands_for(strand, DNA)], "aligning")
     sign, rules, best = max(tries, key=lambda each: each[2].end[0])
-    score = unscaled(best.end[0] if len(residues) else 0, costs.scale * finer)
-    settings = f"{scheme.matrix}, gaps {scheme.gap}, frameshift {prices[0]}, stop {prices[1]}, code {table}"
+    score = unscaled(best.end[0] if len(residues) else 0, costs.scale)
+    settings = f"{scheme.matrix}, gaps {scheme.gap}, frameshift {frameshift:g}, stop {stop:g}, code {table}"
     return TranslatedAlignment(
         ours, theirs, score, sign, **_described(ours, theirs, sign, rules, best), scheme=settings
     )

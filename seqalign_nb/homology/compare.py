@@ -35,7 +35,7 @@ from seqalign_nb.homology.segments import (
 from seqalign_nb.pairwise.options import request
 from seqalign_nb.pairwise.problems import Path
 from seqalign_nb.pairwise.xdrop import Extender, affine_costs
-from seqalign_nb.runtime.errors import SeqalignError, whole_number
+from seqalign_nb.runtime.errors import SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.runtime.vectors import Array
@@ -237,9 +237,7 @@ def compare(
     Gaps must be linear or affine. `mask` says where not to seed: "lowercase", "low-complexity", "all" or "none". Words
     that the target holds more than `max_occurrences` times, by default about 200, are not seeded either.
     """
-    if str(preset).lower() not in _PRESETS:
-        raise SeqalignError(f"unknown preset {preset!r}; choose from {', '.join(_PRESETS)}")
-    chosen, evalue, mask = _PRESETS[preset.lower()], positive("evalue", evalue), mask_option(mask)
+    chosen, evalue, mask = _PRESETS[one_of("preset", preset, _PRESETS)], positive("evalue", evalue), mask_option(mask)
     scheme, probes = _scheme(chosen, matrix, gap), _probes(chosen, seed, hasher)
     costs, signs = affine_costs(scheme, "compare"), request("local", None, None, DNA, strand).strands
     most = 0 if max_occurrences is None else whole_number("max_occurrences", max_occurrences, 1, 10**5)

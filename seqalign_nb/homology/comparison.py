@@ -18,6 +18,8 @@ from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.display import power_of_ten
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.core.tables import table_as_html, table_as_text
+from seqalign_nb.formats.sam import as_sam
+from seqalign_nb.formats.writing import PAIR_FORMATS, Formats, by_parts
 from seqalign_nb.seeding.chaining import chains
 
 # %% ../../nbs/homology/03_comparison.ipynb #01824049
@@ -59,6 +61,12 @@ def _covered(spans: Iterable[tuple[Sequence, tuple[int, int]]]) -> int:
     return total
 
 # %% ../../nbs/homology/03_comparison.ipynb #b5d5a60c
+def _as_sam(comparisons: Iterable["Comparison"]) -> Iterator[str]:
+    """The header lists the targets that were not hit, too."""
+    found = list(comparisons)
+    return as_sam((each for one in found for each in one), (target for one in found for target in one.target))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(abc.Sequence[Alignment]):
     """The alignments that `compare` found between the records of `query` and of `target`.
@@ -133,8 +141,8 @@ class Comparison(abc.Sequence[Alignment]):
             rows.append(list(map(str, cells)))
         return rows
 
-    def _as_file(self) -> str:
-        return f"{self}\n"
+    def _as_formats(self) -> Formats:
+        return by_parts(PAIR_FORMATS) | {"sam": _as_sam}
 
     def __str__(self) -> str:
         return f"{self._heading()}\n\n{table_as_text(self._rows())}" if self else self._heading()

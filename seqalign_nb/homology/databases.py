@@ -14,13 +14,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, as_alphabet, guess_alphabet
+from seqalign_nb.core.alphabets import PROTEIN, Alphabet, as_alphabet, guess_alphabet, molecule
 from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, packed
-from seqalign_nb.formats.headers import titled
+from seqalign_nb.formats.database_files import MappedFile, is_database_file, stored_record, write_file
 from seqalign_nb.formats.output import output_stream
 from seqalign_nb.formats.parts import read_in_parts
 from seqalign_nb.formats.reading import is_path
-from seqalign_nb.homology.database_files import MappedFile, is_database_file, write_file
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.limits import limits
 from seqalign_nb.runtime.vectors import Array
@@ -66,24 +65,14 @@ class _Stored(Database):
                 f"{name} was stored as {self.alphabet.name}, and cannot be searched as {alphabet and alphabet.name}"
             )
 
-    def _letters(self, start: int, stop: int) -> bytes:
-        return self._file.read("letters", int(self.offsets[start]), int(self.offsets[stop]))
-
     def codes(self, start: int, stop: int) -> Array:
-        codes = marked_codes(self._letters(start, stop), self.alphabet)
+        codes = marked_codes(self._file.letters(start, stop), self.alphabet)
         if codes.max(initial=0) == 255:
             raise self._file.fault(f"is damaged: it has letters that are not {self.alphabet.name}")
         return codes
 
     def record(self, number: int) -> Sequence:
-        title = self._file.read("titles", *self._file.title_ends[number : number + 2].tolist()).decode(errors="replace")
-        (name, _, description), letters = title.partition("\n"), self._letters(number, number + 1).decode()
-        parsed = titled(f"{name} {description}", letters, number + 1)
-        return (
-            parsed
-            if (parsed.id, parsed.description) == (name, description)
-            else Sequence(letters, name, description=description)
-        )
+        return stored_record(self._file.title(number), self._file.letters(number, number + 1).decode("latin-1"), number)
 
 # %% ../../nbs/homology/06_databases.ipynb #0a30d72f
 def _store(stream: IO[bytes], parts: Iterable[SequenceSet], alphabet: Alphabet | None) -> None:
@@ -102,13 +91,6 @@ def _store(stream: IO[bytes], parts: Iterable[SequenceSet], alphabet: Alphabet |
     write_file(stream, checked(alphabet), facts)
 
 
-def molecule(alphabet: str | Alphabet | None) -> Alphabet | None:
-    """The option `alphabet`, if it is one that can be searched."""
-    if alphabet is not None and as_alphabet(alphabet) not in (DNA, PROTEIN):
-        raise SeqalignError("a search is of DNA or protein, since text has no statistics; use score_many for text")
-    return None if alphabet is None else as_alphabet(alphabet)
-
-
 def _part_size() -> int:
     """Records as objects take several times the room of their text."""
     return min(limits.memory // 24, 2**26)
@@ -124,7 +106,7 @@ def index(database: Any, path: str | os.PathLike[str], *, alphabet: str | Alphab
     if is_path(database) and os.path.exists(database) and os.path.exists(path) and os.path.samefile(database, path):
         raise SeqalignError(f"storing the database as {os.fspath(path)} would replace its source; choose another name")
     with output_stream(path, is_binary=True) as stream:
-        _store(stream, read_in_parts(database, _part_size()), molecule(alphabet))
+        _store(stream, read_in_parts(database, _part_size()), None if alphabet is None else molecule(alphabet))
 
 # %% ../../nbs/homology/06_databases.ipynb #d22a13a0
 def open_database(source: Any, alphabet: Alphabet | None) -> Database:

@@ -16,7 +16,6 @@ from seqalign_nb.core.alignments import cigar_runs
 from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.homology.searchers import Match, SearchTask
-from seqalign_nb.multiple.groups import rows_of
 from seqalign_nb.pairwise.extension import Seed, extend_seed
 from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.problems import Path
@@ -26,7 +25,7 @@ from seqalign_nb.runtime.threads import Progress
 
 # %% ../../nbs/homology/17_phi.ipynb #5558ec6d
 def _occurrences(pattern: Pattern, sequences: list[Codes], alphabet: Alphabet) -> dict[int, list[tuple[int, int]]]:
-    records, found = SequenceSet(rows_of(each[None], alphabet.letters)[0] for each in sequences), {}  # type: ignore[var-annotated]
+    records, found = SequenceSet(alphabet._decode(each) for each in sequences), {}  # type: ignore[var-annotated]
     for number, start, stop, _ in pattern._find(records, alphabet, "+").places.tolist():
         found.setdefault(number, []).append((start, stop))
     return found
@@ -45,7 +44,7 @@ def _through(task: SearchTask, query: Codes, target: Codes, ours: tuple[int, int
         "target_start": c - (left.target_span[1] - left.target_span[0]),
     }
     path = setup.problem(query, target, "+", 1).path(0, steps, **start)
-    pair = (Sequence(rows_of(each[None], task.scheme.alphabet.letters)[0]) for each in (query, target))
+    pair = (Sequence(task.scheme.alphabet._decode(each)) for each in (query, target))
     return path._replace(score=setup.alignment(next(pair), next(pair), path, "+").rescore())
 
 

@@ -39,11 +39,7 @@ def best_targets(candidates: list[Candidate], most: int) -> list[Candidate]:
 def _as_read(record: Sequence, codes: Codes, readings: Readings) -> Sequence:
     if not readings.table:
         return record
-    return Sequence(
-        codes.tobytes().translate(PROTEIN.letters.encode().ljust(256)).decode(),
-        record.id,
-        description=record.description,
-    )
+    return Sequence(PROTEIN._decode(codes), record.id, description=record.description)
 
 
 class Reporter:

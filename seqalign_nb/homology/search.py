@@ -17,20 +17,20 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, census, guess_alphabet
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, census, guess_alphabet, molecule
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.hits import Answer, Hits
 from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.homology.auto import is_hard_to_seed
-from seqalign_nb.homology.databases import Database, molecule, open_database
+from seqalign_nb.homology.databases import Database, open_database
 from seqalign_nb.homology.reporting import Reporter, best_targets
 from seqalign_nb.homology.searchers import Job, SearchTask
-from seqalign_nb.homology.shards import Candidate, Plan, Readings, Shards, readings, runs_of
-from seqalign_nb.pairwise.many import take
+from seqalign_nb.homology.shards import Candidate, Plan, Readings, Shards, readings
+from seqalign_nb.pairwise.many import runs_of, take
 from seqalign_nb.pairwise.options import request
-from seqalign_nb.runtime.errors import SeqalignError, whole_number
+from seqalign_nb.runtime.errors import SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.scoring.schemes import require_scored
@@ -199,11 +199,10 @@ def search(
     "both" or "none") or `alphabet` overrides the guess. `mask` is where methods that use seeds do not start.
     `executor`, any `concurrent.futures` executor or a Dask client, runs the work in place of our threads.
     """
-    if translate is not None and str(translate).lower() not in _TRANSLATIONS:
-        raise SeqalignError(f"unknown translate {translate!r}; choose from {', '.join(map(repr, _TRANSLATIONS))}")
+    kind = "none" if translate is None else one_of("translate", translate, _TRANSLATIONS)
     if table != 1:
         codon_table(table)
-    given, named, kind = molecule(alphabet), request("local", matrix, None, None).alphabet, str(translate).lower()
+    given, named = None if alphabet is None else molecule(alphabet), request("local", matrix, None, None).alphabet
     ours, theirs = _TRANSLATIONS[kind] if kind != "none" else (given, given)
     how = matrix, gap, strand, kind == "both", table, positive("evalue", evalue), mask_option(mask), threads
     wishes, most, pool = (

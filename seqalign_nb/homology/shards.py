@@ -21,7 +21,7 @@ from seqalign_nb.core.genetic_codes import FRAMES, codon_table
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.homology.databases import LOWER, Database
 from seqalign_nb.homology.searchers import Job, JudgedMatch, Match, SearchTask, best_path, score_chosen
-from seqalign_nb.pairwise.many import codes_of, take
+from seqalign_nb.pairwise.many import codes_of, runs_of, take
 from seqalign_nb.pairwise.options import Setup, on_strand
 from seqalign_nb.pairwise.problems import Path
 from seqalign_nb.runtime.errors import PluginError
@@ -74,15 +74,6 @@ def readings(strands: str, table: int | None) -> Readings:
     return Readings(tuple(each for each in (FRAMES if table else (1, -1)) if "-+"[each > 0] in strands), table)
 
 # %% ../../nbs/homology/13_shards.ipynb #fbd0eea4
-def runs_of(lengths: Array, size: float) -> Iterator[slice]:
-    """Consecutive records that weigh about `size` together. A record that is heavier stands alone."""
-    ends, start = np.cumsum(lengths + 32), 0
-    while start < len(ends):
-        stop = max(int(np.searchsorted(ends, (ends[start - 1] if start else 0) + size, "right")), start + 1)
-        yield slice(start, stop)
-        start = stop
-
-
 class Shards:
     """A database's records in slices. The last shard that was read is kept, so a small database is read once."""
 

@@ -15,14 +15,14 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import PROTEIN, Alphabet
-from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, molecule
+from seqalign_nb.core.alphabets import PROTEIN, Alphabet, molecule
+from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment
 from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import SequenceSet, packed
 from seqalign_nb.formats.alignment_files import as_alignment, read_rows
 from seqalign_nb.formats.reading import as_collection, is_path
 from seqalign_nb.multiple.anchors import AnchorOrder
-from seqalign_nb.multiple.groups import group_of, rows_of
+from seqalign_nb.multiple.groups import group_of
 from seqalign_nb.multiple.objectives import pair_costs, sum_of_pairs
 from seqalign_nb.multiple.tasks import Arrangement, MultipleAligner, MultipleTask
 from seqalign_nb.multiple.trees import Tree, as_tree, leaves_for
@@ -97,7 +97,7 @@ def _task(
         for block in range(len(kept))
     ]
     return MultipleTask(
-        [rows_of(np.frombuffer(key[0], np.uint8)[None], scheme.alphabet.letters)[0] for key in order],
+        [scheme.alphabet._decode(np.frombuffer(key[0], np.uint8)) for key in order],
         [copies[key] for key in order],
         scheme,
         [{int(numbers[record]): position for record, position in anchor.items()} for anchor in anchors],
@@ -155,10 +155,7 @@ def _renamed(records: SequenceSet, before: int) -> list[Any]:
 
 
 def _scheme_for(records: SequenceSet, wishes: Request) -> Scheme:
-    try:
-        scheme = prepare_sets(wishes, records, records)[0].scheme
-    except SeqalignError as error:
-        raise type(error)(str(error).replace(", or choose alphabet 'text' to align any characters", "")) from None
+    scheme = prepare_sets(wishes, records, records, takes_text=False)[0].scheme
     if wishes.alphabet is None and scheme.alphabet is PROTEIN:
         for record in records:
             if len(record) >= 50 and not record.letters.strip("ACGTUNacgtun"):

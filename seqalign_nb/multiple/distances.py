@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, Codes
-from seqalign_nb.core.multiple_alignments import MultipleAlignment, molecule
+from seqalign_nb.core.alphabets import DNA, Alphabet, Codes, molecule
+from seqalign_nb.core.multiple_alignments import MultipleAlignment
 from seqalign_nb.core.sequences import packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.multiple.objectives import paired_positions
 from seqalign_nb.pairwise.many import codes_of, prepare_sets
 from seqalign_nb.pairwise.options import Setup, request
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.errors import one_of
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
@@ -143,8 +143,7 @@ def distances(
     `method` is "kimura" (changes per site, at most 10), "identity" (the share of aligned letters that differ) or "kmer"
     (the share of words not in common). The first two align each pair globally, unless they are given an alignment.
     """
-    if method not in ("kimura", "identity", "kmer"):
-        raise SeqalignError(f"unknown distance {method!r}; choose from kimura, identity, kmer")
+    method = one_of("method", method, ("kimura", "identity", "kmer"))
     if isinstance(sequences, MultipleAlignment):
         given = sequences if alphabet is None else MultipleAlignment(sequences, alphabet=alphabet)
         if method != "kmer":

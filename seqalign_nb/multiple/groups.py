@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.core.multiple_alignments import GAP
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.runtime.limits import require_memory
@@ -67,7 +68,6 @@ def joined(left: Group, right: Group, left_places: Array, right_places: Array) -
     return Group(np.concatenate([left.members, right.members]), columns, int(width))
 
 
-def rows_of(table: Array, letters: str) -> list[str]:
+def rows_of(table: Array, alphabet: Alphabet) -> list[str]:
     """A table of codes as gapped strings."""
-    spelling = letters.ljust(256, "-").encode()
-    return [row.tobytes().translate(spelling).decode() for row in table]
+    return list(map(alphabet._decode, table))

@@ -97,7 +97,7 @@ class _Task:
         return found
 
     def _rows(self, group: Group) -> list[str]:
-        return rows_of(group.table(self._packed), self.scheme.alphabet.letters)
+        return rows_of(group.table(self._packed), self.scheme.alphabet)
 
     def _refuse_guidance(self, method: str) -> None:
         if self._blocks or self._tree:

@@ -15,7 +15,7 @@ from seqalign_nb.core.multiple_alignments import MultipleAlignment
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.multiple.distances import distances
 from seqalign_nb.multiple.trees import Tree
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.errors import SeqalignError, one_of
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.vectors import Array
 
@@ -99,8 +99,7 @@ def build_tree(source: Any, *, method: str = "nj", names: Iterable[str] | None =
 
     `method` is "nj" (neighbour joining, rooted at the midpoint) or "upgma". Sequences get Kimura's distances.
     """
-    if method not in ("nj", "upgma"):
-        raise SeqalignError(f"unknown kind of tree {method!r}; choose from nj, upgma")
+    method = one_of("method", method, ("nj", "upgma"))
     if isinstance(source, list) and source and all(isinstance(row, list) and len(row) == len(source) for row in source):
         source = np.array(source)
     if isinstance(source, np.ndarray) and source.dtype.kind in "iuf":

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.pairwise.banded import NO_XDROP, Front, Rows, Window, advance, fill_window, trace_rows
+from seqalign_nb.pairwise.banded import NO_XDROP, Front, Window, fill_window, trace_rows
 from seqalign_nb.pairwise.modes import GLOBAL
 from seqalign_nb.pairwise.problems import NOTHING_BANNED, Path, Problem, require_lines
-from seqalign_nb.pairwise.rules import Rules, pair_score, rules_for
+from seqalign_nb.pairwise.rules import pair_score, rules_for
 from seqalign_nb.pairwise.traceback import Cursor
-from seqalign_nb.runtime.kernels import array_step, kernel, step
+from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import LineCosts, look_up
 from seqalign_nb.scoring.whole_numbers import unscaled
@@ -39,12 +39,6 @@ class Extent(NamedTuple):
     query_end: int
     target_start: int
     target_end: int
-
-
-@array_step
-def _outwards(letters: Array, start: int, length: int, direction: int) -> Array:
-    """The letters beyond one side of a seed, nearest first."""
-    return (letters[start + length :] if direction > 0 else letters[:start])[::direction]
 
 
 @step
@@ -77,36 +71,6 @@ def extend_ungapped(query: Array, target: Array, seed: Seed, scores: Array, xdro
     return Extent(left + score + right, i - before, i + length + after, j - before, j + length + after)
 
 # %% ../../nbs/pairwise/16_extension.ipynb #9b340cce
-class Scratch(NamedTuple):
-    row: Array
-    nothing_kept: Rows
-
-
-def scratch_for(longest_target: int) -> Scratch:
-    """Working memory for `extend_gapped`."""
-    no_rows = np.empty((0, 3), np.int64)
-    return Scratch(np.empty((longest_target + 1, 3), np.int64), Rows(np.empty(0, np.int32), no_rows, no_rows))
-
-
-@array_step
-def _one_side(
-    query: Array, target: Array, seed: Seed, direction: int, rules: Rules, window: Window, scratch: Scratch
-) -> Front:
-    query = _outwards(query, seed.query_start, seed.length, direction)
-    target = _outwards(target, seed.target_start, seed.length, direction)
-    return advance(query, target, rules, window, scratch.row, scratch.nothing_kept, Front(0, 0, -1, 0, 0, 0, 0), 2**60)
-
-
-@kernel
-def extend_gapped(query: Array, target: Array, seed: Seed, rules: Rules, window: Window, scratch: Scratch) -> Extent:
-    """Extend with gaps, under rules for global mode. `window` counts diagonals outwards from the seed's."""
-    i, j, length = seed
-    left = _one_side(query, target, seed, -1, rules, window, scratch)
-    right = _one_side(query, target, seed, 1, rules, window, scratch)
-    score = left.score + _seed_score(query, target, seed, rules.scores) + right.score
-    return Extent(score, i - left.row, i + length + right.row, j - left.column, j + length + right.column)
-
-# %% ../../nbs/pairwise/16_extension.ipynb #865da50e
 def _traced_side(query: Array, target: Array, costs: LineCosts, window: Window) -> tuple[Front, str]:
     rules = rules_for(costs, GLOBAL, 1)
     counted = fill_window(query, target, costs, rules, window, 0)[0]

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqalign_nb.core.alignments import Alignment
-from seqalign_nb.core.alphabets import PROTEIN, Alphabet, Codes, guess_alphabet
+from seqalign_nb.core.alphabets import PROTEIN, Alphabet, Codes, guess_alphabet, offering_alphabets
 from seqalign_nb.core.sequences import Packed, SequenceSet, censuses, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.pairwise.batch import LaneRules, byte_table, score_in_lanes
@@ -26,6 +26,7 @@ from seqalign_nb.pairwise.modes import Mode
 from seqalign_nb.pairwise.options import Request, Setup, on_strand, request
 from seqalign_nb.pairwise.problems import Aligner, Path
 from seqalign_nb.pairwise.rules import FreeEnds
+from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
@@ -33,7 +34,9 @@ from seqalign_nb.runtime.vectors import BYTES, Array
 from seqalign_nb.scoring.schemes import line_costs, require_scored
 
 # %% ../../nbs/pairwise/25_many.ipynb #c89e5403
-def prepare_sets(options: Request, queries: Any, targets: Any) -> tuple[Setup, SequenceSet, SequenceSet]:
+def prepare_sets(
+    options: Request, queries: Any, targets: Any, takes_text: bool = True
+) -> tuple[Setup, SequenceSet, SequenceSet]:
     """The setup for two collections, and the collections with their letters checked."""
     is_text = "text" in str(getattr(options.alphabet, "name", options.alphabet)).lower()
     sets = as_collection(queries, is_text=is_text), as_collection(targets, is_text=is_text)
@@ -45,8 +48,11 @@ def prepare_sets(options: Request, queries: Any, targets: Any) -> tuple[Setup, S
                 warnings.warn(
                     f"the {role} look like DNA, but are scored as protein, like the other input", stacklevel=3
                 )
-    for each in sets:
-        require_scored(setup.scheme, packed(each, setup.scheme.alphabet).codes)
+    try:
+        for each in sets:
+            require_scored(setup.scheme, packed(each, setup.scheme.alphabet).codes)
+    except SeqalignError as error:
+        raise (offering_alphabets(error) if takes_text else error) from None
     return setup, *sets
 
 
@@ -62,6 +68,21 @@ def take(sequences: Packed, numbers: Array) -> Packed:
         for place in range(len(copy)):
             copy[place] = source[place]
     return Packed(codes, offsets)
+
+
+def runs_of(lengths: Array, size: float) -> Iterator[slice]:
+    """Consecutive sequences that weigh about `size` together. One that is heavier stands alone."""
+    ends, start = np.cumsum(lengths + 32), 0
+    while start < len(ends):
+        stop = max(int(np.searchsorted(ends, (ends[start - 1] if start else 0) + size, "right")), start + 1)
+        yield slice(start, stop)
+        start = stop
+
+
+def part_of(sequences: Packed, run: slice) -> Packed:
+    """Consecutive sequences, without a copy."""
+    offsets = sequences.offsets[run.start : run.stop + 1]
+    return Packed(sequences.codes[offsets[0] : offsets[-1]], offsets - offsets[0])
 
 
 def codes_of(sequences: Packed, number: int) -> Codes:
@@ -132,7 +153,7 @@ def _lane_scores(rows: Packed, columns: Packed, lanes: _Lanes) -> Array:
     return scores
 
 
-def _other_strand(sequences: Packed) -> Packed:
+def other_strand(sequences: Packed) -> Packed:
     """The reverse complements, which come out in reverse order."""
     return Packed(on_strand(sequences.codes, "-").copy(), sequences.offsets[-1] - sequences.offsets[::-1])
 
@@ -141,7 +162,7 @@ def _score_task(queries: Packed, targets: Packed, setup: Setup, lanes: _Lanes | 
     """Scores for all of `queries` by all of `targets`."""
     by_strand = []
     for strand in setup.strands:
-        mine = queries if strand == "+" else _other_strand(queries)
+        mine = queries if strand == "+" else other_strand(queries)
         if lanes is None:
             scores = np.full((len(mine.offsets) - 1, len(targets.offsets) - 1), _UNKNOWN)
         else:

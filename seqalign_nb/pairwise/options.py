@@ -13,7 +13,15 @@ from typing import Any
 import numpy as np
 
 from seqalign_nb.core.alignments import Alignment
-from seqalign_nb.core.alphabets import DNA, Alphabet, Codes, census, guess_alphabet, reverse_complement
+from seqalign_nb.core.alphabets import (
+    DNA,
+    Alphabet,
+    Codes,
+    census,
+    guess_alphabet,
+    offering_alphabets,
+    reverse_complement,
+)
 from seqalign_nb.core.registry import is_installed, load_plugin, on_register
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.pairwise.auto import is_short
@@ -65,7 +73,10 @@ class Setup:
                 f"the {role}" if name in ("", role) else f"record {name!r}"
                 for name, role in zip(ids, _ROLES, strict=True)
             )
-            codes = np.concatenate(list(map(self.scheme.alphabet.encode, (query, target), names)))
+            try:
+                codes = np.concatenate(list(map(self.scheme.alphabet.encode, (query, target), names)))
+            except SeqalignError as error:
+                raise offering_alphabets(error) from None
         require_scored(self.scheme, codes)
         return codes[: len(query)], codes[len(query) :]
 

@@ -41,7 +41,7 @@ def dotplot(query: Any, target: Any = None, *, ax: Axes | None = None, **options
     """A dot plot of two collections, or of one against itself. It takes the options of `dots`, or its result."""
     if isinstance(query, Dots) and (options or target is not None):
         raise SeqalignError("these dots are already counted; give the options to dots")
-    options.setdefault("bins", 300)
+    options.setdefault("bins", 300 if ax is None else max(round(0.65 * ax.bbox.width), 50))  # a bin to a pixel or two
     found = query if isinstance(query, Dots) else dots(query, target, **options)
     (rows, columns), size, ax = found.plus.shape, found.bin_size, axes_for(ax, 5.4, 5.6)
     picture, keys = np.ones((rows, columns, 3)), []

@@ -12,8 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, guess_alphabet
-from seqalign_nb.core.multiple_alignments import molecule
+from seqalign_nb.core.alphabets import DNA, Alphabet, guess_alphabet, molecule
 from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import censuses, packed
 from seqalign_nb.formats.reading import as_collection

@@ -19,7 +19,7 @@ from seqalign_nb.core.sequences import SequenceSet, packed
 from seqalign_nb.profiles.motifs import Motif
 from seqalign_nb.profiles.significance import log_chance, log_choices, log_ratio
 from seqalign_nb.profiles.sites import Found, Sites
-from seqalign_nb.runtime.errors import PluginError, SeqalignError
+from seqalign_nb.runtime.errors import PluginError, SeqalignError, one_of
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Progress
@@ -222,8 +222,7 @@ def _adjusted(best: Candidate, windows_of: Callable[[int], Windows], model: str,
 
 def one_by_one(task: MotifTask, model: str, rough: Callable[[Windows], Iterable[Array]]) -> Iterator[Motif]:
     """Motifs, each the best that comes of the counts that `rough` proposes."""
-    if model not in ("one", "at-most-one", "any"):
-        raise SeqalignError(f"unknown model {model!r}; choose from one, at-most-one, any")
+    model = one_of("model", model, ("one", "at-most-one", "any"))
     if model != "any" and len(task.sequences) < 2:
         raise SeqalignError("this method needs two sequences or more; for one, use 'meme' with model 'any', or 'oligo'")
     codes, widths = task._joined[0].copy(), [task.width] if task.width else _WIDTHS

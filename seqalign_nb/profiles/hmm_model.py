@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import BASES_OF, DNA, PROTEIN, Alphabet
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.errors import one_of
 from seqalign_nb.runtime.vectors import Array
 
 MM, MI, MD, IM, II, DM, DD = range(7)
@@ -66,10 +66,12 @@ class Wiring(NamedTuple):
         return Wiring(*map(np.ascontiguousarray, (self.scores[:, ::-1], links, self.exits[::-1], self.entries[::-1])))
 
 
+MODES = ("local", "whole")
+
+
 def wiring(model: Parameters, mode: str, is_best: bool = False) -> Wiring:
     """The model in a mode. Ways of leaving are added up, unless only the best path is wanted."""
-    if mode not in ("local", "whole"):
-        raise SeqalignError(f"unknown mode {mode!r} for a profile HMM; choose from local, whole")
+    mode = one_of("mode", mode, MODES)
     t, size = np.log(np.maximum(model.transitions, 1e-30)), len(model.match)
     if mode == "whole":
         skipped = np.append(0, t[1:-1, DD].cumsum())  # the D→D steps before each node

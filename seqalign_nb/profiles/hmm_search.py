@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,7 @@ from seqalign_nb.core.alignments import Alignment, Verdict
 from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.core.hits import Hit
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
-from seqalign_nb.pairwise.many import codes_of
-from seqalign_nb.pairwise.options import on_strand
+from seqalign_nb.pairwise.many import codes_of, other_strand, part_of, runs_of
 from seqalign_nb.pairwise.problems import DELETION, DIFFERENT, INSERTION, SAME, run_lengths
 from seqalign_nb.profiles.hmm_forward import domain_chances, forward_bits, striped
 from seqalign_nb.profiles.hmm_model import Parameters, flanks_for, wiring
@@ -108,79 +107,76 @@ def signs_of(steps: Array, query: Codes, target: Codes) -> Array:
     return np.repeat(signs.ravel(), np.column_stack([skipped, np.ones(len(steps), int)]).ravel()).astype(np.uint8)
 
 
-def _strand_hits(
-    pipeline: Pipeline, targets: Packed, share: float, log10_most: float, pool: Pool, stages: Counter[str]
-) -> Iterator[tuple[int, float, list[Domain]]]:
-    def judge(numbers: list[int]) -> list[tuple[int, bool, float, list[Domain]]]:
-        return [(k, *pipeline.judged(codes_of(targets, k), log10_most)) for k in numbers]
-
-    is_kept = np.diff(targets.offsets) > 0
+def _judge_all(
+    pipeline: Pipeline, targets: Packed, first: int, share: float, log10_most: float
+) -> tuple[list[tuple[int, float, list[Domain]]], dict[str, int]]:
+    """One task: the number, bits and domains of each target that passes, and the stages' counts."""
+    is_kept, law = np.diff(targets.offsets) > 0, pipeline.law
     if share < 1:
-        is_kept &= (
-            filter_bits(pipeline.model, targets)
-            >= pipeline.law.filter - math.log(-math.log1p(-share)) / pipeline.law.lambda_
-        )
-    numbers = np.flatnonzero(is_kept).tolist()
-    stages.update({"targets": len(is_kept), "scored by Forward": len(numbers), "cut into domains": 0})
-    for part in pool.gathered([partial(judge, numbers[k : k + 32]) for k in range(0, len(numbers), 32)], "searching"):
-        stages["cut into domains"] += sum(is_passed for _, is_passed, _, _ in part)
-        yield from ((k, bits, domains) for k, _, bits, domains in part if domains)
+        is_kept &= filter_bits(pipeline.model, targets) >= law.filter - math.log(-math.log1p(-share)) / law.lambda_
+    judged = [(k, *pipeline.judged(codes_of(targets, k), log10_most)) for k in np.flatnonzero(is_kept).tolist()]
+    counts = {
+        "targets": len(is_kept),
+        "scored by Forward": len(judged),
+        "cut into domains": sum(each[1] for each in judged),
+    }
+    return [(first + k, bits, domains) for k, _, bits, domains in judged if domains], counts
 
 
-def hits_of(
-    pipeline: Pipeline,
-    query: Sequence,
-    records: SequenceSet,
-    strands: str,
-    evalue: float,
-    most: int,
-    share: float,
-    pool: Pool,
-    stages: Counter[str],
-) -> list[DomainHit]:
-    """The hits in the best `most` targets. `query` is the consensus, and `share` of chance targets pass the filter."""
-    alphabet, law, found = pipeline.model.alphabet, pipeline.law, []
-    forward, scheme, log10_size = (
-        packed(records, alphabet),
-        Scheme(alphabet=alphabet),
-        math.log10(max(len(records), 1) * len(strands)),
+def _alignment(query: Sequence, target: Sequence, codes: Codes, domain: Domain, strand: str, **rest: Any) -> Alignment:
+    """The consensus with one domain. `codes` are the target's, on the strand."""
+    signs = signs_of(domain.steps, rest["scheme"].alphabet.encode(query.letters), codes)
+    (start, first), (stop, last) = domain.steps[0].tolist(), (domain.steps[-1] + 1).tolist()
+    span = (start, stop) if strand == "+" else (len(codes) - stop, len(codes) - start)
+    cigar = run_lengths(signs if strand == "+" else signs[::-1].copy()).tobytes().decode()
+    return Alignment(
+        query, target, round(domain.bits, 1), (first, last), span, cigar, mode="local", strand=strand, **rest
     )
-    for strand in strands:
-        targets = (
-            forward
-            if strand == "+"
-            else Packed(on_strand(forward.codes, "-"), forward.offsets[-1] - forward.offsets[::-1])
+
+# %% ../../nbs/profiles/20_hmm_search.ipynb #07793e7a
+@dataclass(frozen=True)
+class HMMSearch:
+    """What the searches for all the models share."""
+
+    records: SequenceSet
+    evalue: float
+    max_hits: int
+    is_exact: bool
+    pool: Pool
+    stages: Counter[str]
+
+    def _passing(
+        self, pipeline: Pipeline, targets: Packed, log10_most: float
+    ) -> Iterator[tuple[int, float, list[Domain]]]:
+        nodes = len(pipeline.model.match)
+        share = 1 if self.is_exact or nodes * float(len(targets.codes)) < 1e8 else 0.03
+        tasks = [
+            partial(_judge_all, pipeline, part_of(targets, part), part.start, share, log10_most)
+            for part in runs_of(np.diff(targets.offsets), 4e6 / share / nodes)
+        ]
+        for passed, counts in self.pool.gathered(tasks, "searching"):
+            self.stages.update(counts)
+            yield from passed
+
+    def hits(self, pipeline: Pipeline, query: Sequence, strands: str) -> list[Hit]:
+        """The hits in the best targets. `query` is the model's consensus."""
+        law, scheme, found = pipeline.law, Scheme(alphabet=pipeline.model.alphabet), []
+        forward, log10_size = (
+            packed(self.records, scheme.alphabet),
+            math.log10(max(len(self.records), 1) * len(strands)),
         )
-        for k, bits, domains in _strand_hits(pipeline, targets, share, math.log10(evalue) - log10_size, pool, stages):
-            number, codes, best = (
-                k if strand == "+" else len(records) - 1 - k,
-                codes_of(targets, k),
-                max(each.bits for each in domains),
-            )
-            verdict, record = Verdict(bits, law.log10_chance(bits) + log10_size), records[number]
-            for steps, score, _ in (each for each in domains if each.bits == best or law.log10_chance(each.bits) <= -3):
-                signs, (start, first), (stop, last) = (
-                    signs_of(steps, alphabet.encode(query.letters), codes),
-                    steps[0].tolist(),
-                    (steps[-1] + 1).tolist(),
-                )
-                span = (start, stop) if strand == "+" else (len(codes) - stop, len(codes) - start)
-                cigar = run_lengths(signs if strand == "+" else signs[::-1].copy()).tobytes().decode()
-                aligned = Alignment(
-                    query,
-                    record,
-                    round(score, 1),
-                    (first, last),
-                    span,
-                    cigar,
-                    scheme,
-                    "local",
-                    strand,
-                    len(strands) > 1,
-                    verdict,
-                )
-                hit = DomainHit(query, record, aligned, domain_evalue=10 ** (law.log10_chance(score) + log10_size))
-                found.append(((-bits, number, span), hit))
-    found.sort(key=lambda pair: pair[0])
-    kept = set(list(dict.fromkeys(key[1] for key, _ in found))[:most])
-    return [hit for key, hit in found if key[1] in kept]
+        for strand in strands:
+            targets = forward if strand == "+" else other_strand(forward)
+            for k, bits, domains in self._passing(pipeline, targets, math.log10(self.evalue) - log10_size):
+                number, best = k if strand == "+" else len(self.records) - 1 - k, max(each.bits for each in domains)
+                record, verdict = self.records[number], Verdict(bits, law.log10_chance(bits) + log10_size)
+                how = {"scheme": scheme, "both_strands": len(strands) > 1, "_judge": verdict}
+                for domain in (each for each in domains if each.bits == best or law.log10_chance(each.bits) <= -3):
+                    aligned = _alignment(query, record, codes_of(targets, k), domain, strand, **how)
+                    hit = DomainHit(
+                        query, record, aligned, domain_evalue=10 ** (law.log10_chance(domain.bits) + log10_size)
+                    )
+                    found.append(((-bits, number, aligned.target_span), hit))
+        found.sort(key=lambda pair: pair[0])
+        kept = set(list(dict.fromkeys(key[1] for key, _ in found))[: self.max_hits])
+        return [hit for key, hit in found if key[1] in kept]

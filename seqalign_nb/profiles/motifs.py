@@ -13,16 +13,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import BASES_OF, DNA, PROTEIN, Alphabet, reverse_complement
+from seqalign_nb.core.alphabets import BASES_OF, DNA, PROTEIN, Alphabet, molecule, reverse_complement
 from seqalign_nb.core.display import power_of_ten, printable
-from seqalign_nb.core.multiple_alignments import molecule
 from seqalign_nb.core.sequences import SequenceSet, as_sequence, packed
 from seqalign_nb.formats.alignment_files import as_alignment
 from seqalign_nb.formats.reading import is_path
+from seqalign_nb.formats.result_lines import as_prose
+from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats, Writer
 from seqalign_nb.profiles.backgrounds import as_chain, word_chances
 from seqalign_nb.profiles.scanning import scan_matrix
 from seqalign_nb.profiles.score_chances import TOLERANCE, ScoreChances
-from seqalign_nb.profiles.sites import Found, Sites
+from seqalign_nb.profiles.sites import SITE_FORMATS, Found, Sites
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.frequencies import as_frequencies, ordinary_letters
 from seqalign_nb.scoring.matrices import finite_number
@@ -103,7 +104,7 @@ class _Description:
     @property
     def consensus(self) -> str:
         """The commonest letter of each position."""
-        return "".join(self.letters[code] for code in self.counts.argmax(axis=1))
+        return self.alphabet._decode(self.counts.argmax(axis=1))
 
     def _sets(self) -> list[str]:
         """The letters that make up a twentieth or more of each position."""
@@ -147,7 +148,20 @@ def _as_meme(motifs: Iterable["Motif"]) -> Iterator[str]:
             yield "".join(f" {share:.6f}" for share in row) + "\n"
 
 
-MOTIF_FORMATS = {"meme": _as_meme}
+def _as_listing(motifs: Iterable["Motif"]) -> Iterator[str]:
+    return as_prose(f"{each}\n{each.sites}" if each.sites else each for each in motifs)
+
+
+def _of_sites(name: str) -> Writer:
+    return lambda motifs: SITE_FORMATS[name](site for each in motifs for site in each.sites or ())
+
+
+MOTIF_FORMATS = PLAIN_FORMATS | {
+    "text": _as_listing,
+    "meme": _as_meme,
+    "bed": _of_sites("bed"),
+    "gff": _of_sites("gff"),
+}
 
 # %% ../../nbs/profiles/04_motifs.ipynb #f39ffe6a
 class Motif(_Description):
@@ -263,5 +277,5 @@ class Motif(_Description):
             "sites": [site._as_json() for site in self.sites or ()]
         }
 
-    def _as_formats(self) -> dict[str, Any]:
+    def _as_formats(self) -> Formats:
         return MOTIF_FORMATS

@@ -11,17 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import BASES_OF, DNA, Alphabet, reverse_complement
-from seqalign_nb.core.multiple_alignments import molecule
+from seqalign_nb.core.alphabets import AMINO_ACIDS_OF, BASES_OF, DNA, Alphabet, molecule, reverse_complement
 from seqalign_nb.core.sequences import SequenceSet, packed
 from seqalign_nb.profiles.scanning import scan_matrix
 from seqalign_nb.profiles.sites import Found, Sites
-from seqalign_nb.runtime.errors import LimitError, SeqalignError, whole_number
+from seqalign_nb.runtime.errors import LimitError, SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.limits import limits, require_memory
 
 # %% ../../nbs/profiles/05_patterns.ipynb #c91f21d5
 _ELEMENT = re.compile(r"(?:([A-Z])|\[([A-Z]+)(>?)\]|\{([A-Z]+)\})(?:\((\d{1,5})(?:,(\d{1,5}))?\))?")
-_AMINO_ACIDS_OF = {"B": "DN", "Z": "EQ", "J": "IL"}
 
 
 def _class_of(letters: str, alphabet: Alphabet, is_negated: bool = False) -> str:
@@ -29,7 +27,8 @@ def _class_of(letters: str, alphabet: Alphabet, is_negated: bool = False) -> str
     if not is_negated and ("X" in letters or (alphabet is DNA and "N" in letters)):
         return "."
     named = (alphabet.letters[code] for code in alphabet.encode(letters, "the pattern"))
-    members = set("".join((BASES_OF if alphabet is DNA else _AMINO_ACIDS_OF).get(each, each) for each in named))
+    meanings = BASES_OF if alphabet is DNA else {code: AMINO_ACIDS_OF[code] for code in "BZJ"}
+    members = set("".join(meanings.get(each, each) for each in named))
     allowed = set(alphabet.letters[: 4 if alphabet is DNA else 20]) - members if is_negated else members
     return f"[{''.join(sorted(allowed)) or '#'}]"
 
@@ -112,9 +111,8 @@ class Pattern:
         is_prosite = re.search(r"[-<>]", re.sub(r"\[.*?\]|\(\?P?<(\w+>)?", "", text)) or re.search(
             r"\(\d+(,\d+)?\)", text
         )
-        self.syntax = syntax or ("iupac" if text.isalpha() else "prosite" if is_prosite else "regex")
-        if self.syntax not in ("iupac", "prosite", "regex"):
-            raise SeqalignError(f"unknown syntax {syntax!r}; choose from iupac, prosite, regex")
+        guess = "iupac" if text.isalpha() else "prosite" if is_prosite else "regex"
+        self.syntax = one_of("syntax", syntax or guess, ("iupac", "prosite", "regex"))
         self.text, self.name, self.mismatches = text, name or text, whole_number("mismatches", mismatches, most=100)
         self.alphabet = None if alphabet is None else molecule(alphabet)
         self._expression(self.alphabet or molecule("protein"))
@@ -138,7 +136,7 @@ class Pattern:
         if (scores := _as_matrix(expression, alphabet)) is not None:
             places, values = scan_matrix(packed(records, alphabet), scores, -self.mismatches - 0.5, strands)
             return Found(self.name, places, -values, None)
-        whole, rows = codes.tobytes().translate(alphabet.letters.encode().ljust(256)).decode(), []
+        whole, rows = alphabet._decode(codes), []
         for number, strand in ((number, strand) for number in range(len(records)) for strand in strands):
             letters = whole[offsets[number] : offsets[number + 1]]
             found = _by_expression(

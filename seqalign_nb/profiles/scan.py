@@ -12,8 +12,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, guess_alphabet
-from seqalign_nb.core.multiple_alignments import molecule
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, guess_alphabet, molecule
 from seqalign_nb.core.sequences import SequenceSet, censuses, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.profiles.motif_files import read_motifs

@@ -6,7 +6,6 @@
 __all__ = ['Site', 'Sites']
 
 # %% ../../nbs/profiles/01_sites.ipynb #7a28b6fc
-from collections import abc
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -15,21 +14,24 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 
 from seqalign_nb.core.alphabets import reverse_complement
+from seqalign_nb.core.display import one_word
 from seqalign_nb.core.sequences import SequenceSet
-from seqalign_nb.core.tables import table_as_html, table_as_text
-from seqalign_nb.formats.gff import gff_line
+from seqalign_nb.core.tables import Listing
+from seqalign_nb.formats.gff import GFF_HEADER, gff_line
+from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats, by_parts
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/profiles/01_sites.ipynb #68c7a2d2
 def _bed(sites: Iterable["Site"]) -> Iterator[str]:
     for site in sites:
-        names = ["_".join(name.split()) or "." for name in (site.target_id, site.motif)]
+        names = one_word(site.target_id, "."), one_word(site.motif, ".")
+        guard = "_" * (names[0] in ("track", "browser"))  # which would start a header line
         worth = 0 if site.pvalue is None else round(-10 * np.log10(max(site.pvalue, 1e-100)))
-        yield f"{names[0]}\t{site.span[0]}\t{site.span[1]}\t{names[1]}\t{worth}\t{site.strand}\n"
+        yield f"{guard}{names[0]}\t{site.span[0]}\t{site.span[1]}\t{names[1]}\t{worth}\t{site.strand}\n"
 
 
 def _gff(sites: Iterable["Site"]) -> Iterator[str]:
-    yield "##gff-version 3\n"
+    yield GFF_HEADER
     for site in sites:
         pvalue, score = (None, None) if site.score is None else (f"{site.pvalue:.3g}", f"{site.score:.4f}")
         notes = {"Name": site.motif, "sequence": site.letters, "pvalue": pvalue, "mismatches": site.mismatches}
@@ -37,7 +39,7 @@ def _gff(sites: Iterable["Site"]) -> Iterator[str]:
         yield gff_line(site.target_id, kind, site.span, site.strand, notes, score)
 
 
-SITE_FORMATS: dict[str, Callable[[Iterable["Site"]], Iterable[str]]] = {"bed": _bed, "gff": _gff}
+SITE_FORMATS = PLAIN_FORMATS | {"bed": _bed, "gff": _gff}
 
 # %% ../../nbs/profiles/01_sites.ipynb #d98db3cf
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Site:
     def _as_json(self) -> dict[str, Any]:
         return asdict(self)
 
-    def _as_formats(self) -> dict[str, Any]:
+    def _as_formats(self) -> Formats:
         return SITE_FORMATS
 
 # %% ../../nbs/profiles/01_sites.ipynb #d689efde
@@ -72,8 +74,10 @@ class Found(NamedTuple):
     pvalues: Callable[[Array], Array] | None
 
 # %% ../../nbs/profiles/01_sites.ipynb #e28915b1
-class Sites(abc.Sequence[Site]):
+class Sites(Listing[Site]):
     """The sites of a scan, by record, then position, then strand, then motif."""
+
+    _COLUMNS = ("target", "place", "strand", "motif", "letters", "bits", "P", "mismatches")
 
     def __init__(self, records: SequenceSet, found: list[Found], has_strands: bool) -> None:
         self._records, self._found, self._signs = records, found, "+-" if has_strands else ".."
@@ -105,34 +109,14 @@ class Sites(abc.Sequence[Site]):
         worth = (value, pvalue, None) if found.pvalues else (None, None, int(value))
         return Site(found.name, record.id, (start, stop), self._signs[is_minus], letters, *worth)
 
-    def _rows(self, sites: Iterable[Site]) -> list[list[str]]:
-        rows = [["target", "place", "strand", "motif", "letters", "bits", "P", "mismatches"]]
-        for site in sites:
-            worth = (
-                ("", "", str(site.mismatches))
-                if site.score is None
-                else (f"{site.score:.2f}", f"{site.pvalue:.2g}", "")
-            )
-            rows.append(
-                [site.target_id, f"{site.span[0] + 1}-{site.span[1]}", site.strand, site.motif, site.letters, *worth]
-            )
-        used = [k for k in range(8) if any(row[k] for row in rows[1:])]
-        return [[row[k] for k in used] for row in rows]
+    def _cells(self, site: Site) -> list[str]:
+        worth = (
+            ("", "", str(site.mismatches)) if site.score is None else (f"{site.score:.2f}", f"{site.pvalue:.2g}", "")
+        )
+        return [site.target_id, f"{site.span[0] + 1}-{site.span[1]}", site.strand, site.motif, site.letters, *worth]
 
     def _heading(self) -> str:
         return f"{len(self):,} site{'s' * (len(self) != 1)} in {int(self._records._offsets[-1]):,} letters"
 
-    def __str__(self) -> str:
-        return f"{self._heading()}\n{table_as_text(self._rows(self))}".rstrip()
-
-    def __repr__(self) -> str:
-        return f"Sites({self._heading()})"
-
-    def _repr_html_(self) -> str:
-        return table_as_html(self._heading(), self._rows(self[:15]), len(self))
-
-    def _as_formats(self) -> dict[str, Any]:
-        return SITE_FORMATS
-
-    def _as_parts(self) -> Iterable[Site]:
-        return self
+    def _as_formats(self) -> Formats:
+        return by_parts(SITE_FORMATS)

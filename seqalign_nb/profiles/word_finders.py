@@ -72,7 +72,7 @@ def _best_words(
         chances = chances + chance_of(3 - words[:, ::-1]) * (words != 3 - words[:, ::-1]).any(axis=1)
     tails, found = _log10_tails(counts, places, chances), []
     for k in np.argsort(tails, kind="stable")[:most]:
-        text, part = "".join(task.alphabet.letters[code] for code in words[k]), slice(firsts[k], firsts[k] + counts[k])
+        text, part = task.alphabet._decode(words[k]), slice(firsts[k], firsts[k] + counts[k])
         half, spacer = len(text) // 2, f"{'n' if task.alphabet is DNA else 'x'}{span - len(shape)}"
         name = text[:half] + spacer * (span > len(shape)) + text[half:]
         found.append(_Word(float(tails[k]), name, span, starts[part], is_minus[part]))

@@ -5,6 +5,9 @@
 # %% auto #0
 __all__ = ['SeqalignError', 'LimitError', 'PluginError']
 
+# %% ../../nbs/runtime/01_errors.ipynb #5775c43e
+from collections.abc import Collection
+
 # %% ../../nbs/runtime/01_errors.ipynb #651d26a4
 class SeqalignError(ValueError):
     """Bad input: a letter, an option or a file that cannot be used."""
@@ -25,3 +28,10 @@ def whole_number(name: str, value: object, least: int = 0, most: int = 2**60) ->
         allowed = f"from {least} to {most}" if most < 2**60 else f"of at least {least}" if least > -(2**60) else ""
         raise SeqalignError(f"{name} must be a whole number {allowed}".rstrip() + f", not {value!r}")
     return int(index())
+
+
+def one_of(name: str, value: object, choices: Collection[str]) -> str:
+    """`value` in lower case, or an error that lists the choices."""
+    if not isinstance(value, str) or value.lower() not in choices:
+        raise SeqalignError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
+    return value.lower()

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seqalign_nb.core.alphabets import BASES_OF, DNA, PROTEIN, Alphabet
+from seqalign_nb.core.alphabets import AMINO_ACIDS_OF, BASES_OF, DNA, PROTEIN, Alphabet
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/scoring/01_matrices.ipynb #17e13334
@@ -70,8 +70,10 @@ class Matrix:
         row, column = self.alphabet.encode("".join(pair), "the pair")
         return finite_number(f"{self}'s score for {pair!r}", float(score_table(self, self.alphabet)[row, column]))
 
-    def _as_file(self) -> str:
-        """The matrix in NCBI's format, which `write` asks for."""
+    def _as_formats(self) -> dict[str, Any]:
+        return {"text": lambda matrices: (each._as_ncbi() for each in matrices)}
+
+    def _as_ncbi(self) -> str:
         cells = [["", *self._letters]]
         cells += [
             [letter, *(str(finite_number("", x)) for x in row)]
@@ -116,9 +118,6 @@ class TransitionTransversion(Matrix):
         super().__init__("ACGT", by_distance[abs(np.arange(4)[:, None] - np.arange(4))], name=name)
 
 # %% ../../nbs/scoring/01_matrices.ipynb #73d22246
-_AMINO_ACIDS_OF = {"B": "DN", "Z": "EQ", "J": "IL", "X": PROTEIN.letters[:20], "U": "C", "O": "K"}
-
-
 def score_table(matrix: Matrix | MatchMismatch, alphabet: Alphabet) -> NDArray[np.float64]:
     """Scores indexed by query code and target code. For text, just the pair (mismatch, match)."""
     if isinstance(matrix, Matrix) and matrix.alphabet is not alphabet:
@@ -129,7 +128,7 @@ def score_table(matrix: Matrix | MatchMismatch, alphabet: Alphabet) -> NDArray[n
         letters = "ACGT" if alphabet is DNA else alphabet.letters
         matrix = Matrix(letters, np.where(np.eye(len(letters)), matrix.match, matrix.mismatch))
     listed = matrix.letters if "T" in matrix.letters or alphabet is PROTEIN else matrix.letters.replace("U", "T")
-    stands_for = BASES_OF if alphabet is DNA else _AMINO_ACIDS_OF
+    stands_for = BASES_OF if alphabet is DNA else AMINO_ACIDS_OF
     members = [letter if letter in listed else stands_for.get(letter, "") for letter in alphabet.letters]
     weights = np.array([[letter in group for letter in listed] for group in members], np.float64)
     counts = weights.sum(axis=1)

@@ -125,7 +125,8 @@ class GeneralCosts(NamedTuple):
     deletion: GapCosts
 
 
-def _require_range(largest: float, letters: int) -> None:
+def require_range(largest: float, letters: int) -> None:
+    """Refuse whole-number scores whose sum over this many letters could leave 64 bits."""
     if largest * (letters + 64) > 2**59:
         raise LimitError("scores of this size and precision overflow 64 bits at this length; use fewer digits")
 
@@ -133,7 +134,7 @@ def _require_range(largest: float, letters: int) -> None:
 def general_costs(scheme: Scheme, query: Codes, target: Codes) -> GeneralCosts:
     """The scheme in whole numbers, for any gap model and this pair of sequences."""
     if (lines := scheme._line_costs) is not None:
-        _require_range(lines.largest, len(query) + len(target))
+        require_range(lines.largest, len(query) + len(target))
         down, across = np.arange(len(query) + 1), np.arange(len(target) + 1)
         gaps = GapCosts(_prices(lines.insertion, down), 0 * down), GapCosts(_prices(lines.deletion, across), 0 * across)
         return GeneralCosts(lines.scale, lines.scores, *gaps)
@@ -143,7 +144,7 @@ def general_costs(scheme: Scheme, query: Codes, target: Codes) -> GeneralCosts:
     ]
     values: list[Any] = [scheme._scores, *sides[0], *sides[1]]
     scale = common_scale(*values)
-    _require_range(scale * max(np.abs(each).max(initial=0) for each in values), len(query) + len(target))
+    require_range(scale * max(np.abs(each).max(initial=0) for each in values), len(query) + len(target))
     insertion, deletion = (
         GapCosts(scaled(by_length, scale), np.concatenate([[0], scaled(by_letter, scale).cumsum()]))
         for by_length, by_letter in sides
@@ -169,7 +170,7 @@ def _from_lines(scheme: Scheme) -> LineCosts | None:
     if len(lines) < 2:
         return None
     scale = common_scale(scheme._scores, *lines)
-    _require_range(scale * max(np.abs(each).max() for each in (scheme._scores, *lines)), 0)
+    require_range(scale * max(np.abs(each).max() for each in (scheme._scores, *lines)), 0)
     insertion, deletion = (as_pieces([(a, b) for a, b in scaled(each, scale).tolist()]) for each in lines)
     return _with_pieces(scale, scaled(scheme._scores, scale), insertion, deletion)
 
@@ -181,7 +182,7 @@ def _is_built_in_line(model: GapModel) -> bool:
 def line_costs(scheme: Scheme, query: Codes, target: Codes) -> LineCosts | None:
     """The scheme as the vector kernels take it, or None if gaps in these sequences need more than two lines."""
     if (costs := scheme._line_costs) is not None:
-        _require_range(costs.largest, len(query) + len(target))
+        require_range(costs.largest, len(query) + len(target))
         return costs
     if any(isinstance(model, PerLetter) for model in scheme._models.values()):
         return None

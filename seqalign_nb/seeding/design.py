@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.runtime.errors import LimitError, SeqalignError, whole_number
+from seqalign_nb.runtime.errors import LimitError, SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
@@ -172,8 +172,7 @@ def design_seeds(
     )
     span = min(span, whole_number("length, to hold the seed,", length, weight))
     candidates, judge = math.comb(span - 1, weight - 1), partial(hit_chance, transitions=0, model=model)
-    if method not in ("auto", "exhaustive", "heuristic"):
-        raise SeqalignError(f"unknown method {method!r}; choose from auto, exhaustive, heuristic")
+    method = one_of("method", method, ("auto", "exhaustive", "heuristic"))
     if count > candidates:
         raise SeqalignError(
             f"there are only {candidates} seeds of weight {weight} within a span of {span}; ask for fewer"

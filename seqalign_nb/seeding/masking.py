@@ -24,7 +24,7 @@ from seqalign_nb.core.alphabets import (
     reverse_complement,
 )
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceLike, SequenceSet, as_sequence, owner, packed
-from seqalign_nb.runtime.errors import SeqalignError, whole_number
+from seqalign_nb.runtime.errors import SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.seeding.dust import dust
@@ -91,9 +91,7 @@ class Joined(NamedTuple):
 
 def mask_option(mask: object) -> str:
     """The option `mask`, checked."""
-    if str(mask).lower() not in MASKS or not isinstance(mask, str):
-        raise SeqalignError(f"unknown mask {mask!r}; choose from {', '.join(map(repr, MASKS))}")
-    return mask.lower()
+    return one_of("mask", mask, MASKS)
 
 
 def join_packed(

@@ -6,32 +6,15 @@
 __all__ = ['significance']
 
 # %% ../../nbs/stats/13_significance.ipynb #9fd9acb0
-import inspect
 from typing import Any
 
 from seqalign_nb.core.alphabets import Alphabet
-from seqalign_nb.core.registry import load_plugin
+from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import SequenceLike
 from seqalign_nb.pairwise.align import align
 from seqalign_nb.pairwise.modes import LOCAL, Mode, as_mode
-from seqalign_nb.runtime.errors import PluginError, SeqalignError
+from seqalign_nb.runtime.errors import PluginError
 from seqalign_nb.stats.results import Significance, Statistic
-
-# %% ../../nbs/stats/13_significance.ipynb #1a365d75
-def _statistic(method: str | Statistic, options: dict[str, Any]) -> Statistic:
-    function = load_plugin("statistics", method) if isinstance(method, str) else method
-    function = function() if isinstance(function, type) else function
-    if not callable(function):
-        raise PluginError(f"method must be a name, or a function from an Alignment to a Significance, not {method!r}")
-    if options:
-        parameters = list(inspect.signature(function).parameters.values())[1:]
-        known = [each.name for each in parameters if each.name not in ("rng", "threads")]
-        if (unknown := options.keys() - known) and not any(each.kind is each.VAR_KEYWORD for each in parameters):
-            listed = ", ".join(known) or "none"
-            raise SeqalignError(
-                f"method {method!r} has no option {min(unknown)!r} (it has {listed}); name the method that does"
-            )
-    return function
 
 # %% ../../nbs/stats/13_significance.ipynb #ac9dcbf2
 def significance(
@@ -65,7 +48,7 @@ def significance(
     )
     if method is None:
         method = "karlin-altschul" if as_mode(mode) == LOCAL and alignment.scheme.alphabet.letters else "shuffle"
-    verdict = _statistic(method, options)(alignment, rng=rng, threads=threads, **options)
+    verdict = method_for("statistics", method, options)(alignment, rng=rng, threads=threads, **options)
     if not isinstance(verdict, Significance):
         raise PluginError(f"the method {method!r} returned {type(verdict).__name__}, not a Significance")
     return verdict
