@@ -10,11 +10,13 @@ import io
 import re
 import warnings
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.core.multiple_alignments import MultipleAlignment
 from seqalign_nb.core.sequences import Sequence, SequenceSet
+from seqalign_nb.formats.annotated import FIRST_LINE
 from seqalign_nb.formats.fasta import holds_residues
 from seqalign_nb.formats.reading import ALIGNMENT_HEADERS, find_format, is_path, parse_text
 from seqalign_nb.formats.text import Source, Text, excerpt, read_text
@@ -45,20 +47,46 @@ def _parsed(text: Text, lines: list[tuple[int, str]], format: str) -> list[Any]:
         cause = " ".join(str(error).split())[:200] or "a row is missing, or is of another length than the rest"
         raise text.error(stream.number, f"not valid {format.partition('-')[0].upper()}: {cause}") from None
 
+# %% ../../nbs/formats/12_alignment_files.ipynb #055984bd
+def _is_prose(line: str) -> bool:
+    _, *words = line.split()
+    words = words[:-1] if words and words[-1].isdigit() else words
+    is_grouped = len({len(word) for word in words[:-1]}) == 1 and len(words[0]) >= len(words[-1])
+    return line.startswith("# ") or (len(words) > 1 and not is_grouped and not re.search("[A-Za-z.~-]{30}", line))
+
+
+def _without_notes(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    end = len(lines)
+    while end and _is_prose(lines[end - 1][1]):
+        end -= 1
+    if not end:  # then this is how the file spaces its rows
+        return lines
+    names = {line.split()[0] for _, line in lines[:end]}
+    for k in range(end, len(lines)):
+        if lines[k][0] > lines[k - 1][0] + 1 and lines[k][1].split()[0] not in names:
+            return lines[:k]
+    return lines
+
 # %% ../../nbs/formats/12_alignment_files.ipynb #5a0ab545
 def _blocks(text: Text, rows: list[tuple[int, str, str]]) -> list[list[tuple[int, str, str]]]:
     """Cut (line number, name, letters) into blocks."""
     if not rows:
         raise text.error(text.content.rstrip().count("\n") + 1, "the alignment has no rows")
-    again = (k for k in range(1, len(rows)) if rows[k][1] == rows[0][1] and rows[k][0] > rows[k - 1][0] + 1)
-    size = next(again, len(rows))
+    names = [name for _, name, _ in rows]
+    again = [k for k in range(1, len(rows)) if names[k] == names[0]]
+    after_a_gap = (k for k in again if rows[k][0] > rows[k - 1][0] + 1)
+    unparted = (k for k in again if names[k : k + 2] == names[:2] and names[0] != names[1])
+    size = next(after_a_gap, 0) or next(unparted, len(rows))
     for k, (number, name, letters) in enumerate(rows):
-        if name != rows[k % size][1]:
-            raise text.error(number, f"expected a piece of {rows[k % size][1]!r}, as in the first block, not {name!r}")
+        if name != names[k % size]:
+            due = excerpt(names[k % size])
+            raise text.error(number, f"expected a piece of {due}, as in the first block, not {excerpt(name)}")
         if len(letters) != (width := len(rows[k - k % size][2])):
-            raise text.error(number, f"{name!r} has {len(letters)} columns here, and the block's first row {width}")
+            cause = f"{excerpt(name)} has {len(letters)} columns here, and the block's first row {width}"
+            raise text.error(number, cause)
     if len(rows) % size:
-        raise text.error(rows[-1][0], f"the last block lacks {rows[len(rows) % size][1]!r}; is the file cut short?")
+        cause = f"the last block lacks {excerpt(names[len(rows) % size])}; is the file cut short?"
+        raise text.error(rows[-1][0], cause)
     return [rows[start : start + size] for start in range(0, len(rows), size)]
 
 
@@ -69,9 +97,10 @@ def _row(text: Text, number: int, line: str) -> tuple[int, str, str]:
         raise text.error(number, f"{excerpt(line)} is not a name followed by letters and gaps")
     return number, name, letters
 
-
+# %% ../../nbs/formats/12_alignment_files.ipynb #7cbff250
 def _clustal(text: Text, lines: list[tuple[int, str]]) -> list[Sequence]:
-    blocks = _blocks(text, [_row(text, number, line) for number, line in lines[1:] if line.strip("*:. ")])
+    body = [(number, line) for number, line in lines[1:] if line.strip("*:. ") and not line.startswith("# ")]
+    blocks = _blocks(text, [_row(text, *line) for line in _without_notes(body)])
     tidy = [(1, "CLUSTAL"), (1, "")]
     for block in blocks:
         tidy += [*((number, f"{k:09} {letters}") for k, (number, _, letters) in enumerate(block)), (block[-1][0], "")]
@@ -80,21 +109,35 @@ def _clustal(text: Text, lines: list[tuple[int, str]]) -> list[Sequence]:
         for row, (_, name, _) in zip(_parsed(text, tidy, "clustal"), blocks[0], strict=True)
     ]
 
-# %% ../../nbs/formats/12_alignment_files.ipynb #7cbff250
+# %% ../../nbs/formats/12_alignment_files.ipynb #cd2aa3b8
+def _warn_of_lost_rows(text: Text, lines: list[tuple[int, str]], names: list[str]) -> None:
+    known = set(names)
+    for number, line in lines:
+        if (about := re.match(r"(?i)#=G[SR] (\S+) ", line)) and about[1] not in known:
+            cause = f"this line is about {excerpt(about[1])}, which has no row"
+        elif (count := re.fullmatch(r"(?i)#=GF SQ ([0-9]{1,9})", line)) and int(count[1]) != len(names):
+            cause = f"this line promises {count[1]} rows, but there are {len(names)}"
+        else:
+            continue
+        warnings.warn(str(text.error(number, cause)), stacklevel=1)
+        return
+
+
 def _stockholm(text: Text, lines: list[tuple[int, str]]) -> list[Sequence]:
     end = next((k for k, (_, line) in enumerate(lines) if line == "//"), None)
     if end is None:
         raise text.error(lines[-1][0], "a Stockholm alignment ends with '//'; is the file cut short?")
-    if extra := [number for number, line in lines[end + 1 :] if not line.startswith("#")]:
+    if extra := [number for number, line in lines[end + 1 :] if not line.startswith("#") and not _is_prose(line)]:
         raise text.error(extra[0], "more follows the alignment's '//'; keep one alignment to a file")
     blocks = _blocks(text, [_row(text, number, line) for number, line in lines[:end] if not line.startswith("#")])
     notes: dict[str, list[str]] = {}
     for _, line in lines[:end]:
-        if note := re.fullmatch(r"#=GS (\S+) DE (.*)", line):
+        if note := re.fullmatch(r"(?i)#=GS (\S+) DE (.*)", line):
             notes.setdefault(note[1], []).append(note[2])
     body = [(number, f"{k} {letters}") for block in blocks for k, (number, _, letters) in enumerate(block)]
     rows = _parsed(text, [(1, "# STOCKHOLM 1.0"), *body], "stockholm")
     names = [name for _, name, _ in blocks[0]]
+    _warn_of_lost_rows(text, lines[:end], names)
     return [
         Sequence(str(row.seq), name, description=" ".join(notes.get(name, ())))
         for row, name in zip(rows, names, strict=True)
@@ -114,10 +157,8 @@ def _unwrapped(lines: list[tuple[int, str]], columns: int, name_end: Callable[[s
     return [(number, " ".join(pieces)) for number, pieces in joined]
 
 
-def _phylip(text: Text, lines: list[tuple[int, str]]) -> list[Sequence]:
-    count, columns = map(int, lines[0][1].split()[:2])
-    raw = text.content.split("\n")
-    body = [(number, raw[number - 1].strip()) for number, _ in lines[1:]]
+def _fitted(text: Text, body: list[tuple[int, str]], count: int, columns: int) -> list[Sequence] | None:
+    """The rows under the first reading that fits, if any does."""
     readings: dict[str, Callable[[str], int]] = {
         "phylip-relaxed": lambda line: len(line.split()[0]),
         "phylip": lambda line: 10,
@@ -134,38 +175,77 @@ def _phylip(text: Text, lines: list[tuple[int, str]]) -> list[Sequence]:
                     continue
                 if len(rows[0]) == columns:
                     return [Sequence(str(row.seq), name) for row, name in zip(rows, names, strict=True)]
-    cause = f"the lines below do not make {count} rows of {columns} columns, with '-' for gaps, in any form of PHYLIP"
-    raise text.error(lines[0][0], cause)
+    return None
 
+# %% ../../nbs/formats/12_alignment_files.ipynb #9c0df087
+def _phylip(text: Text, lines: list[tuple[int, str]]) -> list[Sequence]:
+    count, columns = map(int, lines[0][1].split()[:2])
+    raw = text.content.split("\n")
+    body = [(number, raw[number - 1].strip()) for number, line in lines[1:] if not line.startswith("# ")]
+    if rows := _fitted(text, body, count, columns) or _fitted(text, body := _without_notes(body), count, columns):
+        return rows
+    cause = f"do not make {count} rows of {columns} columns, with '-' for gaps, in any form of PHYLIP"
+    widths = [len("".join(line.split()[k < count :])) for k, (_, line) in enumerate(body)]
+    if count and len(body) % count == 0:
+        for k, width in enumerate(widths):
+            if width != (usual := columns if len(body) == count else widths[k - k % count]):
+                raise text.error(body[k][0], f"this line has {width} columns, not {usual}, and the lines {cause}")
+    raise text.error(lines[0][0], f"the {len(body)} lines below {cause}")
 
+# %% ../../nbs/formats/12_alignment_files.ipynb #fa819d13
 def _msf(text: Text, lines: list[tuple[int, str]]) -> list[Sequence]:
     end = next((k for k, (_, line) in enumerate(lines) if line == "//"), None)
-    sizes = [size for _, line in lines[:end] if (size := re.search(r"\bMSF: (\d+)", line))]
+    sizes = [size for _, line in lines[:end] if (size := re.search(r"(?i)\bMSF: ?([0-9]{1,9})\b", line))]
     if end is None or not sizes:
         raise text.error(lines[0][0], "an MSF file has a line with 'MSF:', the names, and then '//'")
     rows = _clustal(text, [lines[0], *(each for each in lines[end + 1 :] if not each[1].replace(" ", "").isdigit())])
-    names = [line.split()[1] for _, line in lines[:end] if line.startswith("Name: ")]
+    names = [line.split()[1] for _, line in lines[:end] if line.lower().startswith("name: ")]
     if names != [row.id for row in rows] or len(rows[0]) != int(sizes[0][1]):
         raise text.error(
             lines[-1][0], f"the header promises {len(names)} rows of {sizes[0][1]} columns, which these are not"
         )
     return rows
 
-# %% ../../nbs/formats/12_alignment_files.ipynb #9c0df087
+# %% ../../nbs/formats/12_alignment_files.ipynb #f4776062
 _READERS = {"clustal": _clustal, "stockholm": _stockholm, "phylip": _phylip, "msf": _msf}
 
 
-def _rows_of(text: Text, format: str | None) -> list[Sequence]:
-    head = text.content[:20_000].split("\n") if format != "fasta" else []
-    for start, line in enumerate(map(str.strip, head)):
-        kinds = [
-            kind for kind, header in ALIGNMENT_HEADERS.items() if re.match(header, line) and format in (None, kind)
-        ]
-        if kinds and not line.startswith(">"):
-            lines = [(number, " ".join(each.split())) for number, each in enumerate(text.content.split("\n"), 1)]
-            return _READERS[kinds[0]](text, [each for each in lines[start:] if each[1]])
-        if line.startswith(">") or holds_residues(line):
+def _kind_of(line: str, format: str | None, flags: int = 0) -> str | None:
+    """The format whose header this line is, if any."""
+    kinds = (
+        kind for kind in _READERS if format in (None, kind) and re.match(ALIGNMENT_HEADERS[kind], line[:500], flags)
+    )
+    return next(kinds, None)
+
+
+def _header(text: Text, format: str | None) -> tuple[int, str] | None:
+    """The number of the header's line, and the format."""
+    top = enumerate(text.content[:20_000].split("\n"), 1)
+    lines, loose = [(number, " ".join(line.split())) for number, line in top if line.strip()], None
+    for (number, line), (_, below) in pairwise([*lines, (0, "")]):
+        if re.match(f">|{FIRST_LINE}", line):
+            return None
+        if (kind := _kind_of(line, format)) and not _kind_of(below, format):
+            return number, kind
+        if kind := _kind_of(line, format, re.IGNORECASE):
+            loose = number, kind
+        elif line == "//" or holds_residues(line):
             break
+    return loose
+
+
+def _read_blocks(text: Text, start: int, kind: str) -> list[Sequence]:
+    every = ((number, " ".join(line.split())) for number, line in enumerate(text.content.split("\n"), 1))
+    lines = [(number, line) for number, line in every if number >= start and line.strip("`")]
+    for number, line in lines[1:] if kind != "msf" else ():
+        if line == lines[0][1] or (kind != "clustal" and _kind_of(line, kind)):
+            raise text.error(number, "a second alignment starts here; keep one alignment to a file")
+    return _READERS[kind](text, lines)
+
+# %% ../../nbs/formats/12_alignment_files.ipynb #3de8112f
+def _rows_of(text: Text, format: str | None) -> list[Sequence]:
+    if header := _header(text, format):
+        return _read_blocks(text, *header)
     if format not in (None, "fasta"):
         raise text.error(1, f"there is no {format.upper()} header at the top of this file")
     try:
@@ -176,6 +256,16 @@ def _rows_of(text: Text, format: str | None) -> list[Sequence]:
         ) from None
 
 # %% ../../nbs/formats/12_alignment_files.ipynb #1958cbe7
+def _check_title(text: Text, columns: int) -> None:
+    first = re.search(r"(?m)^[ \t]*>", text.content)
+    above, count = text.content[: first.start() if first else 0].split("\n"), 0
+    for number, line in reversed(list(enumerate(map(str.strip, above), 1))):
+        if not re.fullmatch(r"[A-Z*.~-]*|[a-z*.~-]*", line):
+            return
+        if (count := count + len(line)) == columns and re.search("[A-Za-z]", line):
+            raise text.error(number, f"{excerpt(line)} has no header; put a line that starts with '>' above it")
+
+# %% ../../nbs/formats/12_alignment_files.ipynb #24009a8e
 def read_alignment(
     source: Source, *, format: str | None = None, alphabet: str | Alphabet | None = None
 ) -> MultipleAlignment:
@@ -187,9 +277,11 @@ def read_alignment(
     if format is not None and str(format).lower() not in ("fasta", *_READERS):
         raise SeqalignError(f"unknown format {format!r}; choose from fasta, {', '.join(_READERS)}")
     text = read_text(source)
-    return MultipleAlignment(
-        SequenceSet(_rows_of(text, format and format.lower()), source=text.name), alphabet=alphabet
-    )
+    rows = SequenceSet(_rows_of(text, format and format.lower()), source=text.name)
+    found = MultipleAlignment(rows, alphabet=alphabet)
+    if not _header(text, format and format.lower()):
+        _check_title(text, found.length)
+    return found
 
 # %% ../../nbs/formats/12_alignment_files.ipynb #763b23a0
 def read_rows(source: Source) -> SequenceSet:

@@ -16,6 +16,7 @@ import numpy as np
 
 from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.core.sequences import SequenceSet
+from seqalign_nb.formats.number_tables import NumberTable, is_data, is_number
 from seqalign_nb.formats.reading import as_collection, find_format, is_path, parse_text
 from seqalign_nb.formats.text import Text, excerpt, read_text
 from seqalign_nb.runtime.errors import SeqalignError
@@ -40,28 +41,63 @@ def affordable_order(size: int, letters: int) -> int:
     return int(np.clip(math.log(max(size, 1) / 100, letters) - 1, 0, 5))
 
 # %% ../../nbs/profiles/00_backgrounds.ipynb #899aa0db
-def _word_table(text: Text) -> dict[str, float] | None:
-    """The frequencies in a file whose lines are a word and a number, or None if it is not such a file."""
-    lines = [(number, line.split("#")[0].split()) for number, line in enumerate(text.content.split("\n"), 1)]
-    rows = [
-        (number, words, re.fullmatch(r"([A-Za-z]+) (\d*\.?\d+(?:[eE][-+]?\d\d?)?)", " ".join(words)))
-        for number, words in lines
-        if words
-    ]
-    if ">" in text.content or not any(row for _, _, row in rows[:3]):
+def _pairs(fields: list[str], letters: str) -> list[tuple[str, str]]:
+    """The (word, frequency) pairs on a line, if it has any. A word is in one case, which "Data 2" is not."""
+
+    def is_word(field: str) -> bool:
+        return (field.isupper() or field.islower()) and not field.upper().strip(letters + "U" * (letters == "ACGT"))
+
+    fields = [field.rstrip(":=") for field in fields if field.rstrip(":=")]
+    if len(fields) % 2 == 0 and all(map(is_word, fields[::2])) and all(map(is_number, fields[1::2])):
+        return list(zip(fields[::2], fields[1::2], strict=True))
+    if len(fields) > 2 and is_word(fields[0]):
+        is_labelled = fields[1] == fields[0]  # as in "aa|tt"
+        value = next((field for field in fields[1:4] if is_number(field)), "") if is_labelled else fields[1]
+        return [(fields[0], value)] if is_number(value) else []
+    return []
+
+# %% ../../nbs/profiles/00_backgrounds.ipynb #755af2f0
+def _frequencies(table: NumberTable, letters: str) -> dict[str, tuple[int, float]]:
+    """Each word's line and frequency."""
+    rows = [(row, _pairs(row.fields, letters)) for row in table.rows]
+    used = [k for k, (row, pairs) in enumerate(rows) if pairs]
+    end = max(k for k, (row, pairs) in enumerate(rows) if pairs or is_data(row.fields))
+    found: dict[str, tuple[int, float]] = {}
+    first, first_pairs = rows[used[0]]
+    for (number, line, fields), pairs in rows[used[0] : end + 1]:
+        if not pairs or (len(first_pairs) == 1 and len(fields) != len(first.fields)):
+            raise table.text.error(number, f"expected a word from {letters} and its frequency, not {excerpt(line)}")
+        for word, value in pairs:
+            if (word := word.upper().replace("U", "T")) in found:
+                raise table.text.error(number, f"{excerpt(word)} has a frequency already, on line {found[word][0]}")
+            found[word] = number, table.numbers(number, [value])[0]
+    return found
+
+# %% ../../nbs/profiles/00_backgrounds.ipynb #076b99bc
+def _word_table(text: Text, letters: str) -> dict[str, float] | None:
+    """The frequencies of a file's longest words, or None if it is not a table of words."""
+    top = Text(text.name, text.content[:100_000])
+    if find_format(text) != "fasta" or re.search(r"(?m)^[ \t]*>", text.content):
         return None
-    for number, words, row in rows[1:]:  # the first may be a heading
-        if not row:
-            raise text.error(number, f"expected a word and its frequency, not {excerpt(' '.join(words))}")
-    return {row[1]: float(row[2]) for _, _, row in rows if row}
+    if sum(len(word) < 10 for row in NumberTable(top).rows for word, _ in _pairs(row.fields, letters)) < 2:
+        return None
+    found = _frequencies(NumberTable(text), letters)
+    longest, table = max(map(len, found)), {}
+    for word in map("".join, product(letters, repeat=longest)):
+        line, table[word] = found.get(word, (0, 0))
+        if table[word] <= 0:
+            line = line or max(line for each, (line, _) in found.items() if len(each) == longest)
+            cause = f"{excerpt(word)} needs a frequency above 0, as does every word of {longest} from {letters}"
+            raise text.error(line, cause)
+    return table
 
-
+# %% ../../nbs/profiles/00_backgrounds.ipynb #35ce95f4
 def as_chain(background: Any, alphabet: Alphabet) -> MarkovChain:
     """The chain, with the alphabet's letters in order."""
     letters = ordinary_letters(alphabet)
-    if is_path(background):
+    if is_path(background) or hasattr(background, "read"):
         text = read_text(background)
-        background = _word_table(text) or SequenceSet(parse_text(text, find_format(text)), source=text.name)
+        background = _word_table(text, letters) or SequenceSet(parse_text(text, find_format(text)), source=text.name)
     if isinstance(background, MarkovChain):
         if background.letters == letters:
             return background

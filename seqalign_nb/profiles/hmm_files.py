@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN
+from seqalign_nb.formats.number_tables import is_data
 from seqalign_nb.formats.text import Text, excerpt
 from seqalign_nb.profiles.hmm_model import II, MI, Parameters
 from seqalign_nb.profiles.hmm_statistics import Calibration
@@ -21,6 +22,7 @@ from seqalign_nb.scoring.frequencies import ordinary_letters
 
 # %% ../../nbs/profiles/21_hmm_files.ipynb #17767b75
 _KEPT = ("NAME", "ACC", "DESC", "MAXL", "NSEQ", "EFFN", "GA", "TC", "NC")
+_DECIMAL = r"[-+]?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)"
 _ALPHABETS = {"amino": PROTEIN, "dna": DNA, "rna": DNA}
 
 
@@ -49,11 +51,8 @@ def _law(text: Text, lines: list[tuple[int, list[str]]]) -> Calibration | None:
     found = {}
     for number, words in lines:
         if words[0].upper() == "STATS":
-            if not (
-                stats := re.fullmatch(
-                    r"STATS LOCAL (\w+) (-?\d{1,3}\.?\d*) (0*[1-9]\.?\d*|0?\.\d*[1-9]\d*)", " ".join(words).upper()
-                )
-            ):
+            stats = re.fullmatch(rf"STATS LOCAL (\w+) ({_DECIMAL}) ({_DECIMAL})", " ".join(words).upper())
+            if not stats or abs(float(stats[2])) >= 1000 or not 0 < float(stats[3]) < 10:
                 raise text.error(number, "expected a line such as 'STATS LOCAL MSV -9.9 0.71'")
             found[stats[1]] = float(stats[2]), float(stats[3])
     return (
@@ -62,10 +61,27 @@ def _law(text: Text, lines: list[tuple[int, list[str]]]) -> Calibration | None:
         else None
     )
 
+# %% ../../nbs/profiles/21_hmm_files.ipynb #8e0112f0
+_FORMS = {
+    **dict.fromkeys(["MAXL", "NSEQ"], (r"[1-9][0-9]{0,8}", "a whole number above 0")),
+    "EFFN": (rf"(?=[0.]*[1-9]){_DECIMAL}", "a number above 0"),
+    **dict.fromkeys(["GA", "TC", "NC"], (rf"{_DECIMAL}(;? {_DECIMAL})? ?;?", "one or two scores")),
+}
 
+
+def _tags(text: Text, lines: list[tuple[int, list[str]]]) -> dict[str, str]:
+    tags = {}
+    for number, words in lines:
+        tag, value = words[0].upper(), " ".join(words[1:])
+        if tag in _FORMS and not re.fullmatch(_FORMS[tag][0], value):
+            raise text.error(number, f"expected {_FORMS[tag][1]} after {tag}, not {excerpt(value)}")
+        tags[tag] = value
+    return tags
+
+# %% ../../nbs/profiles/21_hmm_files.ipynb #1df32976
 def _one_model(text: Text, lines: list[tuple[int, list[str]]]) -> Stored:
     start = next((k for k, (_, words) in enumerate(lines) if words[0].upper() == "HMM"), len(lines))
-    tags = {words[0].upper(): " ".join(words[1:]) for _, words in lines[:start]}
+    tags = _tags(text, lines[:start])
     alphabet, body = _ALPHABETS.get(tags.get("ALPH", "").lower()), lines[start + 2 :]
     if not (tags.get("NAME") and re.fullmatch(r"[1-9]\d{0,5}", tags.get("LENG", "")) and alphabet and body):
         raise text.error(lines[0][0], "a model needs NAME, LENG, ALPH (amino, DNA or RNA), and a table under 'HMM'")
@@ -91,29 +107,39 @@ def _one_model(text: Text, lines: list[tuple[int, list[str]]]) -> Stored:
     )
     return Stored(model, {tag: tags[tag] for tag in _KEPT if tags.get(tag)}, _law(text, lines[:start]))
 
-# %% ../../nbs/profiles/21_hmm_files.ipynb #8e0112f0
+# %% ../../nbs/profiles/21_hmm_files.ipynb #99010e6a
+def _is_of_a_model(words: list[str]) -> bool:
+    is_tag = len(words) == 2 and words[0].upper() in ("NAME", "LENG", "ALPH")
+    is_cut_header = len(words) == 1 and "HMMER3".startswith(words[0])
+    return is_tag or is_cut_header or words == ["//"] or (len(words) >= 4 and is_data(words))
+
+
 def parse_hmms(text: Text) -> Iterator[Stored]:
-    """Each model of a file. Lines above the first are a title."""
+    """Each model of a file."""
     lines: list[tuple[int, list[str]]] = []
     is_started = False
     for number, words in enumerate(map(str.split, text.content.split("\n")), 1):
-        is_header = bool(words) and words[0].upper().startswith("HMMER3/")
-        if is_header and lines:
-            raise text.error(number, "the model above does not end with '//'")
-        if words == ["//"] and lines:
+        if not words or words[0].startswith("#"):
+            continue
+        if words[0].upper().startswith("HMMER3/"):
+            if lines:
+                raise text.error(number, "the model above does not end with '//'")
+            lines, is_started = [(number, words)], True
+        elif lines and words == ["//"]:
             yield _one_model(text, lines)
             lines = []
-        elif words and not words[0].startswith("#") and (is_header or is_started or words[0] in ("NAME", "LENG", "//")):
-            if not lines and not is_header:
-                raise text.error(number, f"expected a line that starts with 'HMMER3/', not {excerpt(' '.join(words))}")
+        elif lines:
             lines.append((number, words))
-            is_started = True
+        elif words[0].startswith("HMMER2."):
+            raise text.error(number, "this is a HMMER2 model; hmmconvert makes a HMMER3 text file of it")
+        elif _is_of_a_model(words):
+            raise text.error(number, f"expected a line that starts with 'HMMER3/', not {excerpt(' '.join(words))}")
     if lines:
         raise text.error(lines[-1][0], "the model does not end with '//'; is the file cut short?")
     if not is_started:
         raise text.error(1, "this is not a HMMER3 text file; hmmconvert makes one from older and binary files")
 
-# %% ../../nbs/profiles/21_hmm_files.ipynb #1df32976
+# %% ../../nbs/profiles/21_hmm_files.ipynb #505b42d6
 def hmm_text(model: Parameters, tags: dict[str, str], law: Calibration) -> str:
     """The model in the format HMMER3/f."""
     letters, size = "".join(sorted(ordinary_letters(model.alphabet))), len(model.match)
@@ -126,7 +152,8 @@ def hmm_text(model: Parameters, tags: dict[str, str], law: Calibration) -> str:
             f" {abs(np.log(min(each, 1))):8.5f}" if each else f" {'*':>8}" for each in chances
         )
 
-    facts = {tag: tags.get(tag) for tag in _KEPT[:3]} | {"NAME": "_".join(tags["NAME"].split()), "LENG": str(size)}
+    facts = {tag: tags.get(tag) for tag in _KEPT[:3]} | {"LENG": str(size)}
+    facts |= {"NAME": "_".join(tags["NAME"].split()) or "model", "ACC": "_".join(tags.get("ACC", "").split())}
     facts |= {"MAXL": tags.get("MAXL", str(2 * size + 50))} if model.alphabet is DNA else {}
     facts |= {
         "ALPH": "DNA" if model.alphabet is DNA else "amino",
@@ -139,9 +166,9 @@ def hmm_text(model: Parameters, tags: dict[str, str], law: Calibration) -> str:
     lines = [
         "HMMER3/f [seqalign-nb]",
         *(
-            f"{tag:5} {' '.join(value.split())}"
+            f"{tag:5} {re.sub('^#', '_#', ' '.join(value.split()))}"
             for tag, value in (facts | {tag: tags.get(tag) for tag in _KEPT[4:]}).items()
-            if value
+            if value and value.strip()
         ),
     ]
     lines += [

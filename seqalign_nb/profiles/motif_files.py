@@ -13,12 +13,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import PROTEIN
-from seqalign_nb.formats.text import Source, Text, excerpt, read_text
+from seqalign_nb.formats.number_tables import NumberTable, Row, is_data, is_number
+from seqalign_nb.formats.text import Source, excerpt, read_text
 from seqalign_nb.profiles.motifs import Motif
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/profiles/06_motif_files.ipynb #3985b887
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_AMINO_ACIDS = "".join(sorted(PROTEIN.letters[:20]))
 
 
 class _Entry(NamedTuple):
@@ -27,108 +28,141 @@ class _Entry(NamedTuple):
     counts: dict[str, Any]
     background: dict[str, float] | None = None
 
-
-def _lines(text: Text) -> list[tuple[int, str]]:
-    lines = ((number, " ".join(line.split())) for number, line in enumerate(text.content.split("\n"), 1))
-    return [(number, line) for number, line in lines if line and not line.startswith("#")]
-
-
-def _numbers(text: Text, number: int, words: list[str], count: int | None = None) -> list[float]:
-    if not all(re.fullmatch(_NUMBER, word) for word in words) or not words or count not in (None, len(words)):
-        raise text.error(number, f"expected {count or 'some'} numbers, not {excerpt(' '.join(words))}")
-    return list(map(float, words))
+    @property
+    def is_whole(self) -> bool:
+        return "".join(sorted(self.counts)) in ("ACGT", "ACGU", _AMINO_ACIDS)
 
 
-def _jaspar(text: Text) -> Iterator[_Entry]:
-    entry = None
-    for number, line in _lines(text):
-        words = re.sub(r"[\[\]|:]", " ", line).split() or [""]
-        letter = words.pop(0).upper() if re.fullmatch("[A-Za-z]", words[0]) else ""
-        if line.startswith(">"):
-            yield from [entry] if entry else []
-            entry = _Entry(number, line[1:], {})
-        elif entry or (words and re.fullmatch(_NUMBER, words[0])):  # anything else on top is a title
-            entry = entry or _Entry(number, "", {})
-            letter = letter or "ACGT"[len(entry.counts) % 4]
-            if letter in entry.counts:
-                raise text.error(number, f"a second row for {letter}; start each motif with a line such as '>name'")
-            entry.counts[letter] = _numbers(text, number, words, next(map(len, entry.counts.values()), None))
-    yield from [entry] if entry else []
-
-
-def _transfac(text: Text) -> Iterator[_Entry]:
-    facts: dict[str, str] = {}
-    letters, rows, first, lines = "", list[list[float]](), 0, _lines(text)
-    for number, line in [*lines, (lines[-1][0], "//")]:
-        key, *words = line.split()
-        if key.upper() in ("P0", "PO"):
-            if letters:
-                raise text.error(number, "a second table; end each motif with '//'")
-            letters, first = "".join(words).upper(), number
-        elif key.isdecimal() and (letters or facts):
-            if not letters or key.lstrip("0") != str(len(rows) + 1):
-                raise text.error(number, f"expected position {len(rows) + 1}, under a line such as 'P0 A C G T'")
-            rows.append(_numbers(text, number, words[:-1] if words and words[-1].isalpha() else words, len(letters)))
-        elif key == "//":
-            if letters or facts:
-                title = " ".join(dict.fromkeys(facts[each] for each in ("AC", "ID", "NA") if each in facts))
-                yield _Entry(first or number, title, dict(zip(letters, zip(*rows, strict=True), strict=False)))
-            facts, letters, rows, first = {}, "", [], 0
-        elif key.upper() in ("AC", "ID", "NA"):
-            facts[key.upper()] = " ".join(words)
-        elif (
-            letters
-            and not re.fullmatch("[A-Za-z]{2}", key)
-            and sum(bool(re.fullmatch(_NUMBER, word)) for word in words) > 1
-        ):
-            raise text.error(number, f"{excerpt(line)} has counts, but no number of a position")
+def _counts(table: NumberTable, line: int, words: list[str], count: int | None = None) -> list[float]:
+    found = table.numbers(line, words)
+    if not found or count not in (None, len(found)) or min(found) < 0:
+        raise table.text.error(line, f"expected {count or 'some'} numbers of 0 or more, not {excerpt(' '.join(words))}")
+    return found
 
 # %% ../../nbs/profiles/06_motif_files.ipynb #2893f0ea
-def _meme(text: Text) -> Iterator[_Entry]:
-    lines, letters, background, title = _lines(text)[::-1], "", None, None
-    while lines:
-        number, line = lines.pop()
-        if stated := re.match(r"(?i)ALPHABET ?= ?([A-Z]+)$", line):
+def _add_row(table: NumberTable, row: Row, counts: dict[str, Any]) -> None:
+    words = " ".join(row.fields).replace(":", " ").split()
+    letter = words.pop(0).upper() if re.fullmatch("[A-Za-z]", words[0]) else "ACGT"[len(counts) % 4]
+    if letter in counts:
+        raise table.text.error(row.number, f"a second row for {letter}; start each motif with a line such as '>name'")
+    if "[" in row.line.partition("#")[0] and "]" not in row.line:
+        raise table.text.error(row.number, "this row has no closing ']'; is the file cut short?")
+    counts[letter] = _counts(table, row.number, words, next(map(len, counts.values()), None))
+
+
+def _jaspar(table: NumberTable) -> Iterator[_Entry]:
+    entry = None
+    for row in table.rows:
+        if row.fields[0].startswith(">"):
+            yield from [entry] if entry else []
+            title = row.line.rstrip(',;"') if row.line.startswith('"') else row.line  # a spreadsheet's quotes
+            entry = _Entry(row.number, title.partition(">")[2].rstrip(","), {})
+        elif " ".join(row.fields[-4:]).upper() in ("A C G T", "A C G U"):
+            advice = "JASPAR has a row for each; for TRANSFAC, start this line with 'P0', and number the rows"
+            raise table.text.error(row.number, f"the letters head columns, but {advice}")
+        elif is_data(row.fields) or (entry and not entry.is_whole):
+            entry = entry or _Entry(row.number, "", {})
+            _add_row(table, row, entry.counts)
+    yield from [entry] if entry else []
+
+# %% ../../nbs/profiles/06_motif_files.ipynb #78837037
+def _transfac_entry(table: NumberTable, rows: list[Row]) -> Iterator[_Entry]:
+    """The motif of one record, if it has one."""
+    facts: dict[str, str] = {}
+    letters, counts, first, origin = "", list[list[float]](), 0, 1
+    for number, line, (key, *words) in rows:
+        if key.upper() in ("P0", "PO"):
+            if letters:
+                raise table.text.error(number, "a second table; end each motif with '//'")
+            letters, first = "".join(words).upper(), number
+        elif key.upper() in ("AC", "ID", "NA"):
+            is_plain = line.startswith(key + " ")  # otherwise a spreadsheet has put its marks between the words
+            facts[key.upper()], first = line[len(key) + 1 :] if is_plain else " ".join(words), first or number
+        elif not re.fullmatch("[A-Za-z]{2}", key) and is_data(words) and len(words) > 1:
+            origin = 0 if not counts and not key.strip("0") else origin
+            if not letters or key.lstrip("0") != str(origin + len(counts)).lstrip("0"):
+                cause = f"expected position {origin + len(counts)}, under a line such as 'P0 A C G T'"
+                raise table.text.error(number, cause)
+            counts.append(_counts(table, number, words[:-1] if words[-1].isalpha() else words, len(letters)))
+        elif letters and key.isdecimal() and len(words) <= len(letters) + 1:
+            raise table.text.error(number, f"expected a position and {len(letters)} counts, not {excerpt(line)}")
+    if letters or facts:
+        title = " ".join(dict.fromkeys(facts[each] for each in ("AC", "ID", "NA") if each in facts))
+        yield _Entry(first, title, dict(zip(letters, zip(*counts, strict=True), strict=False)))
+
+
+def _transfac(table: NumberTable) -> Iterator[_Entry]:
+    start = 0
+    for k, row in enumerate(table.rows):
+        if row.fields[0] == "//":
+            yield from _transfac_entry(table, table.rows[start:k])
+            start = k + 1
+    for entry in _transfac_entry(table, table.rows[start:]):
+        if start:
+            raise table.text.error(table.rows[-1].number, "the last motif has no closing '//'; is the file cut short?")
+        yield entry
+
+# %% ../../nbs/profiles/06_motif_files.ipynb #65b007f9
+def _meme_counts(table: NumberTable, head: Row, stack: list[Row], letters: str) -> dict[str, Any]:
+    stated = re.findall(r"\b(alength|w|nsites) ?= ?(\S*)", head.line.lower())
+    facts, rows = {key: _counts(table, head.number, [value])[0] for key, value in stated}, []
+    while stack and is_data(stack[-1].fields) and stack[-1].fields[0].upper() != "MOTIF":
+        number, _, words = stack.pop()
+        letters = letters or ("ACGT" if len(words) <= 4 else _AMINO_ACIDS)
+        rows.append(_counts(table, number, words, len(letters)))
+        if abs(sum(rows[-1]) - 1) > 0.05:
+            raise table.text.error(number, "the probabilities of a position must add up to 1")
+    if not rows or facts.get("w", len(rows)) != len(rows):
+        raise table.text.error(head.number, f"a matrix needs as many rows as its w; this one has {len(rows)}")
+    return dict(zip(letters, np.array(rows).T * (facts.get("nsites") or 20), strict=True))
+
+
+def _meme_background(table: NumberTable, head: Row, stack: list[Row]) -> dict[str, float]:
+    if stack and head.line.count("(") > head.line.count(")") and ")" in stack[-1].line:  # the heading runs on
+        stack.pop()
+    found: dict[str, float] = {}
+    while stack and len(words := stack[-1].fields) > 1 and len(words[0]) == 1 and is_number(words[1]):
+        found |= zip(words[::2], _counts(table, stack.pop().number, words[1::2], len(words[::2])), strict=True)
+    if abs(sum(found.values()) - 1) > 0.05:
+        raise table.text.error(head.number, "expected letters below this line, with frequencies that add up to 1")
+    return found
+
+# %% ../../nbs/profiles/06_motif_files.ipynb #dfe7e8cb
+def _is_distribution(words: list[str]) -> bool:
+    shares = [float(word.replace(",", ".")) for word in words if is_number(word)]
+    return len(shares) == len(words) >= 4 and min(shares) >= 0 and abs(sum(shares) - 1) <= 0.05
+
+
+def _meme(table: NumberTable) -> Iterator[_Entry]:
+    stack, error = table.rows[::-1], table.text.error
+    letters, background, title, promised = "", None, None, 0
+    while stack:
+        number, line, words = row = stack.pop()
+        if stated := re.fullmatch(r"(?i)ALPHABET ?= ?([A-Z]+)", line):
             letters = stated[1].upper()
+        elif line.startswith("ALPHABET") and not re.search(r"(?i)\b(DNA|RNA|protein)\b", line):
+            raise error(number, f"{excerpt(line)} is not the alphabet of DNA, RNA or protein")
         elif line.lower().startswith("background letter frequencies"):
-            background = dict[str, float]()
-            while lines and re.fullmatch(rf"([A-Za-z] {_NUMBER} )+", lines[-1][1] + " "):
-                words = lines.pop()[1].split()
-                background |= dict(zip(words[::2], map(float, words[1::2]), strict=False))
-        elif named := re.match(
-            r"(?i)MOTIF (?!\S+ (?:\S+ )?(?:Description|sites|block|in BLOCKS|position-|regular))(.*?)(?: width ?=.*)?$",
-            line,
-        ):
-            if title is not None:
-                raise text.error(number, f"the motif {title!r} above has no letter-probability matrix")
-            title = named[1]
+            background = _meme_background(table, row, stack)
+        elif words[0] == "MOTIF" and promised:
+            break
+        elif words[0].upper() == "MOTIF" and not promised:
+            title, promised = re.split(" width ?=", line[6:])[0], number * (words[0] == "MOTIF")
         elif line.lower().startswith("letter-probability matrix"):
-            facts, rows = dict(re.findall(rf"(\w+) ?= ?({_NUMBER})", line)), []
-            while lines and re.match(r"[\d.]|-\d", lines[-1][1]):
-                letters = letters or (
-                    "ACGT" if len(lines[-1][1].split()) <= 4 else "".join(sorted(PROTEIN.letters[:20]))
-                )
-                rows.append(_numbers(text, lines[-1][0], lines[-1][1].split(), len(letters)))
-                if abs(sum(rows[-1]) - 1) > 0.05:
-                    raise text.error(lines[-1][0], "the probabilities of a position must add up to 1")
-                lines.pop()
-            if title is None or not rows or float(facts.get("w", len(rows))) != len(rows):
-                raise text.error(
-                    number, f"a matrix needs a MOTIF line above it, and as many rows as its w; it has {len(rows)}"
-                )
-            counts = np.array(rows).T * (float(facts.get("nsites", 0)) or 20)
-            yield _Entry(number, title, dict(zip(letters, counts, strict=True)), background or None)
-            title = None
-        elif re.fullmatch(r"(\d*\.\d+ ){4,}", line + " "):
-            raise text.error(number, "these probabilities belong to no letter-probability matrix")
-    if title is not None:
-        raise text.error(number, f"the motif {title!r} has no letter-probability matrix")
+            if title is None:
+                raise error(number, "a matrix needs a MOTIF line above it")
+            yield _Entry(number, title, _meme_counts(table, row, stack, letters), background)
+            title, promised = None, 0
+        elif _is_distribution(words):
+            raise error(number, "these probabilities belong to no letter-probability matrix")
+    if promised:
+        raise error(promised, f"the motif {excerpt(title or '')} has no letter-probability matrix")
 
-
+# %% ../../nbs/profiles/06_motif_files.ipynb #88ca57dc
 _READERS = {"meme": _meme, "transfac": _transfac, "jaspar": _jaspar}
 _SIGNS = {
-    "meme": r"(?im)^\s*(MEME\s+version|letter-probability\s+matrix)",
-    "transfac": r"(?im)^\s*P[0O]\s+[A-Z]\s",
+    "meme": r"(?im)^[ \t]*(MEME[ \t]+version|letter-probability[ \t]+matrix)",
+    "transfac": r'(?im)^[ \t"]*P[0O][ \t,;"]+[A-Z][ \t,;"]',
     "jaspar": "",
 }
 
@@ -144,13 +178,12 @@ def read_motifs(
         raise SeqalignError(f"unknown format {format!r}; choose from {', '.join(_READERS)}")
     text, found = read_text(source), []
     kind = (format or next(name for name, sign in _SIGNS.items() if re.search(sign, text.content))).lower()
-    for entry in _READERS[kind](text) if _lines(text) else ():
+    for entry in _READERS[kind](NumberTable(text)):
         name, _, description = entry.title.strip().partition(" ")
         try:
-            if len(entry.counts) not in (4, 20):
-                raise SeqalignError(
-                    f"a motif has counts for 4 bases or 20 amino acids, not for {len(entry.counts)} letters"
-                )
+            if not entry.is_whole:
+                given = ", ".join(entry.counts) or "none"
+                raise SeqalignError(f"a motif has counts for the 4 bases or the 20 amino acids, not for {given}")
             chosen = entry.background if background is None else background
             found.append(
                 Motif(entry.counts, name=name, description=description, pseudocount=pseudocount, background=chosen)

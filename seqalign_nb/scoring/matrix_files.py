@@ -13,53 +13,54 @@ from pathlib import Path
 from typing import Any
 
 from seqalign_nb.core.registry import is_registered, load_plugin
-from seqalign_nb.formats.text import read_text
+from seqalign_nb.formats.number_tables import NumberTable, Row, is_data
+from seqalign_nb.formats.text import Text, excerpt, read_text
 from seqalign_nb.runtime.errors import PluginError, SeqalignError
 from seqalign_nb.scoring.matrices import MatchMismatch, Matrix
 
 # %% ../../nbs/scoring/02_matrix_files.ipynb #aca61f5d
-def _fields(line: str) -> list[str]:
-    line = re.sub("[\u2212\u2013]", "-", line.partition("#")[0])
-    if re.search(r"[\t;]", line.strip()):
-        line = re.sub(r"(?<=\d),(?=\d)", ".", line)
-    return re.findall(r"""[^\s,;"']+""", line)
-
-
 def _column_letters(fields: list[str]) -> str:
     """The letters of a header row, which may have a word in its corner; or "" if this is no header."""
-    letters = fields[1:] if fields and len(fields[0]) > 1 else fields
+    letters = fields[1:] if len(fields[0]) > 1 else fields
     return "".join(letters).upper() if len(letters) > 1 and all(re.fullmatch(r"\D", f) for f in letters) else ""
 
 
-def _parse(content: str, source: str, name: str) -> Matrix:
-    lines = [(number, fields) for number, line in enumerate(content.split("\n"), 1) if (fields := _fields(line))]
-    header = next((k for k, (_, fields) in enumerate(lines) if _column_letters(fields)), None)
-    if header is None:
-        raise SeqalignError(f"{source}: no row of column letters; a matrix in NCBI's format starts with one")
-    letters = _column_letters(lines[header][1])
+def _header(table: NumberTable) -> tuple[str, list[Row]]:
+    """The columns' letters, and the rows below them."""
+    rows = table.rows
+    found = [k for k, row in enumerate(rows) if _column_letters(row.fields)]
+    if not found:
+        raise table.text.error(1, "no row of column letters; a matrix in NCBI's format starts with one")
+    at = next((k for k in found if k + 1 < len(rows) and is_data(rows[k + 1].fields)), found[0])
+    letters = _column_letters(rows[at].fields)
     if len(set(letters)) < len(letters):
-        raise SeqalignError(f"{source}, line {lines[header][0]}: a column letter is repeated")
-    rows: dict[str, list[float]] = {}
-    for number, fields in lines[header + 1 :]:
-        is_labelled = re.fullmatch(r"\D", fields[0])
-        letter = fields.pop(0).upper() if is_labelled else letters[len(rows) : len(rows) + 1]
-        if not letter or letter not in letters or letter in rows:
-            raise SeqalignError(f"{source}, line {number}: an extra row; expected one for each of {letters}")
-        if len(fields) != len(letters):
-            raise SeqalignError(f"{source}, line {number}: {len(fields)} scores for {len(letters)} columns")
-        try:
-            rows[letter] = [float(field) for field in fields]
-        except ValueError as error:
-            raise SeqalignError(f"{source}, line {number}: {error}") from None
-    if missing := [letter for letter in letters if letter not in rows]:
-        raise SeqalignError(f"{source}: no row for {', '.join(missing)}; is the file cut short?")
-    return Matrix(letters, [rows[letter] for letter in letters], name=name)
+        raise table.text.error(rows[at].number, "a column letter is repeated")
+    return letters, rows[at + 1 :]
 
 # %% ../../nbs/scoring/02_matrix_files.ipynb #40199725
+def _parse(text: Text, name: str) -> Matrix:
+    table = NumberTable(text)
+    letters, body = _header(table)
+    scores: dict[str, list[float]] = {}
+    for number, line, fields in body:
+        if len(scores) == len(letters) and not is_data(fields):
+            continue
+        is_labelled = re.fullmatch(r"\D", fields[0])
+        letter = fields[0].upper() if is_labelled else letters[len(scores) : len(scores) + 1]
+        if not letter or letter not in letters or letter in scores:
+            raise text.error(number, f"{excerpt(line)} is an extra row; expected one for each of {letters}")
+        scores[letter] = table.numbers(number, fields[1:] if is_labelled else fields)
+        if len(scores[letter]) != len(letters):
+            raise text.error(number, f"{len(scores[letter])} scores for {len(letters)} columns")
+    if missing := [letter for letter in letters if letter not in scores]:
+        raise text.error(table.rows[-1].number, f"no row for {', '.join(missing)}; is the file cut short?")
+    return Matrix(letters, [scores[letter] for letter in letters], name=name)
+
+# %% ../../nbs/scoring/02_matrix_files.ipynb #6c1c4ff0
 def read_matrix(source: Any) -> Matrix:
     """The matrix in a file of NCBI's format, given as a path or an open file."""
     text = read_text(source)
-    return _parse(text.content, text.name, Path(text.name).name)
+    return _parse(text, Path(text.name).name)
 
 # %% ../../nbs/scoring/02_matrix_files.ipynb #95b3b425
 @cache
@@ -69,7 +70,7 @@ def __getattr__(attribute: str) -> Matrix:
         from importlib.resources import files
 
         if (path := files("seqalign_nb") / "data" / "matrices" / name).is_file():
-            return _parse(path.read_text(), name, name)
+            return _parse(Text(name, path.read_text()), name)
     raise AttributeError(attribute)
 
 # %% ../../nbs/scoring/02_matrix_files.ipynb #330cbe2d
