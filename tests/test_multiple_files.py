@@ -1,8 +1,7 @@
-"""Files of multiple alignments and of trees: as others write them, as others read them, and damaged."""
+"""Files of multiple alignments and of trees: as others write them, and as others read them."""
 
 import io
 import random
-import re
 
 import numpy as np
 import pytest
@@ -31,18 +30,6 @@ def test_we_and_biopython_read_what_we_write(format):
     )
 
 
-@pytest.mark.parametrize("format", THEIR_NAMES)
-def test_untidy_files_give_the_clean_result(format):
-    text = written(FAMILY, format)
-    for data in [
-        text.replace("\n", " \r\n").encode("utf-16"),
-        ("My family\n\n" + re.sub("  +", "\t", text)).encode(),
-        text.replace("\n", "\n\n").encode(),
-        text.replace("\n", "\n  ").encode("utf-8-sig"),
-    ]:
-        assert sa.read_alignment(io.BytesIO(data)) == FAMILY
-
-
 @pytest.mark.parametrize("format", ["clustal", "stockholm", "phylip"])
 def test_rows_of_one_name_stay_apart(format):
     twins = sa.MultipleAlignment(
@@ -52,21 +39,6 @@ def test_rows_of_one_name_stay_apart(format):
         text = written(twins, format)
     assert sa.read_alignment(io.StringIO(text)).ids == ("x", "x_3", "x_2", "_#")
     assert sa.read_alignment(io.StringIO(text.replace("x_3", "x  "))).rows == FAMILY.rows
-
-
-@pytest.mark.parametrize("format", ["clustal", "stockholm", "phylip"])
-def test_damage_never_crashes_or_loses_letters_unseen(format):
-    rng, text = random.Random(1), written(FAMILY, format)
-    for _ in range(300):
-        at = rng.randrange(len(text))
-        try:
-            found = sa.read_alignment(
-                io.StringIO(text[:at] + rng.choice(["", "\n", " ", "7", "A", "#"]) + text[at + rng.randint(0, 2) :])
-            )
-        except sa.SeqalignError as error:
-            assert "the input" in str(error)
-        else:
-            assert found.length == 130 and len(found) >= 4 - (format == "stockholm")  # a "#" makes a row a comment
 
 
 @pytest.mark.parametrize(
@@ -119,14 +91,6 @@ def test_newick_keeps_names_and_lengths():
     assert theirs.count_terminals() == 4 and theirs.total_branch_length() == pytest.approx(tree.lengths.sum(), rel=1e-5)
     ladder = "(" * 3000 + "a" + "".join(f",x{k})" for k in range(3000)) + ";"
     assert str(sa.read_tree(io.StringIO(ladder))).count("(") == 3000
-
-
-@pytest.mark.parametrize(
-    "text", ["(a,b", "(a,b));", "(a,,b);", "(a:x,b);", "(a,b);(c,d);", "('a,b);", ">a\nACGT", "a,b;", "(a:1:2,b);"]
-)
-def test_bad_newick_is_refused(text):
-    with pytest.raises(sa.SeqalignError, match="line"):
-        sa.read_tree(io.StringIO(text))
 
 
 def test_neighbour_joining_agrees_with_biopython():

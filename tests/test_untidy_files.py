@@ -1,0 +1,285 @@
+"""Every reader gives the clean file's result for a file as people save it, and odd names survive being written."""
+
+import gzip
+import io
+import re
+import subprocess
+import textwrap
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from Bio import Phylo, motifs
+from Bio.Align import substitution_matrices
+
+import seqalign_nb as sa
+from seqalign_nb.core.alphabets import DNA
+from seqalign_nb.profiles.backgrounds import as_chain
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+TABLE = """\
+     gene            <1..24
+                     /gene="made-up"
+     CDS             complement(join(1..6,
+                     10..18))
+                     /note="a note that runs
+                     over two lines"
+"""
+RECORDS = {
+    "fasta": ">r{0} a record\nACGTTGCAAC\nGGTTAACCGG\nTTAA\n",
+    "fastq": "@r{0} a record\nACGTTGCAAC\n+\n@IIII>II+{0}\n",
+    "genbank": "LOCUS       r{0}                        24 bp    DNA     linear   SYN 01-JAN-2000\n"
+    "DEFINITION  A record.\nACCESSION   R{0}\nFEATURES             Location/Qualifiers\n"
+    + TABLE
+    + "ORIGIN\n        1 acgttgcaac ggttaaccgg\n       21 ttaa\n//\n",
+    "embl": "ID   R{0}; SV 1; linear; DNA; STD; SYN; 24 BP.\nXX\nAC   R{0};\nDE   A record\nFH\n"
+    + re.sub("(?m)^  ", "FT", TABLE)
+    + "XX\nSQ   Sequence 24 BP;\n     acgttgcaac ggttaaccgg        20\n     ttaa        24\n//\n",
+    "swiss": "ID   R{0}_HUMAN   Reviewed;   14 AA.\nAC   P0000{0};\nDE   RecName: Full=A record;\n"
+    'FT   CHAIN           ?..14\nFT                   /note="A chain"\n'
+    "FT   HELIX         3      9       A helix.\n"
+    "SQ   SEQUENCE   14 AA;  1500 MW;  0 CRC64;\n     VLSPADKTNV KAAW\n//\n",
+}
+HMM = """\
+HMMER3/f [3.4 | Aug 2023]
+NAME  model{0}
+ACC   DF000{0}
+LENG  2
+MAXL  40
+ALPH  DNA
+NSEQ  2
+EFFN  1.500000
+GA    8.00 7.20;
+STATS LOCAL MSV       -3.5786  0.71858
+STATS LOCAL VITERBI   -4.3632  0.71858
+STATS LOCAL FORWARD   -1.4823  0.71858
+HMM          A        C        G        T
+            m->m     m->i     m->d     i->m     i->i     d->m     d->d
+  COMPO   1.38629  1.38629  1.38629  1.38629
+          1.38629  1.38629  1.38629  1.38629
+          0.22314  2.30259  2.30259  0.69315  0.69315  0.00000        *
+      1   0.35667  2.30259  2.30259  2.30259      1 a - - -
+          1.38629  1.38629  1.38629  1.38629
+          0.22314  2.30259  2.30259  0.69315  0.69315  0.69315  0.69315
+      2   2.30259  2.30259  0.35667  2.30259      2 g - - -
+          1.38629  1.38629  1.38629  1.38629
+          0.10536  2.30259        *  0.69315  0.69315  0.00000        *
+//
+"""
+BLOCKS = (
+    "one       MKV-LWAAGH\ntwo       MRIGLWA-GH\nthree     MKIGLW--GY\n",
+    "one       EDKR\ntwo       E-KR\nthree     EDK-\n",
+)
+JASPAR = ">M{0} mine\nA  [ 4  0  1.5 ]\nC  [ 0  1  0.5 ]\nG  [ 0  3  1 ]\nT  [ 0  0  1 ]\n"
+TRANSFAC = (
+    "AC  M{0}\nXX\nID  mine\nP0  A  C  G  T\n01  4  0  0  0  A\n02  0  1  3  0  G\n03  1.5  0.5  1  1  N\nXX\n//\n"
+)
+MEME = (
+    "\nMOTIF M{0} mine\nletter-probability matrix: alength= 4 w= 3 nsites= 4 E= 1e-3\n"
+    " 1.0  0.0  0.0  0.0\n 0.0  0.25  0.75  0.0\n 0.375  0.125  0.25  0.25\n"
+)
+
+
+def three(record):
+    return "".join(record.format(k) for k in range(3))
+
+
+def sequences(source):
+    return list(sa.read(source))
+
+
+def rows(source):
+    return [(row.id, str(row)) for row in sa.read_alignment(source)]
+
+
+def scores(source):
+    matrix = sa.read_matrix(source)
+    return list(zip(matrix.letters, matrix.scores.tolist(), strict=True))
+
+
+def leaves(source):
+    tree = sa.read_tree(source)
+    return [(name, tree.joins.tolist(), tree.lengths.tolist()) for name in tree.names]
+
+
+def counts(source):
+    return [(x.name, x.description, x.counts.tolist(), x.background.tolist()) for x in sa.read_motifs(source)]
+
+
+def chances(source):
+    return np.round(as_chain(source, DNA)._next, 9).tolist()
+
+
+def models(source):
+    return [(x.name, x.accession, x.emissions.tolist(), x.transitions.tolist()) for x in sa.read_hmms(source)]
+
+
+class Sample(NamedTuple):
+    """`reader` gives a list with an item for each record, row, leaf or motif."""
+
+    reader: Callable
+    text: str
+
+    def read(self, content=None):
+        content = self.text if content is None else content
+        return self.reader(io.BytesIO(content.encode() if isinstance(content, str) else content))
+
+
+SAMPLES = {format: Sample(sequences, three(record)) for format, record in RECORDS.items()} | {
+    "aligned fasta": Sample(rows, ">one\nMKV-LWAAGH\nEDKR\n>two\nMRIGLWA-GH\nE-KR\n>three\nMKIGLW--GY\nEDK-\n"),
+    "clustal": Sample(rows, "CLUSTAL W (1.83)\n\n{}          *:: **  *:\n\n{}".format(*BLOCKS)),
+    "stockholm": Sample(rows, "# STOCKHOLM 1.0\n#=GF ID  mine\n#=GS one DE the first\n{}\n{}//\n".format(*BLOCKS)),
+    "phylip": Sample(rows, f" 3 14\n{BLOCKS[0]}\nEDKR\nE-KR\nEDK-\n"),
+    "sequential phylip": Sample(rows, "3 14\none  MKV-LWAAGH\nEDKR\ntwo  MRIGLWA-GH\nE-KR\nthree  MKIGLW--GY\nEDK-\n"),
+    "msf": Sample(
+        rows,
+        "!!AA_MULTIPLE_ALIGNMENT 1.0\n x.msf  MSF: 14  Type: P  Check: 0 ..\n"
+        + "".join(f" Name: {name}  Len: 14\n" for name in ("one", "two", "three"))
+        + "//\n          1       10\n{}\n{}".format(*BLOCKS).replace("-", "."),
+    ),
+    "matrix": Sample(scores, "   A  C  G  T\nA  2.5 -3 -1 -3\nC -3  2 -3 -1\nG -1 -3  2 -3\nT -3 -1 -3  12\n"),
+    "newick": Sample(leaves, "(\n(one:0.1, two:2e-3)95:0.5,\n(three:1.5, four:1)[a comment]\n:0.25,\nfive:3);\n"),
+    "jaspar": Sample(counts, three(JASPAR)),
+    "pfm": Sample(counts, "4  0  1.5\n0  1  0.5\n0  3  1\n0  0  1\n"),
+    "transfac": Sample(counts, three(TRANSFAC)),
+    "meme": Sample(
+        counts, "MEME version 4\nALPHABET= ACGT\nBackground letter frequencies\nA 0.3 C 0.2 G 0.2 T 0.3\n" + three(MEME)
+    ),
+    "background": Sample(
+        chances,
+        "A  0.3\nC  0.2\nG  0.2\nT  0.3\n"
+        + "".join(f"{'ACGT'[k // 4]}{'ACGT'[k % 4]}  0.0{k + 55}\n" for k in range(16)),
+    ),
+    "hmmer3": Sample(models, three(HMM)),
+}
+ALIGNMENTS = [name for name, sample in SAMPLES.items() if sample.reader is rows]
+TABLES = ["matrix", "jaspar", "pfm", "transfac", "background"]
+WITH_AN_END = [format for format in SAMPLES if format not in ("fasta", "fastq", "aligned fasta")]
+
+
+def in_cells(separator, cell=str):
+    """Saves every line but a header as a spreadsheet would."""
+    return lambda text: re.sub(r"(?m)^[^>\n].*", lambda line: separator.join(map(cell, line[0].split())), text)
+
+
+UNTIDY = {
+    "Windows": (SAMPLES, lambda text: text.replace("\n", "\r\n").encode("utf-8-sig")),
+    "old Mac": (SAMPLES, lambda text: text.replace("\n", "\r")),
+    "UTF-16": (SAMPLES, lambda text: text.encode("utf-16")),
+    "code page": (SAMPLES, lambda text: ("Données de l'été\n" + text).encode("cp1252")),
+    "compressed": (SAMPLES, lambda text: gzip.compress(text.encode())),
+    "blank lines": (SAMPLES, lambda text: "\n" + text.replace("\n", "\n\n")),
+    "no blank lines": (SAMPLES, lambda text: re.sub("\n+", "\n", text)),
+    "trailing spaces": (SAMPLES, lambda text: text.replace("\n", " \t\n")),
+    "indented": (SAMPLES, lambda text: textwrap.indent(text, "   ")),
+    "tabs": (SAMPLES, lambda text: re.sub(" {2,}", "\t", text)),
+    "non-breaking spaces": (SAMPLES, lambda text: text.replace(" ", "\xa0")),
+    "no last line end": (SAMPLES, str.rstrip),
+    "title": (SAMPLES, lambda text: "Files for the course, week 2\n\n" + text),
+    "long title": (SAMPLES, lambda text: "Motif work (draft); by Zoë\n2024 edition\nTable 1\n=======\n\n" + text),
+    "comment on top": (SAMPLES, lambda text: "# made with x > 1\n" + text),
+    "notes": (WITH_AN_END, lambda text: text + "\nChecked on 3 March (twice).\nSent to the whole class\n"),
+    "comment below": (WITH_AN_END, lambda text: text + "# the end\n"),
+    "code fence": (WITH_AN_END, lambda text: f"```text\n{text}```\n"),
+    "commas": (TABLES, in_cells(",")),
+    "quoted cells": (TABLES, in_cells(",", '"{}"'.format)),
+    "decimal commas": (TABLES, in_cells(";", lambda cell: cell.replace(".", ","))),
+    "Markdown table": (["matrix", "pfm", "background"], lambda text: in_cells(" | ")(text) + "|---|---|\n"),
+    "typographer's minus": (["matrix", "newick"], lambda text: text.replace("-", "\u2212")),
+}
+
+
+@pytest.mark.parametrize(("change", "format"), [(name, each) for name in UNTIDY for each in UNTIDY[name][0]])
+def test_untidy_files_read_as_clean_ones(change, format):
+    sample = SAMPLES[format]
+    assert sample.read(UNTIDY[change][1](sample.text)) == sample.read()
+
+
+@pytest.mark.parametrize("format", [format for format in SAMPLES if format not in RECORDS])
+@pytest.mark.parametrize("case", [str.lower, str.upper])
+def test_case_changes_nothing_but_case(format, case):
+    sample = SAMPLES[format]
+    assert str(sample.read(case(sample.text))).lower() == str(sample.read()).lower()
+
+
+def test_the_clean_files_are_read_rightly():
+    for format in ALIGNMENTS:
+        rows = [("one", "MKV-LWAAGHEDKR"), ("two", "MRIGLWA-GHE-KR"), ("three", "MKIGLW--GYEDK-")]
+        assert SAMPLES[format].read() == rows
+    for format in ("jaspar", "transfac", "meme"):
+        assert SAMPLES[format].read()[2][:3] == ("M2", "mine", [[4, 0, 0, 0], [0, 1, 3, 0], [1.5, 0.5, 1, 1]])
+    assert SAMPLES["matrix"].read()[0] == ("A", [2.5, -3, -1, -3])
+    assert SAMPLES["background"].read()[0] == pytest.approx(np.array([55, 56, 57, 58]) / 226)
+    assert SAMPLES["hmmer3"].read()[2][2][1] == pytest.approx([0.1, 0.1, 0.7, 0.1], abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("format", "plain", "other"),
+    [
+        ("newick", "(a:1e-5,b:2);", "[&R] (a:[&rate=1]1e-005,b[a [nested] comment]: 2):0;"),
+        ("newick", "('a,b','c d','it''s');", '("a,b",c\td,‘it\'s’)'),
+        ("clustal", "CLUSTAL\na MKVLW\nb MRVLW", "MUSCLE sequence alignment, mine\nCLUSTAL\na MK VLW\n\nb MR VLW"),
+        ("background", "A 3\nC 2\nG 2\nT 1", "Background letter frequencies\nA 3 C 2 G 2 U 1"),
+        ("background", "A 3\nC 2\nG 2\nT 1", "; RSAT\n#seq id freq occ\na a .3 3\nc c .2 2\ng g .2 2\nt t .1 1"),
+        ("transfac", "P0 A C G T\n01 1 2 3 4\n02 4 3 2 1\n//", "PO T G C A\n00 4 3 2 1\n01 1 2 3 4"),
+        (
+            "meme",
+            "MEME version 4\nMOTIF AC MEME-1\nletter-probability matrix:\n1 0 0 0\n0 1 0 0",
+            'MEME version 5\nALPHABET "DNA" DNA-LIKE\nEND ALPHABET\nMOTIF AC MEME-1\twidth = 2 sites = 20\n'
+            "Motif AC MEME-1 Description\nlog-odds matrix: w= 2\n200 -997 -997 -997\n-997 200 -997 -997\n-----\n"
+            "letter-probability matrix: w= 2\n1 0 0 0\n0 1 0 0\n-----\nMotif AC MEME-1 regular expression\nAC\n",
+        ),
+    ],
+)
+def test_dialects(format, plain, other):
+    assert SAMPLES[format].read(other) == SAMPLES[format].read(plain)
+
+
+def test_newick_text_in_place_of_a_path_gets_a_hint():
+    with pytest.raises(sa.SeqalignError, match="StringIO"):
+        sa.read_tree("(a,b);")
+
+
+NAMES = ["<script>", "$x$", "it's", '"quoted"', "a;b,c:(d)[e]", "two  words", "Zoë", "#1", "sites", "5"]
+
+
+def written(result, format=None):
+    sa.write(result, stream := io.StringIO(), format=format)
+    return io.StringIO(stream.getvalue())
+
+
+def test_names_survive_newick():
+    count = len(NAMES)
+    joins = [(0, 1), *((count + k, k + 2) for k in range(count - 2))]
+    tree = sa.Tree(NAMES, joins, np.ones(2 * count - 1))
+    assert list(sa.read_tree(written(tree)).names) == NAMES
+    assert [leaf.name for leaf in Phylo.read(written(tree), "newick").get_terminals()] == NAMES
+
+
+def test_names_survive_meme():
+    ours = [sa.Motif(["ACGT", "ACGA"], name=name, description=name.split()[0]) for name in NAMES]
+    words = ["_".join(name.split()) for name in NAMES]
+    again = sa.read_motifs(written(ours, "meme"))
+    assert [(x.name, x.description) for x in again] == [(a, b.description) for a, b in zip(words, ours, strict=True)]
+    assert [each.name for each in motifs.parse(written(ours, "meme"), "minimal")] == words
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_name_does_not_disturb_a_matrix(name):
+    matrix = sa.Matrix("ACGT*", np.arange(25).reshape(5, 5) * 0.125 - 1, name=name)
+    assert (sa.read_matrix(written(matrix)).scores == matrix.scores).all()
+    assert (np.array(substitution_matrices.read(written(matrix))) == matrix.scores).all()
+
+
+def test_names_survive_hmmer(tool, tmp_path):
+    models = [sa.read_hmms(io.StringIO(SAMPLES["hmmer3"].text))[0] for _ in NAMES]
+    for model, name in zip(models, NAMES, strict=True):
+        model.name = model.accession = model.description = name
+    sa.write(models, path := tmp_path / "models.hmm")
+    words = [name.replace("  ", "_").replace("#", "_#") for name in NAMES]
+    assert [(each.name, each.accession) for each in sa.read_hmms(path)] == list(zip(words, words, strict=True))
+    (tmp_path / "target.fa").write_text(">target\nACGTAGAGAC\n")
+    report = subprocess.check_output([tool("hmmsearch"), "--cpu", "0", path, tmp_path / "target.fa"], encoding="utf-8")
+    assert re.findall(r"(?m)^Query: +(\S+)", report) == words
