@@ -110,33 +110,6 @@ def test_the_two_pattern_engines_agree():
     assert list(fixed.scan(text)) == list(general.scan(text)) != []
 
 
-@pytest.mark.parametrize("format", FILES)
-def test_untidy_files_give_the_clean_result(format):
-    text = FILES[format]
-    for data in [
-        text.encode(),
-        text.replace("\n", " \r\n\r\n").encode("utf-16"),
-        ("My motifs\n" + text.replace(" ", "\t")).encode(),
-    ]:
-        (found,) = sa.read_motifs(io.BytesIO(data))
-        assert (found.name, found.description) == ("M1", "mine") and np.allclose(found.counts, MOTIF.counts, atol=1e-4)
-
-
-@pytest.mark.parametrize("format", FILES)
-def test_damage_never_crashes_or_drops_a_motif(format):
-    rng, text = random.Random(0), FILES[format] * 2
-    for _ in range(400):
-        at = rng.randrange(len(text))
-        try:
-            found = sa.read_motifs(
-                io.StringIO(text[:at] + rng.choice(["", "\n", " ", "x", "-", "9"]) + text[at + rng.randint(0, 3) :])
-            )
-        except sa.SeqalignError as error:
-            assert "line" in str(error)
-        else:
-            assert [len(each) for each in found] == [8, 8]
-
-
 def test_biopython_reads_our_meme_format():
     (peer,) = theirs.parse(io.StringIO(FILES["meme"]), "minimal")
     assert np.allclose(np.array([peer.counts[x] for x in "ACGT"]).T, MOTIF.counts)

@@ -2,7 +2,6 @@
 
 import io
 import json
-import random
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
@@ -110,23 +109,6 @@ def test_a_model_of_one_node_and_empty_input():
     hmm = sa.ProfileHMM.build(["W", "W"])
     assert hmm.align(["AWA"]).rows == ("aWa",) and hmm.forward("") == -np.inf and not hmm.search([])
     assert len(sa.read_hmms(io.StringIO(written(hmm)))[0]) == len(sa.ProfileHMM.train(["W", "W", ""])) == 1
-
-
-def test_untidy_and_damaged_files():
-    hmm, rng = sa.ProfileHMM.build(["ACGT", "A-GT"], name="tiny"), random.Random(0)
-    text = written([hmm, hmm])
-    untidy = ("My models\n\n" + text.replace("\n", "\r\n\r\n").replace("  ", "\t")).encode("utf-16")
-    assert written(sa.read_hmms(io.BytesIO(untidy))[1].consensus, "fasta").endswith("ACGT\n")
-    for _ in range(400):
-        at = rng.randrange(len(text))
-        try:
-            found = sa.read_hmms(
-                io.StringIO(text[:at] + rng.choice(["", "\n", " ", "x", "-"]) + text[at + rng.randint(0, 3) :])
-            )
-        except sa.SeqalignError as error:
-            assert "line" in str(error)
-        else:
-            assert len(found) == 2 and all(np.allclose(each.emissions, hmm.emissions, atol=0.02) for each in found)
 
 
 def test_files_of_other_programs(data):

@@ -51,7 +51,7 @@ def genes(
         name: value for name, value in shared.given_options(locals(), "genome", "orfs").items() if value is not False
     }
     from seqalign_nb.formats.writing import writing
-    from seqalign_nb.genes.genes import GENE_FORMATS
+    from seqalign_nb.genes.gene_files import GENE_FORMATS
 
     for name in sorted(
         options.keys() & ({"method"} if orfs else {"starts", "partial", "nested", "circular", "strand"})

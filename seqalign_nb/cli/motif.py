@@ -128,7 +128,7 @@ def discover(
     """
     options = shared.given_options(locals(), "sequences")
     from seqalign_nb.formats.writing import writing
-    from seqalign_nb.profiles.motifs import MOTIF_FORMATS
+    from seqalign_nb.profiles.motif_output import MOTIF_FORMATS
 
     with writing(output, format, MOTIF_FORMATS) as write:
         found = sa.discover_motifs(sa.read(sequences), **options)

@@ -103,6 +103,7 @@ class MultipleAlignment(_Columns, abc.Sequence[Sequence]):
     method: str | None = None
     scheme: Any = None
     confidence: NDArray[np.float64] | None = None
+    _tags: tuple[tuple[str, str], ...] = ()  # what a Stockholm file says of the family
     _scorer: Callable[["MultipleAlignment"], float] | None = None
 
     def __init__(self, rows: Iterable[SequenceLike], *, alphabet: str | Alphabet | None = None) -> None:

@@ -26,8 +26,9 @@ from seqalign_nb.multiple.groups import group_of
 from seqalign_nb.multiple.objectives import pair_costs, sum_of_pairs
 from seqalign_nb.multiple.tasks import Arrangement, MultipleAligner, MultipleTask
 from seqalign_nb.multiple.trees import Tree, as_tree, leaves_for
-from seqalign_nb.pairwise.many import codes_of, prepare_sets
+from seqalign_nb.pairwise.many import prepare_sets
 from seqalign_nb.pairwise.options import Request, request
+from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
 from seqalign_nb.runtime.threads import thread_count
 from seqalign_nb.runtime.vectors import Array

@@ -17,8 +17,9 @@ from seqalign_nb.core.multiple_alignments import MultipleAlignment
 from seqalign_nb.core.sequences import packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.multiple.objectives import paired_positions
-from seqalign_nb.pairwise.many import codes_of, prepare_sets
+from seqalign_nb.pairwise.many import prepare_sets
 from seqalign_nb.pairwise.options import Setup, request
+from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.runtime.errors import one_of
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.limits import require_memory

@@ -18,7 +18,7 @@ from seqalign_nb.core.sequences import Packed, SequenceSet, packed
 from seqalign_nb.multiple.groups import Group, rows_of
 from seqalign_nb.multiple.objectives import pair_costs
 from seqalign_nb.multiple.trees import Tree
-from seqalign_nb.pairwise.many import codes_of
+from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import as_frequencies
