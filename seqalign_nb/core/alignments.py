@@ -36,6 +36,29 @@ class Scoring(Protocol):
         """The score of those pairs, less the cost of each gap: "I" or "D", with its letters."""
 
 
+_NO_SIGNS, _NO_DIGITS = str.maketrans("=XID", "    "), str.maketrans("", "", "0123456789")
+
+
+def _lengths_and_signs(cigar: str) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
+    lengths = np.fromstring(cigar.translate(_NO_SIGNS), np.int64, sep=" ")
+    return lengths, np.frombuffer(cigar.translate(_NO_DIGITS).encode(), np.uint8)
+
+
+def cigar_signs(cigar: str) -> NDArray[np.uint8]:
+    """The sign of every column, as its byte."""
+    lengths, signs = _lengths_and_signs(cigar)
+    return np.repeat(signs, lengths)
+
+
+def covers(cigar: Any, query_span: tuple[int, int], target_span: tuple[int, int]) -> bool:
+    """Whether this is a CIGAR string that uses exactly the letters of the two spans."""
+    if not isinstance(cigar, str) or not re.fullmatch(r"(?:[0-9]{1,12}[=XID])*+", cigar):
+        return False
+    lengths, signs = _lengths_and_signs(cigar)
+    used = [lengths @ (signs != skipped) for skipped in b"DI"]
+    return used == [stop - start for start, stop in (query_span, target_span)]
+
+
 def cigar_runs(cigar: str) -> list[tuple[int, str]]:
     """The (length, sign) pairs of a CIGAR string."""
     return [(int(length), sign) for length, sign in re.findall(r"(\d+)([=XID])", cigar)]
@@ -67,12 +90,15 @@ class _Columns:
     @cached_property
     def _signs(self) -> NDArray[np.uint8]:
         """The CIGAR sign of every column."""
-        return np.frombuffer("".join(sign * length for length, sign in cigar_runs(self.cigar)).encode(), np.uint8)
+        return cigar_signs(self.cigar)
 
     @cached_property
     def _present(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """For each row, the columns in which it has a letter."""
-        return self._signs != ord("D"), self._signs != ord("I")
+        present = self._signs != ord("D"), self._signs != ord("I")
+        if list(map(np.count_nonzero, present)) != list(map(len, self._letters)):
+            raise SeqalignError(f"the cigar of {self!r} does not cover its spans")
+        return present
 
     @cached_property
     def _letters(self) -> tuple[str, str]:

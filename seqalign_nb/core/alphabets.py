@@ -28,7 +28,7 @@ class Alphabet:
 
     def __post_init__(self) -> None:
         codes = {letter: code for code, letter in enumerate(self.letters)}
-        if self.name == "dna":
+        if self.name == "dna" and "T" in codes:
             codes["U"] = codes["T"]
         table = [codes.get(chr(byte).upper(), 255) if byte < 128 else 255 for byte in range(256)]
         object.__setattr__(self, "_table", bytes(table))
@@ -89,6 +89,8 @@ _NAMED = {"dna": DNA, "rna": DNA, "protein": PROTEIN, "text": TEXT, "cased-text"
 
 def as_alphabet(alphabet: str | Alphabet) -> Alphabet:
     """The alphabet itself, or the one with that name."""
+    if isinstance(alphabet, Alphabet) and alphabet not in _NAMED.values():  # kernels count on the number of codes
+        raise SeqalignError(f"{alphabet!r} is not one of ours; for letters of your own, use alphabet 'text'")
     return alphabet if isinstance(alphabet, Alphabet) else _NAMED[one_of("alphabet", alphabet, _NAMED)]
 
 

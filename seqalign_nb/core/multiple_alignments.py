@@ -19,6 +19,7 @@ from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, census, guess_alp
 from seqalign_nb.core.multiple_views import many_rows_as_html, many_rows_as_text
 from seqalign_nb.core.sequences import Sequence, SequenceLike, SequenceSet, is_sequence, owner
 from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.records import SetOnce
 
 GAP = 31
 
@@ -52,9 +53,10 @@ def _marks(counts: NDArray[np.int64], alphabet: Alphabet) -> str:
     return "".join(marks)
 
 
-class _Columns:
+class _Columns(SetOnce):
     """What an alignment says about its columns."""
 
+    _FIXED = ("alphabet", "rows", "ids")
     alphabet: Alphabet
     _codes: NDArray[np.uint8]
     _records: SequenceSet

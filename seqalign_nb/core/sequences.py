@@ -133,10 +133,12 @@ class SequenceSet(abc.Sequence[Sequence]):
     """
 
     def __init__(self, sequences: Iterable[SequenceLike] = (), *, source: str = "") -> None:
-        things = [sequences] if is_sequence(sequences) else sequences
-        self._things = [
-            thing if type(thing) is str else as_sequence(thing, f"seq{k}") for k, thing in enumerate(things, 1)
-        ]
+        self._things: list[Any] = [sequences] if is_sequence(sequences) else list(sequences)
+        if {str}.issuperset(map(type, self._things)):
+            self._texts: list[str] = self._things.copy()
+        else:
+            self._things = [as_sequence(thing, f"seq{k}") for k, thing in enumerate(self._things, 1)]
+            self._texts = [thing.letters for thing in self._things]
         self._encodings: dict[Alphabet, Packed] = {}
         self._counted: list[Census] = []
         self._make: Callable[[int, str], Sequence] = _numbered
@@ -176,10 +178,6 @@ class SequenceSet(abc.Sequence[Sequence]):
     @cached_property
     def _offsets(self) -> NDArray[np.int64]:
         return np.concatenate([[0], np.fromiter(map(len, self._texts), np.int64, len(self)).cumsum()])
-
-    @cached_property
-    def _texts(self) -> list[str]:
-        return [thing if type(thing) is str else thing.letters for thing in self._things]  # type: ignore[union-attr]
 
     @cached_property
     def _positions(self) -> dict[str, list[int]]:

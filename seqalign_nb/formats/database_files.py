@@ -85,11 +85,14 @@ class MappedFile:
             raise self.fault("is damaged: its directory does not match its checksum")
         try:
             self.facts, self._end = json.loads(self._map[start:]), start
+            for name, (first, count) in self.facts["sections"].items():
+                if not (type(first) is type(count) is int and 0 <= first <= first + count <= start - _PREAMBLE.size):
+                    raise ValueError(f"{name} lies outside the file")
             self._unchecked = dict(enumerate(self.facts["checksums"]))
             self.letter_ends, self.title_ends = self._ends("letter_ends", "letters"), self._ends("title_ends", "titles")
         except SeqalignError:
             raise
-        except (ValueError, KeyError, TypeError, IndexError) as error:
+        except (ValueError, KeyError, TypeError, IndexError, AttributeError) as error:
             raise self.fault(f"is damaged: its directory makes no sense ({error!r})") from None
 
     def fault(self, cause: str) -> SeqalignError:
@@ -120,12 +123,10 @@ class MappedFile:
 
     def _ends(self, section: str, of: str) -> Array:
         ends = np.concatenate([[0], np.frombuffer(self.read(section, 0, self.facts["sections"][section][1]), "<i8")])
-        start, size = self.facts["sections"][of]
         if (
             len(ends) != self.facts["records"] + 1
             or (ends[1:] < ends[:-1]).any()
-            or not 0 <= start <= self._end - size - _PREAMBLE.size
-            or ends[-1] != size
+            or ends[-1] != self.facts["sections"][of][1]
         ):
             raise ValueError(f"{section} does not fit {of}")
         return ends

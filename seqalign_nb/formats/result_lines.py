@@ -8,12 +8,13 @@ __all__ = []
 # %% ../../nbs/formats/13_result_lines.ipynb #0287c698
 import json
 import math
-import re
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from seqalign_nb.core.alignments import Alignment
+import numpy as np
+
+from seqalign_nb.core.alignments import Alignment, cigar_signs
 from seqalign_nb.core.display import one_word, power_of_ten
 from seqalign_nb.core.hits import Hit
 
@@ -51,9 +52,6 @@ def as_json(results: Iterable[Any]) -> Iterator[str]:
     return (json.dumps(_plain(_entry(result))) + "\n" for result in results)
 
 # %% ../../nbs/formats/13_result_lines.ipynb #590308d7
-_RUNS = {signs: re.compile(rf"(\d+)[{signs}]") for signs in ("=", "X", "ID")}
-
-
 def _places(result: Alignment | Hit) -> tuple[int, ...]:
     frames = (result.query_frame or 1, result.target_frame or 1) if isinstance(result, Hit) else (1, 1)
     is_backward = frames[0] < 0, frames[1] < 0 or getattr(result, "alignment", result).strand == "-"
@@ -68,12 +66,9 @@ def as_blast6(results: Iterable[Any]) -> Iterator[str]:
         found = getattr(result, "alignment", result)
         if "=" not in found.cigar and "X" not in found.cigar:
             continue
-        columns = {sign: sum(map(int, runs.findall(found.cigar))) for sign, runs in _RUNS.items()}
-        names, length = (
-            (one_word(getattr(found, role).id, role) for role in ("query", "target")),
-            sum(columns.values()),
-        )
-        counts = f"{100 * (columns['='] / length):.3f}", length, columns["X"], found.gap_opens
+        columns = np.bincount(cigar_signs(found.cigar), minlength=128).tolist()
+        names, length = (one_word(getattr(found, role).id, role) for role in ("query", "target")), sum(columns)
+        counts = f"{100 * (columns[ord('=')] / length):.3f}", length, columns[ord("X")], found.gap_opens
         if found.bits is None:
             reason = found._verdict or "only local alignments of DNA or protein have them"
             warnings.warn(f"E-value and bits are written as nan: {reason}", stacklevel=1)

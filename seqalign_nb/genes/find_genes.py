@@ -130,6 +130,7 @@ def find_genes(genome: Any, *, method: str | GeneFinder = "self-training", table
         (start, stop), size = gene.span, len(gene.target)
         if (
             gene.strand not in ("+", "-")
+            or not all(hasattr(end, "__index__") for end in gene.span)
             or not 0 <= start < min(stop, size)
             or stop - start > size
             or (stop - start) % 3

@@ -121,6 +121,7 @@ def find_orfs(
     has only its longest ORF, unless `nested`. With `partial`, an ORF may run off an end, or into a run of N.
     `circular` is by default each record's own.
     """
+    starts = starts if isinstance(starts, str) or not isinstance(starts, Iterable) else list(starts)
     records, kinds, least = (
         as_collection(sequences),
         codon_kinds(table, starts),

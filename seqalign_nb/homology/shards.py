@@ -23,7 +23,7 @@ from seqalign_nb.homology.databases import LOWER, Database
 from seqalign_nb.homology.searchers import Job, JudgedMatch, Match, SearchTask, best_path, score_chosen
 from seqalign_nb.pairwise.options import Setup, on_strand
 from seqalign_nb.pairwise.packing import codes_of, runs_of, take
-from seqalign_nb.pairwise.problems import Path
+from seqalign_nb.pairwise.problems import Path, is_path_within, is_score
 from seqalign_nb.runtime.errors import PluginError
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.limits import limits, require_memory
@@ -120,16 +120,24 @@ class Candidate(NamedTuple):
     path: Path | None
 
 
+def _is_valid(match: Any, rows: Array, columns: Array) -> bool:
+    if not isinstance(match, Match | JudgedMatch) or not all(isinstance(k, int | np.integer) for k in match[:2]):
+        return False
+    if bool in map(type, match[:2]) or not (0 <= match.query < len(rows) and 0 <= match.target < len(columns)):
+        return False
+    scores, paths = (match[3:], [match.path]) if isinstance(match, JudgedMatch) else ([match.score or 0], match.paths)
+    sizes = rows[match.query], columns[match.target]
+    return all(map(is_score, scores)) and all(is_path_within(path, *sizes) for path in paths)
+
+
 def _checked(task: SearchTask, searcher: Any, options: dict[str, Any]) -> list[Any]:
     """The searcher's matches, each with a score or paths."""
     matches, unscored, (rows, columns) = {}, defaultdict(set), task._lengths
     found = searcher(task, **options)
     for match in found if hasattr(found, "__iter__") else [found]:
-        is_valid = isinstance(match, Match | JudgedMatch) and all(hasattr(each, "__index__") for each in match[:2])
-        if not (is_valid and 0 <= match.query < len(rows) and 0 <= match.target < len(columns)):
-            raise PluginError(
-                f"the searcher {searcher!r} must yield Match(query, target) with numbers in the task, not {match!r}"
-            )
+        if not _is_valid(match, rows, columns):
+            advice = "must yield Match(query, target) with numbers in the task, and any paths within those two"
+            raise PluginError(f"the searcher {searcher!r} {advice}, not {match!r:.200}")
         if isinstance(match, Match) and match.score is None and not match.paths:
             unscored[match.query].add(match.target)
         else:

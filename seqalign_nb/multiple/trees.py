@@ -18,16 +18,21 @@ from numpy.typing import ArrayLike, NDArray
 from seqalign_nb.formats.reading import is_path
 from seqalign_nb.formats.text import Source, Text, excerpt, read_text
 from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.records import SetOnce
 
 # %% ../../nbs/multiple/02_trees.ipynb #88a82ce3
-class Tree:
+class Tree(SetOnce):
     """A rooted binary tree. Leaves are nodes 0 to n - 1, with `names`, and `joins[k]` are the children of node n + k.
 
     `lengths` has the length of the branch above each node. `str` gives Newick.
     """
 
+    _FIXED = ("names", "joins", "lengths")
+
     def __init__(self, names: Iterable[str], joins: ArrayLike, lengths: ArrayLike) -> None:
         self.names = tuple(map(str, names))
+        if not self.names:
+            raise SeqalignError("a tree needs at least one name")
         try:
             self.joins: NDArray[np.int64] = np.array(joins, np.int64).reshape(len(self.names) - 1, 2)
             self.lengths: NDArray[np.float64] = np.array(lengths, np.float64).reshape(2 * len(self.names) - 1)

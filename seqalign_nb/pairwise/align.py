@@ -212,7 +212,8 @@ def extend(
     This is a heuristic: `align` with mode "local" is the exact method.
     """
     setup, pair, codes = _prepare(request("local", matrix, gap, alphabet, strand), query, target)
-    if not isinstance(seed, tuple | list | np.ndarray) or len(seed) != 3 or len(setup.strands) > 1:
+    seed = seed.tolist() if isinstance(seed, np.ndarray) else seed
+    if not isinstance(seed, tuple | list) or len(seed) != 3 or len(setup.strands) > 1:
         raise SeqalignError(f"a seed is (query start, target start, length) on one strand, not {seed!r} on {strand}")
     i, j, length = (
         whole_number(*each)

@@ -24,6 +24,8 @@ from seqalign_nb.runtime.vectors import (
     lookup,
     maximum,
     minimum,
+    riffle_first,
+    riffle_second,
     splat,
     store,
     subtract_saturated,
@@ -50,23 +52,45 @@ def byte_table(scores: Array, is_local: bool) -> Array:
     table[:, : len(scores)] = scores
     return table.ravel()
 
+# %% ../../nbs/pairwise/11_batch.ipynb #e6f89032
+@step
+def _transpose(tiles: Array, count: int, block: Array, start: int) -> None:
+    """The first half of `tiles` has a vector for each of `count` lanes. Put it at `block[start:]`, column by column."""
+    size, source, cuts = count * BYTES, 0, 1
+    while cuts < count:
+        for at in range(0, size // 2, BYTES):
+            upper, lower = load(tiles, source + at), load(tiles, source + size // 2 + at)
+            store(tiles, size - source + 2 * at, riffle_first(upper, lower))
+            store(tiles, size - source + 2 * at + BYTES, riffle_second(upper, lower))
+        source, cuts = size - source, 2 * cuts
+    for at in range(0, size, BYTES):
+        store(block, start + at, load(tiles, source + at))
+
 
 @array_step
 def interleave(targets: Packed, members: Array, padding: Array, multiple: int) -> Array:
     """The block for the targets numbered `members`, a `multiple` of columns wide. Sets each lane's padding."""
-    width = 0
+    width, count, codes, offsets = 0, len(padding), targets.codes.view(np.int8), targets.offsets
     for member in members:
-        width = max(width, targets.offsets[member + 1] - targets.offsets[member])
-    width, count = (width + multiple - 1) // multiple * multiple, len(padding)
-    block = np.full(width * count, PADDING, np.int8)
+        width = max(width, offsets[member + 1] - offsets[member])
+    width = (width + multiple - 1) // multiple * multiple
+    whole, like = (width + BYTES - 1) // BYTES * BYTES, np.empty(0, np.int8)
+    block, tiles = aligned(whole * count, like), aligned(2 * count * BYTES, like)
     padding[:] = width
     for lane, member in enumerate(members):
-        letters = targets.codes[targets.offsets[member] : targets.offsets[member + 1]]
-        padding[lane] = width - len(letters)
-        start = (width - len(letters)) * count + lane
-        for k in range(len(letters)):
-            block[np.uint64(start + k * count)] = letters[k]
-    return block
+        padding[lane] = width - (offsets[member + 1] - offsets[member])
+    for column in range(0, whole, BYTES):
+        for lane in range(count):
+            store(tiles, lane * BYTES, splat(tiles, PADDING))
+        for lane, member in enumerate(members):
+            first = offsets[member + 1] - whole + column  # the letter that falls in this tile's first column
+            if first >= offsets[member]:
+                store(tiles, lane * BYTES, load(codes, first))
+            else:
+                for k in range(offsets[member] - first, BYTES):
+                    tiles[lane * BYTES + k] = codes[first + k]
+        _transpose(tiles, count, block, column * count)
+    return block[(whole - width) * count :]
 
 # %% ../../nbs/pairwise/11_batch.ipynb #84adab48
 @step

@@ -26,7 +26,7 @@ from seqalign_nb.core.registry import is_installed, load_plugin, on_register
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.pairwise.auto import is_short
 from seqalign_nb.pairwise.modes import Mode, as_mode
-from seqalign_nb.pairwise.problems import NOTHING_BANNED, Aligner, Engine, Path, Problem
+from seqalign_nb.pairwise.problems import NOTHING_BANNED, Aligner, Engine, Path, Problem, is_path_within
 from seqalign_nb.pairwise.striped import OneStrip, one_strip
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
 from seqalign_nb.scoring.gaps import Affine, Constant, Linear, TwoPiece
@@ -149,8 +149,8 @@ def _engine(aligner: Any) -> Engine:
         raise PluginError(f"method must be a name, or a function from a Problem to a Path, not {aligner!r}")
 
     def align(problem: Problem) -> Path:
-        if not isinstance(path := function(problem), Path):
-            raise PluginError(f"the aligner {aligner!r} returned {type(path).__name__}; return problem.path(...)")
+        if not is_path_within(path := function(problem), len(problem.query), len(problem.target)):
+            raise PluginError(f"the aligner {aligner!r} returned {path!r:.99}; return problem.path(...)")
         return path
 
     return Engine(align, getattr(function, "score", lambda problem: align(problem).score))

@@ -6,12 +6,15 @@
 __all__ = ['Path', 'Problem', 'Aligner']
 
 # %% ../../nbs/pairwise/02_problems.ipynb #32112e3b
+import math
+import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from seqalign_nb.core.alignments import covers
 from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.pairwise.modes import GLOBAL, Mode, as_mode
 from seqalign_nb.runtime.errors import SeqalignError
@@ -96,6 +99,21 @@ def make_path(score: float, start: tuple[int, int], end: tuple[int, int], cigar:
     return Path(score, (start[0], end[0]), (start[1], end[1]), cigar.tobytes().decode())
 
 # %% ../../nbs/pairwise/02_problems.ipynb #2a9f201b
+def is_score(value: object) -> bool:
+    return isinstance(value, numbers.Real) and math.isfinite(value)
+
+
+def is_path_within(path: object, rows: int, columns: int) -> bool:
+    """Whether what a plugin gave is a path through a table of this size."""
+    if not isinstance(path, Path) or not is_score(path.score):
+        return False
+    for span, length in ((path.query_span, rows), (path.target_span, columns)):
+        is_pair = isinstance(span, tuple) and len(span) == 2 and all(hasattr(end, "__index__") for end in span)
+        if not (is_pair and 0 <= span[0] <= span[1] <= length):
+            return False
+    return covers(path.cigar, path.query_span, path.target_span)
+
+
 @dataclass(frozen=True)
 class Engine:
     """An `Aligner` with a cheaper way to the score."""

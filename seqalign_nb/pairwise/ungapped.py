@@ -20,11 +20,11 @@ _PASS = _COLUMNS * BYTES
 
 
 @step
-def _pass_down(query: Array, edge: Array, profile: Array, start: int, best: Vector) -> Vector:
-    """Advance `edge`, the last column, by twelve columns whose scores begin at `profile[start]`."""
+def _pass_down(query: Array, edge: Array, profile: Array, best: Vector) -> Vector:
+    """Advance `edge`, the last column, by twelve columns whose scores are `profile`."""
     corner = h0 = h1 = h2 = h3 = h4 = h5 = h6 = h7 = h8 = h9 = h10 = splat(edge, -128)
     for i in range(len(query)):
-        at, left = start + int(query[i]) * _PASS, load(edge, i * BYTES)
+        at, left = int(query[i]) * _PASS, load(edge, i * BYTES)
         h11 = add_saturated(h10, load(profile, at + 11 * BYTES))
         h10 = add_saturated(h9, load(profile, at + 10 * BYTES))
         h9 = add_saturated(h8, load(profile, at + 9 * BYTES))
@@ -45,31 +45,24 @@ def _pass_down(query: Array, edge: Array, profile: Array, start: int, best: Vect
 @kernel
 def ungapped_in_lanes(queries: Packed, targets: Packed, members: Array, table: Array) -> Array:
     """Scores, up to 255, of every query against the targets numbered `members`. `table` is a local `byte_table`."""
-    letters, longest = 0, 0
-    for q in range(len(queries.offsets) - 1):
-        longest = max(longest, queries.offsets[q + 1] - queries.offsets[q])
+    letters, count = 0, len(queries.offsets) - 1
     for code in queries.codes:
         letters = max(letters, code + 1)
-    scores, padding = np.empty((len(queries.offsets) - 1, len(members)), np.uint8), np.empty(BYTES, np.int64)
-    edge, lanes = aligned(longest * BYTES, table), aligned(BYTES, table)
+    scores, padding = np.empty((count, len(members)), np.uint8), np.empty(BYTES, np.int64)
+    edges, bests = aligned(len(queries.codes) * BYTES, table), aligned(count * BYTES, table)
+    profile = aligned(letters * _PASS, table)
     for first in range(0, len(members), BYTES):
         block = interleave(targets, members[first : first + BYTES], padding, _COLUMNS)
-        profile = aligned(letters * len(block), table)
+        edges[:], bests[:] = -128, -128
         for start in range(0, len(block), _PASS):
             for letter in range(letters):
                 for part in range(0, _PASS, BYTES):
-                    store(
-                        profile,
-                        start * letters + letter * _PASS + part,
-                        lookup(table, letter * LOOKUP_ROW, load(block, start + part)),
-                    )
-        for q in range(len(scores)):
-            query, best = queries.codes[queries.offsets[q] : queries.offsets[q + 1]], splat(edge, -128)
-            for i in range(len(query)):
-                store(edge, i * BYTES, best)
-            for start in range(0, len(profile), max(letters, 1) * _PASS):
-                best = _pass_down(query, edge, profile, start, best)
-            store(lanes, 0, best)
+                    store(profile, letter * _PASS + part, lookup(table, letter * LOOKUP_ROW, load(block, start + part)))
+            for q in range(count):
+                top, bottom = queries.offsets[q], queries.offsets[q + 1]
+                best = _pass_down(queries.codes[top:bottom], edges[top * BYTES :], profile, load(bests, q * BYTES))
+                store(bests, q * BYTES, best)
+        for q in range(count):
             for lane in range(min(BYTES, len(members) - first)):
-                scores[q, first + lane] = lanes[lane] + 128
+                scores[q, first + lane] = bests[q * BYTES + lane] + 128
     return scores

@@ -25,6 +25,7 @@ from seqalign_nb.profiles.scanning import scan_matrix
 from seqalign_nb.profiles.score_chances import TOLERANCE, ScoreChances
 from seqalign_nb.profiles.sites import Found, Sites
 from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.records import SetOnce
 from seqalign_nb.scoring.frequencies import as_frequencies, ordinary_letters
 from seqalign_nb.scoring.matrices import finite_number
 from seqalign_nb.stats.random_sequences import MarkovChain
@@ -59,8 +60,10 @@ def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabe
 def background_of(background: Any, alphabet: Alphabet) -> NDArray[np.float64]:
     """Letter frequencies, none of which may be 0."""
     if isinstance(background, MarkovChain) or is_path(background):
-        return word_chances(as_chain(background, alphabet), np.arange(len(ordinary_letters(alphabet)))[:, None])
-    if not (found := as_frequencies(background, alphabet)).all():
+        found = word_chances(as_chain(background, alphabet), np.arange(len(ordinary_letters(alphabet)))[:, None])
+    else:
+        found = as_frequencies(background, alphabet)
+    if found.min() < 1e-100:
         raise SeqalignError(
             f"the background must have some of every letter, but lacks {alphabet.letters[found.argmin()]}"
         )
@@ -70,7 +73,8 @@ def background_of(background: Any, alphabet: Alphabet) -> NDArray[np.float64]:
 _CODE_OF = {bases: code for code, bases in BASES_OF.items()}
 
 
-class _Description:
+class _Description(SetOnce):
+    _FIXED = ("counts", "background", "pseudocount", "alphabet")
     counts: NDArray[np.float64]
     background: NDArray[np.float64]
     pseudocount: float
@@ -188,7 +192,6 @@ class Motif(_Judging):
         if self.pseudocount < 0:
             raise SeqalignError(f"pseudocount cannot be negative, as {pseudocount} is")
         self.name, self.description = str(name).strip() or self.consensus, str(description)
-        self.counts.flags.writeable = self.background.flags.writeable = False
 
     @property
     def evalue(self) -> float | None:

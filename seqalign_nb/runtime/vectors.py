@@ -243,6 +243,19 @@ def mirrored(site: _Site, vector: Any) -> Any:
     return site.shuffle(vector, vector, list(range(vector.type.count))[::-1])
 
 
+def _riffle(half: int) -> Callable[[Vector, Vector], Vector]:
+    """Lanes of x and of y by turns, from the first or the second half of each."""
+
+    def emit(site: _Site, x: Any, y: Any) -> Any:
+        count = x.type.count
+        return site.shuffle(x, y, [(half * count + k) // 2 + k % 2 * count for k in range(count)])
+
+    return _operation(lambda x, y: x)(emit)
+
+
+riffle_first, riffle_second = _riffle(0), _riffle(1)
+
+
 @_operation(lambda vector, fill: vector)
 def shift_up(site: _Site, vector: Any, fill: Any) -> Any:
     """Move every lane up by one. Lane 0 takes the last lane of `fill`."""

@@ -22,8 +22,8 @@ def finite_number(name: str, value: Any) -> float:
     is_number = isinstance(value, numbers.Number) and not isinstance(value, bool | complex)
     if isinstance(value, np.floating):
         value = str(value)  # its shortest decimal, so that a float32's 0.1 is a tenth
-    if not is_number or not abs(number := float(value)) <= 1e12:
-        raise SeqalignError(f"{name} must be a finite number, at most 1e12 in size, not {value!r}")
+    if not is_number or (isinstance(value, int) and abs(value) > 1e12) or not abs(number := float(value)) <= 1e12:
+        raise SeqalignError(f"{name} must be a finite number, at most 1e12 in size, not {value!r:.40}")
     return int(number) if number.is_integer() else number
 
 

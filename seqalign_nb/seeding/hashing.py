@@ -60,6 +60,8 @@ def _roll(digits: Array, k: int, base: np.uint64, oldest: np.uint64, canonical: 
 # %% ../../nbs/seeding/01_hashing.ipynb #5d8c36a0
 def digits_of(codes: Codes, alphabet: Alphabet, groups: str | None) -> tuple[Array, int]:
     """Each letter's digit, or 255 if it is in no group; and the base."""
+    if np.ndim(codes) != 1:
+        raise SeqalignError("codes must be an array of one dimension")
     if groups is None and not alphabet.letters:
         raise SeqalignError("to hash text, list its letters, as in Kmers(3, groups='a b c')")
     members = [

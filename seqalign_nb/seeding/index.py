@@ -166,9 +166,10 @@ class WordIndex:
 
     def hits(self, query: SequenceLike) -> Array:
         """A row for each hit, in order: the position in the query, the target's number, and the position in it."""
-        count = self.count(query)
+        words = self._words(query)
+        count = _list_hits(self._table, words, self._most, np.empty((0, 3), np.int64))
         require_memory(40 * count, f"a list of {count:,} hits", "use a longer word, or set max_occurrences")
-        _list_hits(self._table, self._words(query), self._most, hits := np.empty((count, 3), np.int64))
+        _list_hits(self._table, words, self._most, hits := np.empty((count, 3), np.int64))
         hits[:, 1] = np.searchsorted(self._starts, hits[:, 2], "right") - 1
         hits[:, 2] -= self._starts[hits[:, 1]]
         return hits

@@ -24,7 +24,7 @@ from seqalign_nb.core.alphabets import (
     reverse_complement,
 )
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceLike, SequenceSet, as_sequence, owner, packed
-from seqalign_nb.runtime.errors import SeqalignError, one_of, whole_number
+from seqalign_nb.runtime.errors import PluginError, SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.seeding.dust import dust
@@ -51,6 +51,8 @@ def words_in(codes: Codes, piece: tuple[int, int], hasher: Hasher, alphabet: Alp
     origin = max(piece[0] - _MARGIN, 0)
     positions, keys = checked_words(hasher, codes[origin : piece[1] + _MARGIN], alphabet)
     inside = slice(*np.searchsorted(positions, [piece[0] - origin, piece[1] - origin]))
+    if inside.stop > inside.start and positions[inside.stop - 1] + origin + hasher.span >= len(codes):
+        raise PluginError(f"the hasher {hasher!r} gave a word that covers the ambiguous letter which ends a record")
     return Words(positions[inside] + origin, keys[inside])
 
 

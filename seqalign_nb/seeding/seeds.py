@@ -39,7 +39,7 @@ def _from_positions(positions: list[Any]) -> str:
 def _parse(seed: Any) -> tuple[tuple[str, ...], int]:
     """The patterns, and the number of transitions that they allow."""
     if hasattr(seed, "patterns"):  # a seed, or a design
-        return seed.patterns, getattr(seed, "transitions", 0)
+        return _parse(list(seed.patterns))[0], getattr(seed, "transitions", 0)
     if isinstance(seed, str):
         parts = seed.translate(_SPELLINGS).replace(",", " ").split()
         if parts and all(map(_PATTERN.fullmatch, parts)):

@@ -71,7 +71,8 @@ def _shuffle_words(copies: Array, nodes: Array, exits: Array, starts: Array, rng
 
 def shuffled(codes: Codes, count: int, k: int, window: int | None, rng: np.random.Generator) -> Array:
     """`count` shuffles, one to a row."""
-    if whole_number("k", k, least=1) > 1 and window is not None:
+    k = whole_number("k", k, least=1)
+    if k > 1 and window is not None:
         raise SeqalignError("a shuffle keeps either words (k) or the composition of windows (window), not both")
     copies = np.repeat(codes[None], count, axis=0)
     if k == 1:
