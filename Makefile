@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test widths lint lab app export outputs site bench
+.PHONY: demo test widths installed lint lab app export outputs site bench
 
 demo: .venv/with-core
 	$(BIN)/seqalign demo
@@ -10,12 +10,18 @@ demo: .venv/with-core
 test: .venv/with-dev
 	$(BIN)/pytest --nbmake --nbmake-timeout 900 -n auto --maxprocesses 8 --dist worksteal
 
-# The kernels' tests again: at AVX-512's width with bounds checks, and as real SSE2 code.
+# The kernels' tests again: with bounds checks at AVX-512's width and as real AVX2 code, and as real SSE2 code.
+KERNELS := $(BIN)/pytest -q -m kernels -n auto --maxprocesses 8 --dist worksteal
 widths: .venv/with-dev
-	SEQALIGN_VECTOR_BYTES=64 NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -m kernels -n auto --maxprocesses 8
+	SEQALIGN_VECTOR_BYTES=64 NUMBA_BOUNDSCHECK=1 $(KERNELS)
 ifeq ($(shell uname -m),x86_64)
-	NUMBA_CPU_NAME=x86-64 NUMBA_CPU_FEATURES=+sse2 $(BIN)/pytest -q -m kernels -n auto --maxprocesses 8
+	NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=+avx2,+avx,+bmi,+bmi2 NUMBA_BOUNDSCHECK=1 $(KERNELS)
+	NUMBA_CPU_NAME=x86-64 NUMBA_CPU_FEATURES=+sse2 $(KERNELS)
 endif
+
+# Every example in the documentation again, from a wheel and a git URL in clean environments.
+installed: .venv/with-dev
+	$(BIN)/pytest -q -m installed tests
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .

@@ -79,7 +79,7 @@ def test_a_model_for_each_sequence(run):
         ("align ACGT ACGT", "--literal"),
         ("align --literal MK3WC MKWC", "'3' at position 3"),
         ("align q.fq t.fa --gap -11,-1", "costs are positive"),
-        ("align q.fq t.fa --format bam", "text, json, fasta, sam"),
+        ("align q.fq t.fa --format bam", "text, json, blast6, sam"),
         ("align q.fq t.fa --edits --gap 3", "--gap does not go with --edits"),
         ("align q.fq t.fa --xdrop 3", "--xdrop needs --seed"),
         ("align q.fq t.fa -o no/such/folder.txt", "cannot write"),

@@ -233,7 +233,7 @@ def test_promoters_with_any_spacer_on_either_strand():
     [
         (lambda: sa.align_translated(PROTEIN, MRNA), "DNA first"),
         (lambda: sa.align_translated("ATG", "M", frameshift=-1), "positive"),
-        (lambda: sa.align_spliced(MRNA, GENE, mode="global"), "'fit'"),
+        (lambda: sa.align_spliced(MRNA, GENE, mode="global"), "local, fit"),
         (lambda: sa.align_spliced(MRNA, GENE, gap=sa.Logarithmic(8, 3)), "affine"),
         (lambda: sa.find_orfs(MRNA, table=7), "no genetic code 7"),
         (lambda: sa.find_orfs(MRNA, starts="TAA"), "not stops"),

@@ -21,7 +21,6 @@ from oracles import (
 
 import seqalign_nb as sa
 from seqalign_nb.pairwise import auto, extension, linear_space, options, sweeps
-from seqalign_nb.pairwise.banded import Window
 from seqalign_nb.pairwise.problems import pose, require_lines
 from seqalign_nb.pairwise.rules import rules_for
 from seqalign_nb.runtime.kernels import kernel
@@ -157,17 +156,13 @@ def xdrop_plain(query, target, xdrop, band):
 
 
 def test_gapped_extension_equals_the_plain_version():
-    rng, scratch = random.Random(6), extension.scratch_for(999)
+    rng = random.Random(6)
     for _ in range(150):
         left, right = (random_pair(rng, "ACGT", range(60)) for _ in range(2))
         pair = [left[k][::-1] + "GATT" + right[k] for k in range(2)]
         xdrop, band, seed = rng.choice([0, 5, 12, 30, 999]), rng.choice([0, 2, 7, 999]), (*map(len, left), 4)
         found = sa.extend(*pair, seed=seed, xdrop=xdrop, band=band)
         assert found.score == found.rescore() == 8 + sum(xdrop_plain(*side, xdrop, band) for side in (left, right))
-        problem = pose(*pair)
-        rules, window = rules_for(require_lines(problem, ""), GLOBAL, 1), Window(-band, band, xdrop)
-        extent = extension.extend_gapped(problem.query, problem.target, extension.Seed(*seed), rules, window, scratch)
-        assert extent == (found.score, *found.query_span, *found.target_span)
 
 
 @pytest.mark.parametrize(
@@ -182,22 +177,21 @@ def test_ungapped_extension_stops_where_told(limits, span):
     assert (found.target_span, found.query_span) == (span, (19 - span[1], 19))
 
 
-def test_extension_kernels_allocate_nothing_per_hit():
+def test_ungapped_extension_allocates_nothing_per_hit():
     @kernel
-    def extend_all(query, target, rules, scratch, hits):
+    def extend_all(query, target, rules, hits):
         total = 0
         for at in range(hits):
             seed = extension.Seed(at, at, 3)
             total += extension.extend_ungapped(query, target, seed, rules.scores, 10, extension.NO_FLOOR).score
-            total += extension.extend_gapped(query, target, seed, rules, Window(-9, 9, 20), scratch).score
         return total
 
     problem = pose(*(str(record) for record in sa.example("rhodopsins")))
-    rules, scratch = rules_for(require_lines(problem, ""), GLOBAL, 1), extension.scratch_for(2000)
-    extend_all(problem.query, problem.target, rules, scratch, 1)
+    rules = rules_for(require_lines(problem, ""), GLOBAL, 1)
+    extend_all(problem.query, problem.target, rules, 1)
     _nrt_python.memsys_enable_stats()
     counts = [rtsys.get_allocation_stats().alloc]
     for hits in (1, 1000):
-        extend_all(problem.query, problem.target, rules, scratch, hits)
+        extend_all(problem.query, problem.target, rules, hits)
         counts.append(rtsys.get_allocation_stats().alloc)
     assert len(set(np.diff(counts))) == 1

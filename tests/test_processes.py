@@ -2,11 +2,14 @@
 
 import multiprocessing
 import os
+import pickle
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -41,6 +44,18 @@ def test_a_forked_pool_after_threaded_work():
         assert pool.map_async(family_scores, [1, 2]).get(120) == [expected] * 2
 
 
+def test_a_read_only_install_with_no_home_works(tmp_path):
+    """A file in the place of each folder for caches stops even root from writing."""
+    package, blocked = tmp_path / "seqalign_nb", tmp_path / "seqalign_nb/__pycache__"
+    shutil.copytree(Path(sa.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    for folder in {path.parent for path in package.rglob("*.py")}:
+        (folder / "__pycache__").touch()
+    program = "import seqalign_nb as sa; print(sa.__file__, sa.edit_distance('docment', 'moments'))"
+    how = {"cwd": tmp_path, "env": {"HOME": str(blocked)}, "capture_output": True, "text": True}
+    done = subprocess.run([sys.executable, "-c", program], **how)
+    assert done.stdout.split() == [str(package / "__init__.py"), "3"] and "not writable" in done.stderr
+
+
 def side_by_side(problem):
     return problem.path(7, "M")
 
@@ -51,6 +66,9 @@ def test_any_executor_gives_the_same_results():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
         assert sa.score_many(proteins, proteins, mode="local", executor=executor).tolist() == scores
         assert [each.cigar for each in sa.align_many(proteins[:3], proteins, executor=executor)] == paths
+        hmm = sa.ProfileHMM.build(sa.align_multiple(proteins[:3]))
+        found = hmm.search(proteins, executor=executor), pickle.loads(pickle.dumps(hmm.search(proteins)))
+        assert str(found[0]) == str(found[1]) and len(found[1]) == len(proteins)
         sa.register("aligners", "side-by-side")(side_by_side)
         assert sa.score_many("AC", "AC", method="side-by-side", executor=executor).tolist() == [[7]]
 

@@ -1,16 +1,13 @@
-"""The package is in step with its notebooks, installs, and keeps its public names and its documentation true."""
+"""The package is in step with its notebooks, and keeps its public names."""
 
 import importlib
 import pkgutil
-import re
 import shutil
 import subprocess
 import sys
 import typing
-import zipfile
 from pathlib import Path
 
-import pytest
 from numba.core.dispatcher import Dispatcher
 
 import seqalign_nb as sa
@@ -98,25 +95,3 @@ def test_no_plain_step_returns_an_array():
         for name, thing in vars(importlib.import_module(module.name)).items():
             if isinstance(thing, Dispatcher) and not thing.targetoptions["_nrt"]:
                 assert not holds_arrays(thing.py_func.__annotations__["return"]), f"{name} must be an array_step"
-
-
-def test_a_wheel_built_from_the_sdist_works_outside_the_checkout(tmp_path):
-    source = tmp_path / "source"
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "_site", "*.egg-info", "__pycache__", "build"))
-    subprocess.run(
-        [sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, source], check=True, capture_output=True
-    )
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
-    program = (
-        "import seqalign_nb as sa; g = sa.example('globins'); print(sa.__file__, sa.score(g[0], g[2], method='gotoh'))"
-    )
-    home, score = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path / "site", text=True).split()
-    assert Path(home).is_relative_to(tmp_path / "site") and score == "277"
-    assert "seqalign = " in next((tmp_path / "site").glob("*.dist-info/entry_points.txt")).read_text()
-
-
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
-def test_the_examples_in_the_documentation_run(page, tmp_path):
-    code = "\n".join(re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE))
-    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr

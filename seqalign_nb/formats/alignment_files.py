@@ -17,6 +17,7 @@ from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.core.multiple_alignments import MultipleAlignment
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.formats.annotated import FIRST_LINE
+from seqalign_nb.formats.database_files import is_database_file, stored_records
 from seqalign_nb.formats.fasta import holds_residues
 from seqalign_nb.formats.reading import ALIGNMENT_HEADERS, find_format, is_path, parse_text
 from seqalign_nb.formats.text import Source, Text, excerpt, read_text
@@ -297,6 +298,8 @@ def read_alignment(
 # %% ../../nbs/formats/10_alignment_files.ipynb #763b23a0
 def read_rows(source: Source) -> SequenceSet:
     """The records of a file of sequences or of an alignment, with any gaps that they have."""
+    if is_database_file(source):
+        return stored_records(source)
     text = read_text(source)
     return SequenceSet(_rows_of(text, None), source=text.name)
 

@@ -134,7 +134,7 @@ class MappedFile:
 
 def is_database_file(path: Any) -> bool:
     """Whether the path is a file that starts as a stored database does."""
-    if not (os.path.isfile(path) and os.access(path, os.R_OK)):
+    if not (isinstance(path, str | os.PathLike) and path != "-" and os.path.isfile(path) and os.access(path, os.R_OK)):
         return False
     with open(path, "rb") as stream:
         return len(start := stream.read(8)) > 1 and DATABASE_SIGNATURE.startswith(start)

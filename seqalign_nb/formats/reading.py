@@ -81,7 +81,7 @@ def read(source: Source, *, format: str | None = None) -> SequenceSet:
     and the cause, if it cannot all be read, and `LimitError` if its text would pass the memory budget.
     """
     named = None if format is None else one_of("format", format, _PARSERS)
-    if named is None and isinstance(source, str | os.PathLike) and is_database_file(source):
+    if named is None and is_database_file(source):
         return stored_records(source)
     text = read_text(source)
     return parse_text(text, named or find_format(text))

@@ -14,7 +14,6 @@ from seqalign_nb.multiple.groups import group_of
 from seqalign_nb.multiple.objectives import pair_costs
 from seqalign_nb.multiple.remainders import BOTH, FIRST_ONLY, SECOND_ONLY, after, best_after, partners_of, remainders
 from seqalign_nb.multiple.tasks import MultipleTask
-from seqalign_nb.pairwise.xdrop import affine_costs
 from seqalign_nb.runtime.errors import LimitError
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.limits import limits, require_memory
@@ -147,8 +146,8 @@ def require_few(task: MultipleTask, method: str) -> None:
         raise LimitError(
             f"method {method!r} takes at most {MOST_SEQUENCES} distinct sequences, not {count}; use 'auto'"
         )
-    sizes, costs = task._lengths + 1.0, affine_costs(task.scheme, f"method {method!r}")
-    if 4 * costs.largest * sizes.sum() * count**2 >= 2**36:
+    sizes, costs = task._lengths + 1.0, pair_costs(task.scheme)
+    if 4 * float(max(abs(costs.scores).max(), costs.open + costs.extend)) * sizes.sum() * count**2 >= 2**36:
         raise LimitError(f"these scores are too large for method {method!r} at this length; use fewer digits")
     require_memory(int(24 * (sizes.sum() ** 2 - (sizes**2).sum())), f"method {method!r}", "use method 'auto'")
 

@@ -114,6 +114,8 @@ class Pattern:
         guess = "iupac" if text.isalpha() else "prosite" if is_prosite else "regex"
         self.syntax = one_of("syntax", syntax or guess, ("iupac", "prosite", "regex"))
         self.text, self.name, self.mismatches = text, name or text, whole_number("mismatches", mismatches, most=100)
+        if any(len(count) > 9 or int(count) > 10_000 for count in re.findall(r"\d+", text)):
+            raise LimitError("a pattern may repeat an element up to 10,000 times")
         self.alphabet = None if alphabet is None else molecule(alphabet)
         self._expression(self.alphabet or molecule("protein"))
 
@@ -127,8 +129,6 @@ class Pattern:
             re.compile(self.text)
         except (re.error, OverflowError, RecursionError) as error:
             raise SeqalignError(f"{self.text!r} is not a regular expression: {error}") from None
-        if any(int(count) > 10_000 for count in re.findall(r"\d+", self.text)):
-            raise LimitError("a pattern may repeat an element up to 10,000 times")
         return _with_codes(self.text, alphabet)
 
     def _find(self, records: SequenceSet, alphabet: Alphabet, strands: str) -> Found:

@@ -1,0 +1,113 @@
+"""Every example runs: in the checkout, and from a wheel in a clean environment with no extras."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+from manual import COMMAND_LINES, PROGRAMS, ROOT, commands, make_files
+
+CLEAN = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "VIRTUAL_ENV")}
+
+
+def run(command, folder, status=0):
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, env=CLEAN)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def installed_from(requirement, folder):
+    """The folder of programs of a new environment that has only this."""
+    venv.create(folder, with_pip=True)
+    run([folder / "bin/python", "-m", "pip", "install", "--quiet", requirement], folder)
+    return folder / "bin"
+
+
+def package_files(programs):
+    (package,) = programs.parent.glob("lib/*/site-packages/seqalign_nb")
+    files = (path for path in package.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
+    return {path.relative_to(package): path.read_bytes() for path in files}
+
+
+@pytest.fixture(scope="session")
+def repository(tmp_path_factory, tool):
+    """The checkout as it stands, committed to a repository of its own."""
+    folder = tmp_path_factory.mktemp("source") / "repository"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "_site", "*.egg-info", "__pycache__", "build"))
+    for line in ("init", "add .", "-c user.name=test -c user.email=test@example.org commit -m test"):
+        run([tool("git"), *line.split()], folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def from_wheel(repository, tmp_path_factory):
+    built = tmp_path_factory.mktemp("built")
+    run([sys.executable, "-m", "build", "-o", built, repository], built)  # an sdist, and the wheel from that
+    return installed_from(next(built.glob("*.whl")), tmp_path_factory.mktemp("wheel"))
+
+
+@pytest.fixture(scope="session", params=["checkout", pytest.param("wheel", marks=pytest.mark.installed)])
+def programs(request):
+    return Path(sys.executable).parent if request.param == "checkout" else request.getfixturevalue("from_wheel")
+
+
+@pytest.fixture(scope="session")
+def files(tmp_path_factory):
+    make_files(folder := tmp_path_factory.mktemp("files"))
+    return folder
+
+
+@pytest.mark.parametrize("page", PROGRAMS)
+def test_the_python_of_each_page_runs(page, programs, tmp_path):
+    run([programs / "python", "-c", PROGRAMS[page]], tmp_path)
+
+
+@pytest.mark.parametrize("line", COMMAND_LINES)
+def test_each_command_line_runs_and_gives_a_result(line, programs, files, tmp_path):
+    words, folder = shlex.split(line)[1:], shutil.copytree(files, tmp_path / "files")
+    output = folder / words[words.index("-o") + 1] if "-o" in words else None
+    if output:
+        output.unlink(missing_ok=True)
+    shown = run([programs / "seqalign", *words], folder).stdout
+    assert output.exists() and not shown if output else shown
+
+
+def test_every_subcommand_has_been_run():
+    for words in commands():
+        assert any(shlex.split(line)[1 : len(words) + 1] == list(words) for line in COMMAND_LINES), words
+
+
+@pytest.mark.installed
+@pytest.mark.parametrize(
+    ("call", "line"),
+    [
+        ("sa.widgets.app()", "pip install 'seqalign-nb[notebooks]'"),
+        ("sa.plot.logo(sa.Motif(['ACGT']))", "pip install 'seqalign-nb[logos]'"),
+        ("main('search --literal ACGT ACGT --scheduler 127.0.0.1:1'.split())", "pip install 'seqalign-nb[cluster]'"),
+        ("sa.search('ACGT', ['ACGT']).to_pandas()", "pip install pandas"),
+    ],
+)
+def test_a_missing_extra_names_the_line_that_installs_it(call, line, from_wheel, tmp_path):
+    program = f"import seqalign_nb as sa; from seqalign_nb.cli.main import main; {call}"
+    done = run([from_wheel / "python", "-c", program], tmp_path, status=2 if call.startswith("main") else 1)
+    assert done.stderr.rstrip().endswith(line)
+
+
+@pytest.mark.installed
+def test_a_git_url_installs_the_same_package_and_an_extra_can_follow(repository, from_wheel, tmp_path):
+    programs = installed_from(f"git+{repository.as_uri()}", tmp_path / "environment")
+    assert package_files(programs) == package_files(from_wheel)
+    assert "haemoglobin" in run([programs / "seqalign", "demo"], tmp_path).stdout
+    assert (
+        run([programs / "seqalign", "plugins"], tmp_path).stdout
+        == run([from_wheel / "seqalign", "plugins"], tmp_path).stdout
+    )
+    logo = [programs / "python", "-c", "import seqalign_nb as sa; sa.plot.logo(sa.Motif(['ACGT']))"]
+    advice = re.search(r"pip install .*", run(logo, tmp_path, status=1).stderr.splitlines()[-1])[0]
+    run([programs / "python", "-m", *shlex.split(advice)], tmp_path)
+    run(logo, tmp_path)
