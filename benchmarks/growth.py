@@ -93,9 +93,7 @@ with tempfile.TemporaryDirectory() as folder:
             sa.write(make(size), Path(folder, f"{name}-{size}"))
     sa.write(sa.ProfileHMM.build(INPUTS["rows"](1)[:20]), Path(folder, "model"))
     run = partial(subprocess.run, cwd=folder, capture_output=True, text=True)
-    print(
-        "\n| Command | Usual | Ten times | Growth | The method's | Whole process |\n| --- | --- | --- | --- | --- | --- |"
-    )
+    print("\n| Command | Usual | Ten times | Growth | The method's | Whole process |\n" + "| --- " * 6 + "|")
     for line, needed in JOBS.items():
         if any(word in line for word in sys.argv[1:] or [""]):
             output = Path(folder, "out.png" if "dotplot" in line else "out")

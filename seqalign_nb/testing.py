@@ -28,7 +28,7 @@ def _require(condition: object, rule: str) -> None:
 
 
 def _for_some(trial: Callable[..., None], cases: list[Any]) -> None:
-    """Run each case, of which any but the last remaining may be refused."""
+    """Run each case. Some may be refused, but not all."""
     refusals = []
     for case in cases:
         try:

@@ -15,7 +15,7 @@ from seqalign_nb.cli.main import main
 from seqalign_nb.formats import database_files
 from seqalign_nb.formats.parts import read_in_parts
 from seqalign_nb.homology.databases import open_database
-from seqalign_nb.homology.searchers import exact
+from seqalign_nb.homology.exact import exact
 
 PROTEINS, GLOBINS = [each for each in sa.example("swissprot") if len(each) < 1500], sa.example("globins")
 

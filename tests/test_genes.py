@@ -266,3 +266,16 @@ def test_the_commands(genes, tmp_path, capsys, monkeypatch):
     assert run("align mrna.fa gene.fa --spliced --format gff").out.count("\texon\t") == 5
     assert "identity 100%" in run("align mrna.fa protein.fa --translated --table 1").out
     assert "--spliced" in run("align mrna.fa gene.fa --intron 20", "2").err
+
+
+@pytest.mark.filterwarnings("error")
+def test_genes_that_are_broken_at_tga_get_a_warning():
+    genome = sa.example("pylori")[0][:400_000]
+    letters = list(genome.letters)
+    for gene in sa.find_genes([genome]):
+        tryptophan, changed = ("TGG", "TGA") if gene.strand == "+" else ("CCA", "TCA")
+        for at in range(*gene.span, 3):
+            if genome.letters[at : at + 3] == tryptophan:
+                letters[at : at + 3] = changed
+    with pytest.warns(UserWarning, match="table 4"):
+        sa.find_genes(["".join(letters)])

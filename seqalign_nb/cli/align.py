@@ -169,6 +169,7 @@ def align(
         formats = SPLICED_FORMATS
     if task and (translated or spliced) and alphabet:
         raise SeqalignError(f"--alphabet does not go with {_flag(task.chosen_by)}")
+    shared.spare(output, query, target, matrix)
     with writing(output, format, formats) as write:
         queries, targets = shared.read_inputs(query, target, literal)
         if task is None:

@@ -58,6 +58,7 @@ def compare(
     from seqalign_nb.formats.writing import PAIR_FORMATS, chosen_format, writing
 
     is_text = chosen_format(PAIR_FORMATS, output, format) == "text"
+    shared.spare(output, query, target, matrix)
     with writing(output, format, PAIR_FORMATS) as write:
         queries, targets = shared.read_inputs(query, query if target is None else target, literal)
         found = sa.compare(queries, None if target is None else targets, **options)

@@ -57,5 +57,6 @@ def genes(
         options.keys() & ({"method"} if orfs else {"starts", "partial", "nested", "circular", "strand"})
     ):
         raise SeqalignError(f"--{name} {'does not go with' if orfs else 'needs'} --orfs")
+    shared.spare(output, genome)
     with writing(output, format, GENE_FORMATS) as write:
         write((sa.find_orfs if orfs else sa.find_genes)(shared.read_collection(genome, literal), **options))

@@ -52,6 +52,7 @@ def build(
     source = alignment if alignment == "-" else Path(alignment)
     if rounds is not None and not train:
         raise SeqalignError("--rounds needs --train")
+    shared.spare(output, alignment)
     with writing(output, format, HMM_FORMATS) as write:
         if train:
             return write(
@@ -91,6 +92,7 @@ def search(
     from seqalign_nb.core.hits import Fleeting
     from seqalign_nb.formats.writing import PAIR_FORMATS, writing
 
+    shared.spare(output, models, database)
     with writing(output, format, PAIR_FORMATS) as write, shared.cluster(scheduler) as executor:
         given, targets = sa.read_hmms(models), shared.read_collection(database, literal)
         hits = Fleeting(sa.search_hmms(given, targets, executor=executor, **options))
@@ -117,6 +119,7 @@ def align(
     """
     from seqalign_nb.formats.writing import MULTIPLE_FORMATS, writing
 
+    shared.spare(output, model, sequences)
     with writing(output, format, MULTIPLE_FORMATS) as write:
         first, *others = sa.read_hmms(model)
         if others:

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/cli/10_motif.ipynb #3b04585f
+import os
 import sys
 from typing import Annotated, Any
 
@@ -43,7 +44,7 @@ def scan(
     motifs: Annotated[str, Argument(help="A JASPAR, TRANSFAC or MEME file; or with --literal, a pattern.")],
     sequences: shared.Query,
     literal: Annotated[
-        bool, Option("--literal", help="MOTIFS is a pattern; SEQUENCES is letters, if no such file exists.")
+        bool, Option("--literal", help="MOTIFS is a pattern, and SEQUENCES letters, where no such file exists.")
     ] = False,
     name: Annotated[list[str] | None, option("Only the motif with this name. May be repeated.", "NAME")] = None,
     pvalue: Annotated[float | None, option("Report sites up to this P-value. Default: 1e-4.", "P")] = None,
@@ -73,13 +74,15 @@ def scan(
     from seqalign_nb.formats.writing import writing
     from seqalign_nb.profiles.sites import SITE_FORMATS
 
-    unused = (name, pvalue, min_score, pseudocount, background) if literal else (mismatches, syntax)
+    literal_motif = literal and not os.path.isfile(motifs)
+    unused = (name, pvalue, min_score, pseudocount, background) if literal_motif else (mismatches, syntax)
     if any(each is not None for each in unused):
         raise SeqalignError("--mismatches and --syntax are for patterns; names, thresholds and backgrounds, for files")
+    shared.spare(output, motifs, sequences, background)
     with writing(output, format, SITE_FORMATS) as write:
         things = (
             sa.Pattern(motifs, mismatches=mismatches or 0, syntax=syntax)
-            if literal
+            if literal_motif
             else _chosen(motifs, name or [], pseudocount=pseudocount, background=background)
         )
         records = shared.read_collection(sequences, literal)
@@ -130,6 +133,7 @@ def discover(
     from seqalign_nb.formats.writing import writing
     from seqalign_nb.profiles.motif_output import MOTIF_FORMATS
 
+    shared.spare(output, sequences, background, tree)
     with writing(output, format, MOTIF_FORMATS) as write:
         found = sa.discover_motifs(sa.read(sequences), **options)
         if all(each.evalue is not None and each.evalue > 0.05 for each in found):

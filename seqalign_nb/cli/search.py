@@ -72,6 +72,7 @@ def search(
     from seqalign_nb.formats.reading import is_path
     from seqalign_nb.formats.writing import PAIR_FORMATS, writing
 
+    shared.spare(output, query, database, matrix)
     with writing(output, format, PAIR_FORMATS) as write, shared.cluster(scheduler) as executor:
         queries = [sa.Sequence(query, "query")] if literal else shared.read_file(query)
         targets = database if is_path(database) else shared.read_collection(database, literal)

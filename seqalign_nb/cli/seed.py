@@ -110,7 +110,7 @@ def design(
     identity: _Identity = None,
     markov: _Markov = None,
     mismatches: _Mismatches = None,
-    max_span: Annotated[int | None, option("Default: 8 more than the weight, or 11 for a set.", "N")] = None,
+    max_span: Annotated[int | None, option("Default: up to 8 more than the weight, or 11 for a set.", "N")] = None,
     method: Annotated[str | None, option("auto (default), exhaustive or heuristic.", "NAME")] = None,
     effort: Annotated[int | None, option("How many sets the heuristic judges. Default: up to 6,000.", "N")] = None,
     rng: shared.Rng = None,

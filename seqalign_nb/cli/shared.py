@@ -7,6 +7,8 @@ __all__ = []
 
 # %% ../../nbs/cli/01_shared.ipynb #ff87d2f1
 import contextlib
+import os
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Annotated, Any
 
@@ -79,15 +81,27 @@ def read_collection(text: str, literal: bool) -> Any:
     """The records of a file; or with `literal`, the letters themselves if there is no such file."""
     from seqalign_nb.formats.reading import is_path
 
-    return sa.SequenceSet([sa.Sequence(text, "target")]) if literal and not is_path(text) else read_file(text)
+    if not literal or is_path(text):
+        return read_file(text)
+    if not text.isupper() and text.strip("acgtun"):
+        warnings.warn(f"there is no file {text!r:.50}, so that is taken as letters", stacklevel=1)
+    return sa.SequenceSet([sa.Sequence(text, "target")])
 
 
 def read_inputs(query: str, target: str, literal: bool) -> tuple[Any, Any]:
     """The queries and the targets."""
     if literal:
+        for name in (each for each in {query, target} if "." in each and os.path.isfile(each)):
+            warnings.warn(f"with --literal, {name!r} is taken as letters, not as the file", stacklevel=1)
         return sa.SequenceSet([sa.Sequence(query, "query")]), sa.SequenceSet([sa.Sequence(target, "target")])
     queries = read_file(query)
     return queries, queries if target == query else read_file(target)
+
+# %% ../../nbs/cli/01_shared.ipynb #52e9ee3c
+def spare(output: str, *inputs: object) -> None:
+    for each in inputs:
+        if isinstance(each, str) and os.path.isfile(each) and os.path.isfile(output) and os.path.samefile(each, output):
+            raise SeqalignError(f"the output would replace the input {each}; choose another name")
 
 # %% ../../nbs/cli/01_shared.ipynb #d61eebca
 @contextlib.contextmanager

@@ -53,6 +53,7 @@ def significance(
     options = shared.given_options(locals())
     from seqalign_nb.formats.writing import PLAIN_FORMATS, writing
 
+    shared.spare(output, query, target, matrix, background, database)
     with writing(output, format, PLAIN_FORMATS) as write:
         for name in options.keys() & {"background", "database"}:
             options[name] = sa.read(options[name])

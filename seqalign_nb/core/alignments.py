@@ -50,6 +50,10 @@ def cigar_signs(cigar: str) -> NDArray[np.uint8]:
     return np.repeat(signs, lengths)
 
 
+def pairs_letters(cigar: str) -> bool:
+    return "=" in cigar or "X" in cigar
+
+
 def covers(cigar: Any, query_span: tuple[int, int], target_span: tuple[int, int]) -> bool:
     """Whether this is a CIGAR string that uses exactly the letters of the two spans."""
     if not isinstance(cigar, str) or not re.fullmatch(r"(?:[0-9]{1,12}[=XID])*+", cigar):

@@ -6,6 +6,7 @@
 __all__ = ['DNA', 'PROTEIN', 'TEXT', 'CASED_TEXT', 'Alphabet']
 
 # %% ../../nbs/core/01_alphabets.ipynb #7c5a1b71
+import os
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -43,6 +44,11 @@ class Alphabet:
             raise SeqalignError(_complaint(self, text, codes.index(255), owner))
         return np.frombuffer(codes, _BYTE)
 
+    @property
+    def _ordinary(self) -> int:
+        """How many letters of a molecule come before the ambiguous and rare ones."""
+        return 4 if self.name == "dna" else 20
+
     def _decode(self, codes: Codes) -> str:
         """The letters of a molecule's codes, in upper case."""
         return codes.astype(np.uint8, copy=False).tobytes().translate(self.letters.encode().ljust(256, b"-")).decode()
@@ -67,6 +73,8 @@ _CORRECT_IT = "correct or remove it"
 def _complaint(alphabet: Alphabet, text: str, position: int, owner: str) -> str:
     letter, kind = text[position], "nucleotide" if alphabet is DNA else "amino acid"
     advice = "remove the gaps from sequences that are already aligned" if letter in "-." else _CORRECT_IT
+    if len(text) < 1000 and os.path.isfile(text):
+        return f"{owner} is {text!r}, the name of a file, where letters were expected"
     if alphabet is DNA and letter.isascii() and letter.upper() in PROTEIN.letters:
         kind += " (is this a protein?)"
     return f"{owner} has {letter!r} at position {position + 1} (index {position}), which is no {kind}; {advice}"

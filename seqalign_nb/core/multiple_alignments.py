@@ -84,7 +84,7 @@ class _Columns(SetOnce):
     @property
     def conservation(self) -> NDArray[np.float64]:
         """For each column, from 1 (one letter throughout) to 0. Ambiguous letters count as gaps."""
-        counts = self._counts[:, : 4 if self.alphabet is DNA else 20]
+        counts = self._counts[:, : self.alphabet._ordinary]
         totals = counts.sum(axis=1)
         shares = counts / np.maximum(totals, 1)[:, None]
         entropy = -(shares * np.log(np.where(counts, shares, 1))).sum(axis=1)

@@ -6,6 +6,7 @@
 __all__ = ['Sequence', 'SequenceSet']
 
 # %% ../../nbs/core/03_sequences.ipynb #4c8371f3
+import warnings
 from collections import abc
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, Census, Codes, census, reverse_complement
+from seqalign_nb.core.alphabets import DNA, Alphabet, Census, Codes, census, guess_alphabet, reverse_complement
 from seqalign_nb.core.display import printable
 from seqalign_nb.core.features import Feature
 from seqalign_nb.runtime.errors import SeqalignError
@@ -220,6 +221,12 @@ def censuses(*collections: SequenceSet) -> list[Census]:
         each._counted = counted
         found.append((int(each._offsets[-1]), unusual, amino_acids))
     return found
+
+
+def warn_if_dna(sequences: SequenceSet, alphabet: Alphabet, reason: str) -> None:
+    """Bases are amino acids too, so DNA that meets a protein's model would otherwise pass without a word."""
+    if alphabet is not DNA and sequences._offsets[-1] >= 50 and guess_alphabet(*censuses(sequences)) is DNA:
+        warnings.warn(f"the sequences look like DNA, but are taken as protein, like the {reason}", stacklevel=3)
 
 
 def packed(sequences: SequenceSet, alphabet: Alphabet) -> Packed:

@@ -8,7 +8,7 @@ __all__ = ['example']
 # %% ../../nbs/formats/08_examples.ipynb #6dd78e61
 from seqalign_nb.core.sequences import SequenceSet
 from seqalign_nb.formats.reading import read
-from seqalign_nb.runtime.errors import SeqalignError, one_of
+from seqalign_nb.runtime.errors import one_of
 
 # %% ../../nbs/formats/08_examples.ipynb #fac5859d
 def example(name: str) -> SequenceSet:

@@ -46,7 +46,9 @@ def _refuse_foreign(text: Text, end: int) -> None:
         for signature, kind in _FOREIGN.items():
             if re.match(signature, line.strip()):
                 advice = "give sequences as FASTA, FASTQ, GenBank, EMBL or Swiss-Prot"
-                advice += ", or read it with read_alignment" * (signature in ALIGNMENT_HEADERS.values())
+                advice += "; an alignment is for read_alignment, 'seqalign msa' or 'seqalign hmm build'" * (
+                    signature in ALIGNMENT_HEADERS.values()
+                )
                 raise text.error(number, f"this is {kind}; {advice}")
         end -= len(line) + 1
         if end < 0:

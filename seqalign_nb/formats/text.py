@@ -174,7 +174,7 @@ def unpacked_chunks(path: Any) -> Iterator[bytes]:
 # %% ../../nbs/formats/01_text.ipynb #9e12fb6e
 DATABASE_SIGNATURE = b"\x89SEQDB\r\n"
 _NOT_TEXT = {
-    rb"\x89SEQDB": "a stored database, which is read only as sequences, by its path, and not compressed",
+    rb"\x89SEQDB": "a stored database, which holds only unaligned sequences, and must be given by its path",
     rb"PK\x03\x04(?s:.*)word/": "a Word document; save it as plain text",
     rb"PK(\x03\x04|\x05\x06)": "a zip archive or an Office document; unpack it, or save it as plain text",
     rb"\xd0\xcf\x11\xe0": "a Word or Excel document; save it as plain text",

@@ -9,18 +9,12 @@ __all__ = []
 import math
 from collections.abc import Callable
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.pairwise.xdrop import affine_costs
-from seqalign_nb.runtime.errors import one_of
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.scoring.gaps import gap_cost
-from seqalign_nb.scoring.schemes import Scheme, require_range
-from seqalign_nb.scoring.whole_numbers import common_scale
 
 NEVER = -(2**58)
 
@@ -58,31 +52,6 @@ class Replay:
             self._block, first = block, block * self._height
             self._fill(self._states[block].copy(), first, self._choices[: self._rows - first])
         return int(self._choices[row, cell[1]])
-
-
-def is_local(mode: str) -> bool:
-    """The two modes of aligning with a genome, whose own ends are always free."""
-    return one_of("mode", mode, ("local", "fit")) == "local"
-
-
-class WholeCosts(NamedTuple):
-    """A scheme and some further `prices`, all multiplied by `scale`. A gap's costs are to open and to extend."""
-
-    scores: Array
-    insertion: tuple[int, int]
-    deletion: tuple[int, int]
-    prices: list[int]
-    scale: int
-
-
-def whole_costs(scheme: Scheme, job: str, prices: dict[str, float], letters: int) -> WholeCosts:
-    """The costs as even whole numbers, whose sum over this many letters cannot reach `NEVER`."""
-    costs, given = affine_costs(scheme, job), [gap_cost(*each) for each in prices.items()]
-    finer = 2 * common_scale(np.array(given) * costs.scale)
-    whole = [round(each * costs.scale * finer) for each in given]
-    require_range(16 * max(*whole, costs.largest * finer), letters)
-    insertion, deletion = ((each.open * finer, each.extend * finer) for each in (costs.insertion, costs.deletion))
-    return WholeCosts(costs.scores * finer, insertion, deletion, whole, costs.scale * finer)
 
 
 def runs(signs: str) -> list[tuple[int, str]]:

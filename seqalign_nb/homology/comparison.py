@@ -66,7 +66,7 @@ def _as_sam(comparisons: Iterable["Comparison"]) -> Iterator[str]:
     found = list(comparisons)
     return as_sam((each for one in found for each in one), (target for one in found for target in one.target))
 
-
+# %% ../../nbs/homology/03_comparison.ipynb #21b2c6cb
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(abc.Sequence[Alignment]):
     """The alignments that `compare` found between the records of `query` and of `target`.

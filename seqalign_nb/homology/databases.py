@@ -17,7 +17,7 @@ import numpy as np
 from seqalign_nb.core.alphabets import PROTEIN, Alphabet, as_alphabet, guess_alphabet, molecule
 from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, packed
 from seqalign_nb.formats.database_files import MappedFile, is_database_file, stored_record, write_file
-from seqalign_nb.formats.output import output_stream
+from seqalign_nb.formats.output import COMPRESSIONS, output_stream
 from seqalign_nb.formats.parts import read_in_parts
 from seqalign_nb.formats.reading import is_path
 from seqalign_nb.runtime.errors import SeqalignError
@@ -103,6 +103,8 @@ def index(database: Any, path: str | os.PathLike[str], *, alphabet: str | Alphab
     """
     if not isinstance(path, str | os.PathLike) or path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
         raise SeqalignError(f"a database is stored in an ordinary file, not in {path!r}")
+    if os.path.splitext(path)[1] in COMPRESSIONS:
+        raise SeqalignError(f"a stored database is not compressed; give {os.fspath(path)} another suffix")
     if is_path(database) and os.path.exists(database) and os.path.exists(path) and os.path.samefile(database, path):
         raise SeqalignError(f"storing the database as {os.fspath(path)} would replace its source; choose another name")
     with output_stream(path, is_binary=True) as stream:

@@ -103,7 +103,7 @@ def row_distances(table: Array, alphabet: Alphabet, is_corrected: bool = True) -
     require_pairs(len(table))
     found = np.zeros((len(table), len(table)))
     for k, row in enumerate(table):
-        found[k, :k] = _corrected(_count_changes(row, table[:k], 4 if alphabet is DNA else 20), alphabet, is_corrected)
+        found[k, :k] = _corrected(_count_changes(row, table[:k], alphabet._ordinary), alphabet, is_corrected)
     return found + found.T
 
 # %% ../../nbs/multiple/03_distances.ipynb #b7be322f

@@ -7,7 +7,6 @@ __all__ = ['Tree', 'read_tree']
 
 # %% ../../nbs/multiple/02_trees.ipynb #f9e33ab4
 import io
-import os
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -15,8 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from seqalign_nb.formats.newick import is_newick, with_numbers
 from seqalign_nb.formats.reading import is_path
-from seqalign_nb.formats.text import Source, Text, excerpt, read_text
+from seqalign_nb.formats.text import Source, excerpt, read_text
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.records import SetOnce
 
@@ -97,87 +97,13 @@ class Tree(SetOnce):
         return {name: getattr(self, name) for name in ("names", "joins", "lengths", "weights")}
 
 # %% ../../nbs/multiple/02_trees.ipynb #df644c3f
-_SKIPPED = r"(?:\s|\[(?:[^\[\]]|\[[^\[\]]*+\])*+\])*+"
-_WORD = r"[^\s(),:;\[\]']++"
-_QUOTED = r"""'(?:[^'\n]|'')*+'|"[^"\n]*+"|‘[^‘\n]*?’(?=\s*+[,:;)\[])|“[^“”\n]*+”"""
-_TOKEN = re.compile(
-    rf"{_SKIPPED}(?:(?P<mark>[(),;])|:{_SKIPPED}(?P<length>{_WORD}|)|(?P<quoted>{_QUOTED})"
-    rf"|(?P<name>{_WORD}(?:[ \t]++{_WORD})*+)|(?P<stray>.)|\Z)"
-)
-_MAY_FOLLOW = {"(": "(n", ",": "(n", "n": ":,);", ":": ",);", ")": "n:,);"}
-
-# %% ../../nbs/multiple/02_trees.ipynb #e6411503
-def _error_at(text: Text, at: int, cause: str) -> SeqalignError:
-    return text.error(text.content.count("\n", 0, at) + 1, cause)
-
-
-def _start_of_tree(text: Text) -> int:
-    if nexus := re.search(r"(?im)^[ \t]*#NEXUS", text.content):
-        raise _error_at(text, nexus.start(), "this is a NEXUS file; save the tree as Newick")
-    first = re.search(r"(?m)^[ \t]*+(?:\[[^\[\]]*+\][ \t]*+)*+\(", text.content)
-    title = text.content[: first.start()] if first else ""
-    is_in_comment = title.count("[") > title.count("]")
-    return 0 if is_in_comment or re.search(r"(?m)\)[^\s()]*+;[ \t]*+$", title) else len(title)
-
-
-def _check_notes(text: Text, start: int) -> None:
-    if more := re.search(r"(?m)^[ \t]*+(?:\[[^\[\]]*+\][ \t]*+)*+[(),:]|\)[^\s()]*+;[ \t]*+$", text.content[start:]):
-        raise _error_at(text, start + more.start(), "more follows the tree's ';'; keep one tree to a file")
-
-# %% ../../nbs/multiple/02_trees.ipynb #d9fb966e
-def _length(text: Text, token: re.Match[str]) -> float:
-    word, at = token["length"].replace("\u2212", "-"), token.start("length")
-    if not re.fullmatch(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?", word) or abs(float(word)) >= 1e100:
-        raise _error_at(text, at, f"expected the length of a branch after ':', not {excerpt(word)}")
-    if comma := re.match(r"-?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?(?=\s*[,)])", text.content[at : at + 60]):
-        advice = "write it with a point, or if a name follows the comma, put that in quotes"
-        raise _error_at(text, at, f"{comma[0]} looks like a length with a decimal comma; {advice}")
-    return float(word)
-
-
-def _name(token: re.Match[str]) -> str:
-    if quoted := token["quoted"]:
-        return quoted[1:-1].replace("''", "'") if quoted[0] == "'" else quoted[1:-1]
-    return " ".join(token["name"].split())
-
-# %% ../../nbs/multiple/02_trees.ipynb #b1ec8991
-def _numbered(text: Text) -> tuple[str, list[str]]:
-    """The tree with numbers for its leaves and no other labels, and the leaves' names."""
-    names: list[str] = []
-    words, last, depth = [], "(", 0
-    for token in _TOKEN.finditer(text.content, _start_of_tree(text)):
-        if not (part := token.lastgroup):
-            break
-        kind = token["mark"] or {"length": ":", "stray": "?"}.get(part, "n")
-        depth += (kind == "(") - (kind == ")")
-        if kind not in _MAY_FOLLOW[last] or depth < (kind == ",") or (kind == ";" and depth):
-            advice = "is a bracket, a comma or a quote missing?"
-            word = excerpt(":" if kind == ":" else token[part])
-            raise _error_at(text, token.start(part), f"{word} cannot stand here in Newick; {advice}")
-        if kind != "n":
-            words.append(f":{_length(text, token)!r}" if kind == ":" else kind)
-        elif last != ")":
-            words.append(f"n{len(names)}")
-            names.append(_name(token))
-        if (last := kind) == ";":
-            _check_notes(text, token.end())
-            break
-    if depth or not (last == ";" or words[:1] == ["("]):
-        raise _error_at(text, len(text.content.rstrip()), "this is not a whole Newick tree, such as (a,(b,c));")
-    return "".join(words), names
-
-
-def _is_newick(thing: Any) -> bool:
-    return isinstance(thing, str) and thing.lstrip().startswith("(") and not os.path.exists(thing)
-
-# %% ../../nbs/multiple/02_trees.ipynb #eee76709
 def read_tree(source: Source) -> Tree:
     """The tree in a Newick file, which is given as to `read`. Labels of inner nodes are dropped."""
     from Bio import Phylo
 
-    if _is_newick(source):
+    if is_newick(source):
         raise SeqalignError(f"{excerpt(str(source))}: no such file; to read Newick text itself, wrap it in io.StringIO")
-    newick, names = _numbered(read_text(source))
+    newick, names = with_numbers(read_text(source))
     clades = [Phylo.read(io.StringIO(newick), "newick").root]
     for clade in clades:
         clades += clade.clades
@@ -194,10 +120,10 @@ def read_tree(source: Source) -> Tree:
     lengths[-1] = 0
     return Tree(names, joins, lengths)
 
-# %% ../../nbs/multiple/02_trees.ipynb #f53ead09
+# %% ../../nbs/multiple/02_trees.ipynb #e6411503
 def as_tree(thing: Any) -> Tree:
     """A `Tree` from itself, Newick text, an open file or a path."""
-    if _is_newick(thing):
+    if is_newick(thing):
         return read_tree(io.StringIO(thing))
     if not isinstance(thing, Tree) and not is_path(thing) and not hasattr(thing, "read"):
         raise SeqalignError(f"expected a Tree, Newick text or a file, not {thing!r:.50}")

@@ -213,3 +213,8 @@ def request(
         if not found.reads_a_file:
             return found
     return Request(*options)
+
+
+def strands_for(strand: str | None, alphabet: Alphabet) -> str:
+    """The signs of the strands on which to look for something. By default DNA has both."""
+    return request("local", None, None, alphabet, strand or ("both" if alphabet is DNA else "plus")).setup(None).strands

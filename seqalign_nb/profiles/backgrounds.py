@@ -16,6 +16,7 @@ import numpy as np
 
 from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.core.sequences import SequenceSet
+from seqalign_nb.formats.database_files import is_database_file
 from seqalign_nb.formats.number_tables import NumberTable, is_data, is_number
 from seqalign_nb.formats.reading import as_collection, find_format, is_path, parse_text
 from seqalign_nb.formats.text import Text, excerpt, read_text
@@ -95,6 +96,8 @@ def _word_table(text: Text, letters: str) -> dict[str, float] | None:
 def as_chain(background: Any, alphabet: Alphabet) -> MarkovChain:
     """The chain, with the alphabet's letters in order."""
     letters = ordinary_letters(alphabet)
+    if is_database_file(background):
+        background = as_collection(background)
     if is_path(background) or hasattr(background, "read"):
         text = read_text(background)
         background = _word_table(text, letters) or SequenceSet(parse_text(text, find_format(text)), source=text.name)

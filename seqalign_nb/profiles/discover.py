@@ -16,10 +16,10 @@ from seqalign_nb.core.alphabets import DNA, Alphabet, guess_alphabet, molecule
 from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import censuses, packed
 from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.profiles.backgrounds import as_chain, word_chances
 from seqalign_nb.profiles.finders import MotifFinder, MotifTask
 from seqalign_nb.profiles.motifs import Motif
-from seqalign_nb.profiles.scanning import strands_for
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
 from seqalign_nb.scoring.frequencies import letter_counts
 from seqalign_nb.scoring.matrices import positive

@@ -132,6 +132,10 @@ def parse_hmms(text: Text) -> Iterator[Stored]:
             lines.append((number, words))
         elif words[0].startswith("HMMER2."):
             raise text.error(number, "this is a HMMER2 model; hmmconvert makes a HMMER3 text file of it")
+        elif not is_started and (words[0].startswith(">") or words[:2] == ["#", "STOCKHOLM"]):
+            raise text.error(
+                number, "these are sequences, not a model; 'seqalign hmm build' or ProfileHMM.build makes one"
+            )
         elif _is_of_a_model(words):
             raise text.error(number, f"expected a line that starts with 'HMMER3/', not {excerpt(' '.join(words))}")
     if lines:

@@ -94,7 +94,7 @@ class Pipeline:
 # %% ../../nbs/profiles/22_hmm_search.ipynb #8a4bb9db
 @dataclass(frozen=True, repr=False)
 class DomainHit(Hit):
-    """One domain. `score` and `domain_evalue` are its own, in bits; `bits` and `evalue` are the whole target's."""
+    """One domain. `score`, in bits, and `domain_evalue` are its own; `bits` and `evalue` are the whole target's."""
 
     domain_evalue: float = math.nan
 
@@ -121,6 +121,13 @@ def _judge_all(
         "cut into domains": sum(each[1] for each in judged),
     }
     return [(first + k, bits, domains) for k, _, bits, domains in judged if domains], counts
+
+
+class _ByProfile(Scheme):
+    """The usual matrix marks the similar letters, but did not give the score."""
+
+    def __str__(self) -> str:
+        return "by a profile HMM: the score is this domain's bits; bits and E are the whole target's"
 
 
 def _alignment(query: Sequence, target: Sequence, codes: Codes, domain: Domain, strand: str, **rest: Any) -> Alignment:
@@ -160,7 +167,7 @@ class HMMSearch:
 
     def hits(self, pipeline: Pipeline, query: Sequence, strands: str) -> list[Hit]:
         """The hits in the best targets. `query` is the model's consensus."""
-        law, scheme, found = pipeline.law, Scheme(alphabet=pipeline.model.alphabet), []
+        law, scheme, found = pipeline.law, _ByProfile(alphabet=pipeline.model.alphabet), []
         forward, log10_size = (
             packed(self.records, scheme.alphabet),
             math.log10(max(len(self.records), 1) * len(strands)),

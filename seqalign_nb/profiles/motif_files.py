@@ -183,13 +183,16 @@ def read_motifs(
             if not entry.is_whole:
                 given = ", ".join(entry.counts) or "none"
                 raise SeqalignError(f"a motif has counts for the 4 bases or the 20 amino acids, not for {given}")
-            chosen = entry.background if background is None else background
+            chosen = entry.background if background is None else None
             found.append(
                 Motif(entry.counts, name=name, description=description, pseudocount=pseudocount, background=chosen)
             )
         except SeqalignError as error:
             raise text.error(entry.line, str(error)) from None
-        if background is not None:  # so that sequences are counted only once
+        if background is not None:  # a fault in this is not the file's, and sequences are counted only once
+            found[-1] = Motif(
+                entry.counts, name=name, description=description, pseudocount=pseudocount, background=background
+            )
             background = dict(zip(found[-1].letters, found[-1].background, strict=True))
     if not found:
         raise text.error(1, "there is no motif here in JASPAR, TRANSFAC or MEME format")

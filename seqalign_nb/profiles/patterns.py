@@ -29,7 +29,7 @@ def _class_of(letters: str, alphabet: Alphabet, is_negated: bool = False) -> str
     named = (alphabet.letters[code] for code in alphabet.encode(letters, "the pattern"))
     meanings = BASES_OF if alphabet is DNA else {code: AMINO_ACIDS_OF[code] for code in "BZJ"}
     members = set("".join(meanings.get(each, each) for each in named))
-    allowed = set(alphabet.letters[: 4 if alphabet is DNA else 20]) - members if is_negated else members
+    allowed = set(alphabet.letters[: alphabet._ordinary]) - members if is_negated else members
     return f"[{''.join(sorted(allowed)) or '#'}]"
 
 

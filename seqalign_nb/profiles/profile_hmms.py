@@ -7,7 +7,6 @@ __all__ = ['StatePath', 'ProfileHMM', 'read_hmms', 'search_hmms']
 
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #03769e8e
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
@@ -19,15 +18,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, Codes, guess_alphabet
+from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.hits import Answer, Hits
 from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment
-from seqalign_nb.core.sequences import Sequence, as_sequence, censuses, owner, packed
+from seqalign_nb.core.sequences import Sequence, as_sequence, owner, packed, warn_if_dna
 from seqalign_nb.formats.alignment_files import as_alignment
 from seqalign_nb.formats.reading import as_collection, is_path
 from seqalign_nb.formats.text import Source, read_text
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
 from seqalign_nb.multiple.align_multiple import align_multiple
+from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.profiles.hmm_alignment import decoded, stacked
 from seqalign_nb.profiles.hmm_building import from_alignment, node_bits, row_weights, trained
@@ -37,7 +37,6 @@ from seqalign_nb.profiles.hmm_model import MODES, Flanks, Parameters, Wiring, fl
 from seqalign_nb.profiles.hmm_paths import MATCH, best_domains, filled, state_chances
 from seqalign_nb.profiles.hmm_search import HMMSearch, Pipeline
 from seqalign_nb.profiles.hmm_statistics import Calibration, calibrated
-from seqalign_nb.profiles.scanning import strands_for
 from seqalign_nb.runtime.errors import SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.scoring.matrices import positive
@@ -172,6 +171,7 @@ class ProfileHMM(_Scoring):
         decoding = one_of("decoding", decoding, ("posterior", "viterbi"))
         records, wires = as_collection(sequences), wiring(self._model, mode, decoding == "viterbi")
         codes = packed(records, self.alphabet)
+        warn_if_dna(records, self.alphabet, "model")
         with Pool(threads) as pool:
             paths = pool.gathered(
                 [partial(decoded, wires, codes_of(codes, k), decoding) for k in range(len(records))], "aligning"
@@ -233,14 +233,13 @@ def search_hmms(
     """
     given = read_hmms(models) if is_path(models) else list(models) if isinstance(models, Iterable) else [models]
     if not all(isinstance(each, ProfileHMM) for each in given):
-        raise SeqalignError("expected a ProfileHMM, a list of them, or a HMMER3 file")
+        raise SeqalignError("expected a ProfileHMM, a list of those, or the path of one HMMER3 file")
     mode, is_exact = one_of("mode", mode, MODES), one_of("method", method, ("auto", "exact")) == "exact"
     wishes = positive("evalue", evalue), whole_number("max_hits", max_hits, 1), is_exact, Pool(threads, executor)
     search = HMMSearch(records := as_collection(database), *wishes, Counter())
     for alphabet in {each.alphabet for each in given}:  # so that bad input is known before the first hit is read
         strands_for(strand, alphabet), packed(records, alphabet)
-        if alphabet is not DNA and records._offsets[-1] >= 50 and guess_alphabet(*censuses(records)) is DNA:
-            warnings.warn("the targets look like DNA, but are searched as protein, like the model", stacklevel=2)
+        warn_if_dna(records, alphabet, "model")
 
     def answers() -> Iterator[Answer]:
         with search.pool:

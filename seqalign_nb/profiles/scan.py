@@ -13,12 +13,12 @@ from functools import partial
 from typing import Any
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, guess_alphabet, molecule
-from seqalign_nb.core.sequences import SequenceSet, censuses, packed
+from seqalign_nb.core.sequences import SequenceSet, censuses, packed, warn_if_dna
 from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.profiles.motif_files import read_motifs
 from seqalign_nb.profiles.motifs import Motif
 from seqalign_nb.profiles.patterns import Pattern
-from seqalign_nb.profiles.scanning import strands_for
 from seqalign_nb.profiles.sites import Found, Sites
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.limits import require_memory
@@ -42,10 +42,9 @@ def _alphabet_for(motifs: list[Motif | Pattern], records: SequenceSet, given: An
         raise SeqalignError("the motifs of one scan, and its alphabet, must all be DNA or all be protein")
     if stated == {DNA}:
         return DNA
-    guess = guess_alphabet(*censuses(records))
-    if stated and not given and guess is DNA and records._offsets[-1] >= 50:
-        warnings.warn("the sequences look like DNA, but are scanned as protein, like the motif", stacklevel=3)
-    return PROTEIN if stated else guess
+    if stated and not given:
+        warn_if_dna(records, PROTEIN, "motif")
+    return PROTEIN if stated else guess_alphabet(*censuses(records))
 
 # %% ../../nbs/profiles/09_scan.ipynb #0f2d2ce9
 def scan(

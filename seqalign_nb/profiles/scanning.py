@@ -8,9 +8,9 @@ __all__ = []
 # %% ../../nbs/profiles/04_scanning.ipynb #b0299c33
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, Alphabet
+from seqalign_nb.core.alphabets import DNA
 from seqalign_nb.core.sequences import Packed
-from seqalign_nb.pairwise.options import on_strand, request
+from seqalign_nb.pairwise.options import on_strand
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.vectors import BYTES, Array, add_saturated, lanes_greater, load, lookup, lowest_bit, splat
@@ -48,11 +48,6 @@ def _sieve(scores: Array, least: float) -> tuple[Array, Array]:
     return order, table.ravel()
 
 # %% ../../nbs/profiles/04_scanning.ipynb #381bc67a
-def strands_for(strand: str | None, alphabet: Alphabet) -> str:
-    """ "+", "-" or "+-". By default DNA has both."""
-    return request("local", None, None, alphabet, strand or ("both" if alphabet is DNA else "plus")).setup(None).strands
-
-
 def scan_matrix(sequences: Packed, scores: Array, least: float, strands: str) -> tuple[Array, Array]:
     """Rows of (record, start, stop, is minus), and their scores. `scores` has a column for every letter's code."""
     (codes, offsets), width, least = sequences, len(scores), max(least, -1e300)

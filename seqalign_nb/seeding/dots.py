@@ -86,7 +86,7 @@ def _slide(
 def _by_windows(query: _Axis, target: _Axis, scheme: Scheme, window: int, threshold: float) -> Array:
     costs, counts = scheme._line_costs, np.zeros((query.count, target.count), np.int64)
     assert costs is not None
-    highest, ordinary = window * int(np.abs(costs.scores).max()) + 1, 4 if scheme.alphabet is DNA else 20
+    highest, ordinary = window * int(np.abs(costs.scores).max()) + 1, scheme.alphabet._ordinary
     if 2 * highest * window >= 2**31:
         raise LimitError("this window's scores are too large; shorten it, or use a matrix with fewer digits")
     scores = np.full((ordinary + 1,) * 2, -2 * highest, np.int16 if 2 * highest * window < 2**15 else np.int32)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, as_alphabet, guess_alphabet
+from seqalign_nb.core.alphabets import Alphabet, as_alphabet, guess_alphabet
 from seqalign_nb.core.sequences import SequenceLike, SequenceSet, as_sequence, censuses
 from seqalign_nb.runtime.errors import whole_number
 from seqalign_nb.runtime.kernels import kernel
@@ -89,7 +89,7 @@ def _matches(sequences: list[SequenceLike], min_length: int, alphabet: Any, mask
     require_memory(
         80 * letters if letters < 2**31 else 2**80, f"a suffix array of {letters:,} letters", "use a WordIndex"
     )
-    joined, ambiguous = join(records, chosen, mask, "input"), 4 if chosen is DNA else 20
+    joined, ambiguous = join(records, chosen, mask, "input"), chosen._ordinary
     codes = np.minimum(joined.seedable, ambiguous)
     order, border = suffix_array(codes), int(joined.starts[1]) * (len(records) - 1)
     arguments = codes, order, _shared_prefixes(codes, order, ambiguous), border, least

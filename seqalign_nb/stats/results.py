@@ -6,7 +6,6 @@
 __all__ = ['Significance', 'Statistic']
 
 # %% ../../nbs/stats/09_results.ipynb #35ba6c09
-import math
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -88,15 +87,11 @@ class Significance:
     def _as_json(self) -> dict[str, Any]:
         names = "method score bits zscore evalue pvalue log10_evalue log10_pvalue empirical_pvalue interval notes"
         entry = {"query": self.alignment.query.id or "query", "target": self.alignment.target.id or "target"}
-        entry |= {name: _finite(getattr(self, name)) for name in names.split()}
-        return entry | {"parameters": {name: _finite(value) for name, value in self.parameters.items()}}
+        entry |= {name: getattr(self, name) for name in names.split()}
+        return entry | {"parameters": dict(self.parameters)}
 
 
 class Statistic(Protocol):
     """A function that judges the best alignment of a pair. It may take further keyword options of its own."""
 
     def __call__(self, alignment: Alignment, /, *, rng: Any, threads: int | None) -> Significance: ...
-
-# %% ../../nbs/stats/09_results.ipynb #4dfe6d2e
-def _finite(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
