@@ -19,7 +19,7 @@ ifeq ($(shell uname -m),x86_64)
 	NUMBA_CPU_NAME=x86-64 NUMBA_CPU_FEATURES=+sse2 $(KERNELS)
 endif
 
-# Every example in the documentation again, from a wheel and a git URL in clean environments.
+# Every example in the documentation, from a wheel and a git URL in clean environments.
 installed: .venv/with-dev
 	$(BIN)/pytest -q -m installed tests
 

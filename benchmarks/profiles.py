@@ -48,8 +48,8 @@ def scanning() -> None:
     )
 
 
-def kinases(folder: Path) -> None:
-    model, database, table = DATA / "pfam/Pkinase.hmm", folder / "uniprot.fa", folder / "table"
+def with_model(folder: Path, name: str) -> None:
+    model, database, table = DATA / f"pfam/{name}.hmm", folder / "uniprot.fa", folder / "table"
     database.write_bytes(gzip.decompress((DATA / "proteins/uniprot_20k.fa.gz").read_bytes()))
     rivals = {
         "ours": lambda: {hit.target_id for hit in sa.search_hmms(model, database, threads=1) if hit.evalue <= 1e-5},
@@ -59,7 +59,7 @@ def kinases(folder: Path) -> None:
     theirs = {row[0]: float(row[4]) for row in map(str.split, table.read_text().splitlines()) if row[0][0] != "#"}
     wanted, found = {name for name, evalue in theirs.items() if evalue <= 1e-5}, answers["ours"]
     strays = sum(theirs.get(name, 2) > 1 for name in found)
-    print(f"\nPkinase: {len(found & wanted)} of {len(wanted)} found, and {strays} others")
+    print(f"\n{name}: {len(found & wanted)} of {len(wanted)} found, and {strays} others")
     print(*(f"{name} {seconds(time)}" for name, time in times.items()), sep="\n", flush=True)
 
 
@@ -81,5 +81,6 @@ def iterated(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         scanning()
-        kinases(Path(scratch))
+        for name in ("Pkinase", "fn3"):
+            with_model(Path(scratch), name)
         iterated(Path(scratch))

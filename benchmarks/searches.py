@@ -10,6 +10,8 @@ from pathlib import Path
 
 from harness import DATA, in_turn, output_of, seconds
 
+import seqalign_nb as sa
+
 SEQALIGN = Path(sys.executable).with_name("seqalign")
 ROUNDS = int(os.environ.get("ROUNDS", 3))
 WEIGHED = """
@@ -98,6 +100,8 @@ def uniprot(folder):
         print(
             f"| {name} | {seconds(times[name])} | {len(pairs):,} | {len(pairs & exact) / len(exact):.1%} |", flush=True
         )
+    warm = {n: lambda n=n: len(sa.search(queries, database, evalue=1e-3, threads=n)) for n in (1, 2)}
+    print("\n`auto` in a warm process, on one thread and two:", *map(seconds, in_turn(warm, ROUNDS + 2)[0].values()))
     (large := folder / "large.fa").write_bytes(database.read_bytes() * 10)
     output_of([SEQALIGN, "index", large, "-o", folder / "large.db"])
     print("\n| Database | Budget | Threads | Time | Whole process |\n| --- | --- | --- | --- | --- |")

@@ -1,4 +1,4 @@
-"""Every example runs: in the checkout, and from a wheel in a clean environment with no extras."""
+"""Every example runs from a wheel in a clean environment with no extras."""
 
 import os
 import re
@@ -51,29 +51,26 @@ def from_wheel(repository, tmp_path_factory):
     return installed_from(next(built.glob("*.whl")), tmp_path_factory.mktemp("wheel"))
 
 
-@pytest.fixture(scope="session", params=["checkout", pytest.param("wheel", marks=pytest.mark.installed)])
-def programs(request):
-    return Path(sys.executable).parent if request.param == "checkout" else request.getfixturevalue("from_wheel")
-
-
 @pytest.fixture(scope="session")
 def files(tmp_path_factory):
     make_files(folder := tmp_path_factory.mktemp("files"))
     return folder
 
 
+@pytest.mark.installed
 @pytest.mark.parametrize("page", PROGRAMS)
-def test_the_python_of_each_page_runs(page, programs, tmp_path):
-    run([programs / "python", "-c", PROGRAMS[page]], tmp_path)
+def test_the_python_of_each_page_runs(page, from_wheel, tmp_path):
+    run([from_wheel / "python", "-c", PROGRAMS[page]], tmp_path)
 
 
+@pytest.mark.installed
 @pytest.mark.parametrize("line", COMMAND_LINES)
-def test_each_command_line_runs_and_gives_a_result(line, programs, files, tmp_path):
+def test_each_command_line_runs_and_gives_a_result(line, from_wheel, files, tmp_path):
     words, folder = shlex.split(line)[1:], shutil.copytree(files, tmp_path / "files")
     output = folder / words[words.index("-o") + 1] if "-o" in words else None
     if output:
         output.unlink(missing_ok=True)
-    shown = run([programs / "seqalign", *words], folder).stdout
+    shown = run([from_wheel / "seqalign", *words], folder).stdout
     assert output.exists() and not shown if output else shown
 
 

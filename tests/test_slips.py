@@ -1,6 +1,7 @@
 """Slips that people make with paths and arguments are refused or pointed out, and lose nothing."""
 
 import gzip
+import io
 
 import pytest
 
@@ -30,6 +31,7 @@ def folder(tmp_path, monkeypatch):
         (lambda: sa.index("g.fa", "x.db.gz"), "not compressed"),
         (lambda: sa.mask("d.fa"), "name of a file"),
         (lambda: sa.read_hmms("g.fa"), "not a model"),
+        (lambda: sa.read_hmms(io.StringIO("# STOCKHOLM 1.0\na ACGT\n//\n")), "not a model"),
         (lambda: sa.read_motifs("m.meme", background="none.txt"), "^none.txt: no such file"),
     ],
 )

@@ -97,9 +97,8 @@ _SUFFIXES = {
     "jaspar": "jaspar pfm",
 }
 _IMPLIED = {suffix: name for name, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
-_IMPLIED |= {
-    name: name for name in "sam paf maf faa bed meme bam cram bgz embl msf a2m a3m gtf transfac png svg pdf zip".split()
-}  # noqa: SIM905
+_OWN_NAMES = "sam paf maf faa bed meme bam cram bgz embl msf a2m a3m gtf transfac png svg pdf zip"
+_IMPLIED |= {name: name for name in _OWN_NAMES.split()}
 _OTHERWISE = {"aln": "text", "faa": "fasta", "fna": "fasta", "ffn": "fasta"}
 
 

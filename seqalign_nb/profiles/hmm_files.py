@@ -119,7 +119,7 @@ def parse_hmms(text: Text) -> Iterator[Stored]:
     lines: list[tuple[int, list[str]]] = []
     is_started = False
     for number, words in enumerate(map(str.split, text.content.split("\n")), 1):
-        if not words or words[0].startswith("#"):
+        if not words or (words[0].startswith("#") and words[1:2] != ["STOCKHOLM"]):
             continue
         if words[0].upper().startswith("HMMER3/"):
             if lines:

@@ -159,9 +159,9 @@ def design_seeds(
 ) -> SeedDesign:
     """`count` patterns with `weight` matches each, that together are as sensitive as can be found.
 
-    The model is as in `Seed.sensitivity`. `max_span` is by default up to the weight plus 8, or 11 for a set. `method` is
-    "exhaustive" (for one seed), "heuristic", or "auto", which is exhaustive if that takes seconds. The heuristic
-    judges `effort` sets, by default up to 6,000; it may miss the best, and `rng` settles what it finds.
+    The model is as in `Seed.sensitivity`. `max_span` is by default up to 8 more than the weight, or 11 for a set.
+    `method` is "exhaustive" (for one seed), "heuristic", or "auto", which is exhaustive if that takes seconds. The
+    heuristic judges `effort` sets, by default up to 6,000; it may miss the best, and `rng` settles what it finds.
     """
     model, generator = make_model(length, identity, markov, mismatches, 0), as_generator(rng)
     weight, count = whole_number("weight", weight, 2, 32), whole_number("count", count, 1, 16)
