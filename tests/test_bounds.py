@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import product
 
+import numba
 import numpy as np
 import pytest
 
@@ -24,6 +25,7 @@ from seqalign_nb.seeding.minimizers import Minimizers
 from seqalign_nb.seeding.suffix_arrays import maximal_matches, maximal_repeats
 
 pytestmark = pytest.mark.kernels
+with_checks = pytest.mark.skipif(not numba.config.BOUNDSCHECK, reason="needs bounds checks, as in `make widths`")
 
 BASES, AMINO_ACIDS = "ACGT", PROTEIN.letters[:20]
 WIDTHS = (1, 2, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129)
@@ -111,6 +113,7 @@ SCORINGS = [
 
 
 @pytest.mark.parametrize("method", ["auto", "linear-space", "wavefront", "banded", "general"])
+@with_checks
 def test_alignments_of_edge_sequences_add_up_to_the_best_score(method):
     def check(pair, mode):
         assert_adds_up(found := sa.align(*pair, mode=mode, method=method, alphabet="dna"))
@@ -119,6 +122,7 @@ def test_alignments_of_edge_sequences_add_up_to_the_best_score(method):
     sane_or_refused(check, product(pairs(edges()[::2]), MODES))
 
 
+@with_checks
 def test_alignments_add_up_under_extreme_scoring_and_bands():
     def check(pair, options):
         assert_adds_up(sa.align(*pair, alphabet="dna", **options))
@@ -127,6 +131,7 @@ def test_alignments_add_up_under_extreme_scoring_and_bands():
     sane_or_refused(check, product(pairs(["", "A", "NNN", text(17), text(33)]), SCORINGS + bands))
 
 
+@with_checks
 def test_batches_score_as_single_pairs_do():
     def check(sequences, mode, options):
         found = sa.score_many(sequences[::6], sequences, mode=mode, **options)
@@ -137,6 +142,7 @@ def test_batches_score_as_single_pairs_do():
     sane_or_refused(check, [*cases, ([""] * 70, "local", {"alphabet": "dna"}), ([], "global", {})])
 
 
+@with_checks
 def test_edit_distance_is_that_of_a_plain_alignment():
     def check(pair, mode):
         expected = -sa.score(*pair, mode=mode, matrix=(0, -1), gap=1, alphabet="text")
@@ -147,6 +153,7 @@ def test_edit_distance_is_that_of_a_plain_alignment():
     sane_or_refused(check, product(pairs(edges("\0\ud800\U0010ffffßİ")), ("global", "fit")))
 
 
+@with_checks
 def test_extensions_add_up():
     def check(seed, gapped, options):
         assert_adds_up(sa.extend(text(33), text(33)[:17] + text(16), seed=seed, gapped=gapped, **options))
@@ -155,6 +162,7 @@ def test_extensions_add_up():
     sane_or_refused(check, product(seeds, (True, False), each_option("xdrop", "floor", "band") + SCORINGS))
 
 
+@with_checks
 def test_ties_and_runners_up_add_up():
     def check(pair):
         for found in [sa.optimal_alignments(*pair, alphabet="dna")[-1], *sa.local_alignments(*pair, alphabet="dna")]:
@@ -166,6 +174,7 @@ def test_ties_and_runners_up_add_up():
 # Statistics
 
 
+@with_checks
 def test_shuffles_keep_the_letters():
     def check(sequence, options):
         assert sorted(sa.shuffle(sequence, rng=1, **options)) == sorted(sequence)
@@ -175,6 +184,7 @@ def test_shuffles_keep_the_letters():
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "shuffle", "shuffles": 10, "k": 2}], ids=["formula", "shuffles"])
+@with_checks
 def test_p_values_are_probabilities(options):
     def check(pair):
         assert sa.significance(*pair, alphabet="protein", rng=1, **options).log10_pvalue <= 0
@@ -182,6 +192,7 @@ def test_p_values_are_probabilities(options):
     sane_or_refused(check, product(pairs(edges(AMINO_ACIDS)[:12])))
 
 
+@with_checks
 def test_fitted_chains_give_sequences_of_the_length_asked_for():
     def check(sequence, order, length):
         chain = sa.MarkovChain.fit([sequence], order=order, alphabet="dna")
@@ -196,6 +207,7 @@ def test_fitted_chains_give_sequences_of_the_length_asked_for():
 HASHERS = [1, 11, 32, 33, "canonical:32", Minimizers(1, 1), Minimizers(4, 1000), sa.Seed("1" + "0" * 62 + "1")]
 
 
+@with_checks
 def test_words_and_their_hits_lie_in_the_sequences():
     def check(sequence, hasher):
         assert all(0 <= at < len(sequence) for at in hash_words(sequence, hasher, alphabet="dna").positions)
@@ -206,6 +218,7 @@ def test_words_and_their_hits_lie_in_the_sequences():
 
 
 @pytest.mark.parametrize("alphabet, letters", [("dna", BASES), ("protein", AMINO_ACIDS)])
+@with_checks
 def test_masks_change_only_case_and_maximal_matches_match(alphabet, letters):
     def check(first, second):
         assert str(sa.mask(first, alphabet=alphabet, max_occurrences=1)).upper() == first.upper()
@@ -217,6 +230,7 @@ def test_masks_change_only_case_and_maximal_matches_match(alphabet, letters):
     sane_or_refused(check, pairs(edges(letters)))
 
 
+@with_checks
 def test_dots_are_counts():
     def check(pair, options):
         assert (sa.dots(*pair, alphabet="dna", **options).plus >= 0).all()
@@ -227,6 +241,7 @@ def test_dots_are_counts():
     sane_or_refused(check, product(pairs(["", "A", "N" * 40, text(33), text(65)]), options))
 
 
+@with_checks
 def test_sensitivities_are_probabilities():
     def check(pattern, options):
         assert 0 <= sa.Seed(pattern, transitions=1).sensitivity(**options) <= 1 + 1e-9
@@ -235,6 +250,7 @@ def test_sensitivities_are_probabilities():
     sane_or_refused(check, product(["1", "@", "1" * 32, "@" * 64, "101", "", "0"], options))
 
 
+@with_checks
 def test_designed_seeds_have_the_weight_asked_for():
     def check(weight, span, count):
         options = {"length": max(weight, 8), "method": "heuristic", "effort": 3, "rng": 1}
@@ -261,6 +277,7 @@ def assert_hits_lie_within(hits):
 
 @pytest.mark.parametrize("method", SEARCHERS)
 @pytest.mark.parametrize("alphabet, letters", [("dna", BASES), ("protein", AMINO_ACIDS)])
+@with_checks
 def test_hits_add_up(method, alphabet, letters):
     def check(queries, database, options):
         assert_hits_lie_within(sa.search(queries, database, method=method, alphabet=alphabet, threads=1, **options))
@@ -272,6 +289,7 @@ def test_hits_add_up(method, alphabet, letters):
 
 
 @pytest.mark.parametrize("options", [{"method": "psi"}, {"method": "phi", "pattern": "x(0,1)-A"}], ids=["psi", "phi"])
+@with_checks
 def test_hits_of_profile_and_pattern_searches_add_up(options):
     def check(query, database):
         assert_hits_lie_within(sa.search([query], database, alphabet="protein", evalue=1000, threads=1, **options))
@@ -280,6 +298,7 @@ def test_hits_of_profile_and_pattern_searches_add_up(options):
     sane_or_refused(check, product(some, (some[::2], [""], [])))
 
 
+@with_checks
 def test_translated_hits_add_up():
     def check(translate, queries, database):
         assert_hits_lie_within(sa.search(queries, database, translate=translate, evalue=10**6, max_hits=2, threads=1))
@@ -290,6 +309,7 @@ def test_translated_hits_add_up():
     )
 
 
+@with_checks
 def test_compared_genomes_add_up():
     def check(query, target, options):
         found = sa.compare(query, target, threads=1, **{"mask": "none", "evalue": 1000, "matrix": (2, -3)} | options)
@@ -332,6 +352,7 @@ ALIGNERS = ["auto", "progressive", "iterative", "fft", "segments", "exact", "div
 
 
 @pytest.mark.parametrize("method", ALIGNERS)
+@with_checks
 def test_multiple_alignments_keep_the_sequences(method):
     def check(family, options):
         found = sa.align_multiple(family, method=method, threads=1, **options)
@@ -345,6 +366,7 @@ def test_multiple_alignments_keep_the_sequences(method):
     sane_or_refused(check, cases + [(trio, each) for each in options])
 
 
+@with_checks
 def test_trees_have_a_leaf_for_each_row():
     def check(source, method):
         assert len(tree := sa.build_tree(source, method=method)) == len(source)
@@ -358,6 +380,7 @@ def test_trees_have_a_leaf_for_each_row():
 # Motifs and profile HMMs
 
 
+@with_checks
 def test_sites_lie_in_the_sequences():
     def check(make, options):
         sequences = sa.SequenceSet(edges())
@@ -372,6 +395,7 @@ def test_sites_lie_in_the_sequences():
 
 
 @pytest.mark.parametrize("method", ["meme", "gibbs", "consensus", "oligo", "dyad", "footprint"])
+@with_checks
 def test_discovered_sites_lie_in_the_sequences(method):
     def check(family, width):
         records, options = sa.SequenceSet(family), {"restarts": 1} if method == "gibbs" else {}
@@ -383,6 +407,7 @@ def test_discovered_sites_lie_in_the_sequences(method):
 
 
 @pytest.mark.parametrize("mode", ["local", "whole"])
+@with_checks
 def test_the_best_path_of_an_hmm_is_no_likelier_than_all_paths(mode):
     def check(rows):
         model, sequences = sa.ProfileHMM.build(sa.MultipleAlignment(rows, alphabet="protein")), edges(AMINO_ACIDS)[::2]
@@ -401,6 +426,7 @@ def test_the_best_path_of_an_hmm_is_no_likelier_than_all_paths(mode):
 # Genes
 
 
+@with_checks
 def test_genes_are_whole_codons_in_their_records():
     def check(sequence, circular):
         record = sa.Sequence(sequence, "one", circular=circular)
@@ -415,6 +441,7 @@ def test_genes_are_whole_codons_in_their_records():
 
 
 @pytest.mark.parametrize("mode", ["local", "fit"])
+@with_checks
 def test_exons_and_translations_lie_in_the_sequences(mode):
     def spliced(pair, options):
         found = sa.align_spliced(*pair, mode=mode, threads=1, **options)

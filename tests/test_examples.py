@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sys
 import venv
-from pathlib import Path
 
 import pytest
 from manual import COMMAND_LINES, PROGRAMS, ROOT, commands, make_files
