@@ -78,10 +78,9 @@ def _replacing(path: Path, is_binary: bool) -> Iterator[Any]:
 def output_stream(destination: Any, is_binary: bool = False) -> Iterator[Any]:
     """A text stream for a path, for "-" (standard output) or for a file that is open as text; or a binary one."""
     if not isinstance(destination, str | os.PathLike):
-        is_bytes = isinstance(destination, io.RawIOBase | io.BufferedIOBase) or "b" in str(
-            getattr(destination, "mode", "")
-        )
-        is_read_only = isinstance(destination, io.IOBase) and (destination.closed or not destination.writable())
+        mode = str(getattr(destination, "mode", ""))
+        is_bytes = isinstance(destination, io.RawIOBase | io.BufferedIOBase) or "b" in mode
+        is_read_only = isinstance(destination, io.TextIOWrapper) and (destination.closed or not destination.writable())
         if is_bytes or is_read_only or not hasattr(destination, "write"):
             raise SeqalignError(
                 f"expected a path, '-' or a file open for writing text, not {type(destination).__name__}"

@@ -37,7 +37,7 @@ class Candidate(NamedTuple):
     score: float
     path: Path | None
 
-
+# %% ../../nbs/homology/15_plans.ipynb #3848619c
 def _is_valid(match: Any, rows: Array, columns: Array) -> bool:
     if not isinstance(match, Match | JudgedMatch) or not all(isinstance(k, int | np.integer) for k in match[:2]):
         return False
@@ -64,7 +64,7 @@ def _checked(task: SearchTask, searcher: Any, options: dict[str, Any]) -> list[A
         matches |= {(each.target, query): each for each in score_chosen(task, query, np.array(sorted(targets)))}
     return [matches[pair] for pair in sorted(matches)]
 
-
+# %% ../../nbs/homology/15_plans.ipynb #581b9c49
 @dataclass(frozen=True)
 class Plan:
     """How to search for one kind of query. It can be pickled, if the searcher and the scheme can."""
