@@ -279,3 +279,8 @@ def test_genes_that_are_broken_at_tga_get_a_warning():
                 letters[at : at + 3] = changed
     with pytest.warns(UserWarning, match="table 4"):
         sa.find_genes(["".join(letters)])
+
+
+def test_a_whole_score_across_the_code_is_an_int():
+    scores = sa.align_translated("ATGAAATGG", "MKW").score, sa.align_spliced("ACGTACGT", "ACGTACGT").score
+    assert list(map(repr, scores)) == ["21", "16"]

@@ -24,6 +24,7 @@ from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.runtime.vectors import Array
+from seqalign_nb.scoring.matrices import finite_number
 from seqalign_nb.scoring.schemes import Scheme, require_scored
 from seqalign_nb.scoring.whole_numbers import unscaled
 
@@ -200,7 +201,7 @@ def align_translated(
     with Pool(threads) as pool:
         tries = pool.gathered([partial(filled, sign) for sign in strands_for(strand, DNA)], "aligning")
     sign, rules, best = max(tries, key=lambda each: each[2].end[0])
-    score = unscaled(best.end[0] if len(residues) else 0, costs.scale)
+    score = finite_number("the score", unscaled(best.end[0] if len(residues) else 0, costs.scale))
     settings = f"{scheme.matrix}, gaps {scheme.gap}, frameshift {frameshift:g}, stop {stop:g}, code {table}"
     return TranslatedAlignment(
         ours, theirs, score, sign, **_described(ours, theirs, sign, rules, best), scheme=settings
