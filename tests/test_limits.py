@@ -12,7 +12,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import seqalign_nb as sa
-from seqalign_nb.seeding.hashing import hash_words
+from seqalign_nb.core.alphabets import DNA
+from seqalign_nb.seeding.hashing import Kmers, hash_words
+from seqalign_nb.seeding.index import build_table
+from seqalign_nb.seeding.masking import join
 
 
 def dna(length, seed=0):
@@ -47,6 +50,7 @@ EDGES = {
     "blast's window": (63, lambda n: len(sa.search(protein(40), [protein(40)], method="blast", window=n))),
     "sequences aligned exactly": (12, lambda n: sa.align_multiple(list("ARNDCQEGHILKM"[:n]), method="exact")),
     "rounds": (1000, lambda n: sa.align_multiple(["ACGT", "ACT"], method="iterative", rounds=n)),
+    "rounds of psi": (100, lambda n: len(sa.search(protein(40), [protein(40)], method="psi", rounds=n))),
     "a motif's positions": (1000, lambda n: sa.Motif(np.ones((n, 4)))),
     "a pattern's mismatches": (100, lambda n: sa.Pattern("A" * 200, mismatches=n)),
     "a pattern's repeats": (10_000, lambda n: sa.Pattern(f"A-x({n})-C").scan("ACGT")),
@@ -64,6 +68,32 @@ def test_a_fixed_limit_is_where_it_is_said_to_be(name):
     call(most)
     with pytest.raises(sa.SeqalignError):
         call(most + 1)
+
+
+def test_an_index_refuses_one_letter_too_many():
+    joined = join(sa.SequenceSet(["ACGT"]), DNA, "none", "target")
+    endless = np.broadcast_to(np.uint8(0), 2**31)  # which takes no memory
+    with pytest.raises(sa.LimitError, match="an index holds"):
+        build_table(joined._replace(codes=endless, seedable=endless), Kmers(11), DNA)
+
+
+def test_phi_refuses_a_pattern_that_pairs_up_in_too_many_ways():
+    def search(rows, columns):
+        query, target = (
+            "".join("W" + protein(8, seed + k).replace("W", "A") for k in range(n))
+            for n, seed in ((rows, 0), (columns, 999))
+        )
+        return len(sa.search(query, [target], method="phi", pattern="W"))
+
+    assert search(10, 10) == 1
+    with pytest.raises(sa.LimitError, match="10,000"):
+        search(73, 137)
+
+
+@pytest.mark.parametrize(("make", "width"), [(dna, 14), (protein, 7)])
+def test_a_footprint_one_letter_too_wide_is_refused(make, width):
+    with pytest.raises(sa.SeqalignError, match=f"from 1 to {width - 1}"):
+        sa.discover_motifs([make(30, seed) for seed in range(3)], method="footprint", width=width)
 
 
 JOBS = {
