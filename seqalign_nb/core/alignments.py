@@ -16,7 +16,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import Alphabet, Codes, reverse_complement
+from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.display import Row, power_of_ten, printable, rows_as_html, rows_as_text
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
@@ -32,7 +32,7 @@ class Scoring(Protocol):
     def pair_scores(self, query: Codes, target: Codes) -> NDArray[Any]:
         """The score of each query letter with the target letter at the same index."""
 
-    def total(self, query: Codes, target: Codes, gaps: list[tuple[str, Codes]]) -> float:
+    def _total(self, query: Codes, target: Codes, gaps: list[tuple[str, Codes]]) -> float:
         """The score of those pairs, less the cost of each gap: "I" or "D", with its letters."""
 
 
@@ -106,8 +106,7 @@ class _Columns:
 
     @cached_property
     def _letters(self) -> tuple[str, str]:
-        query = self.query.letters[slice(*self.query_span)]
-        return reverse_complement(query) if self.strand == "-" else query, self.target.letters[slice(*self.target_span)]
+        return self.query._read(self.query_span, self.strand), self.target.letters[slice(*self.target_span)]
 
     def _pairs(self) -> tuple[Codes, Codes]:
         """The codes of the letters that face a letter."""
@@ -146,6 +145,14 @@ class Alignment(_Columns):
     query is what was aligned; `both_strands` says that both were tried. `score` is an int unless the scheme
     has fractions.
     """
+
+    @property
+    def query_id(self) -> str:
+        return self.query.id
+
+    @property
+    def target_id(self) -> str:
+        return self.target.id
 
     @property
     def rows(self) -> tuple[str, str]:
@@ -200,10 +207,10 @@ class Alignment(_Columns):
     def rescore(self, scheme: Scoring | None = None) -> float:
         """Add up the score column by column, under this alignment's scheme or another."""
         if scheme is not None:
-            if not hasattr(scheme, "total"):
+            if not hasattr(scheme, "_total"):
                 raise SeqalignError(f"rescore takes a Scheme, as in Scheme(matrix='PAM250'), not {scheme!r}")
             return replace(self, scheme=scheme).rescore()
-        return self.scheme.total(*self._pairs(), _gap_letters(self))
+        return self.scheme._total(*self._pairs(), _gap_letters(self))
 
     def to_biopython(self) -> Any:
         """The same alignment as a `Bio.Align.Alignment`, which by Biopython's custom has the target first."""

@@ -117,11 +117,15 @@ AMINO_ACIDS_OF = {"B": "DN", "Z": "EQ", "J": "IL", "X": PROTEIN.letters[:20], "U
 _COMPLEMENT = str.maketrans("ACGTURYKMBDHVacgturykmbdhv", "TGCAAYRMKVHDBtgcaayrmkvhdb")
 
 
-def reverse_complement(letters: str) -> str:
-    """The other strand of nucleotides, read in its own direction."""
+def is_rna(letters: str) -> bool:
+    """Whether nucleotides are spelled with U, and never with T."""
+    return not ("T" in letters or "t" in letters) and ("U" in letters or "u" in letters)
+
+
+def reverse_complement(letters: str, as_rna: bool | None = None) -> str:
+    """The other strand, read in its own direction. A piece may have no U to show that it is RNA, so it can be told."""
     other = letters.translate(_COMPLEMENT)[::-1]
-    is_rna = ("U" in letters or "u" in letters) and not ("T" in letters or "t" in letters)
-    return other.replace("T", "U").replace("t", "u") if is_rna else other
+    return other.replace("T", "U").replace("t", "u") if (is_rna(letters) if as_rna is None else as_rna) else other
 
 # %% ../../nbs/core/01_alphabets.ipynb #2d3ca2d5
 _KINDS = bytes(0 if b in b"ACGTUNacgtun" else 2 if b in b"EFIJLOPQXZefijlopqxz*" else 1 for b in range(256))

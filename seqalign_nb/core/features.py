@@ -8,9 +8,9 @@ __all__ = ['Part', 'Feature']
 # %% ../../nbs/core/02_features.ipynb #44765b3c
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
-from seqalign_nb.core.alphabets import reverse_complement
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.errors import SeqalignError, whole_number
 
 # %% ../../nbs/core/02_features.ipynb #01ce2d8c
 @dataclass(frozen=True, slots=True)
@@ -28,6 +28,12 @@ class Part:
     open_end: bool = False
     record: str | None = None
 
+    def __post_init__(self) -> None:
+        if self.strand not in ("+", "-"):
+            raise SeqalignError(f'the strand of a Part is "+" or "-", not {self.strand!r}')
+        for name in ("start", "end"):
+            object.__setattr__(self, name, whole_number(f"a Part's {name}", getattr(self, name), -(2**60)))
+
 # %% ../../nbs/core/02_features.ipynb #fc04acad
 @dataclass(frozen=True, slots=True)
 class Feature:
@@ -39,7 +45,9 @@ class Feature:
 
     def extract(self, sequence: object) -> str:
         """The feature's letters in reading order, cut from the sequence that it annotates."""
-        letters = str(sequence)
+        from seqalign_nb.core.sequences import as_sequence  # which needs this module
+
+        letters = as_sequence(sequence)
         if not self.parts:
             raise SeqalignError(f"this {self.type} has no usable location")
         for part in self.parts:
@@ -47,5 +55,28 @@ class Feature:
                 raise SeqalignError(f"part of this {self.type} lies in another record, {part.record}")
             if not 0 <= part.start <= part.end <= len(letters):
                 raise SeqalignError(f"[{part.start}, {part.end}) lies outside a sequence of {len(letters)} letters")
-        pieces = ((letters[part.start : part.end], part.strand) for part in self.parts)
-        return "".join(reverse_complement(piece) if strand == "-" else piece for piece, strand in pieces)
+        return "".join(letters._read((part.start, part.end), part.strand) for part in self.parts)
+
+# %% ../../nbs/core/02_features.ipynb #47676f1f
+def _part(part: Any, length: int) -> Part:
+    start, end = type(part.start).__name__, type(part.end).__name__
+    return Part(
+        0 if start == "UnknownPosition" else int(part.start),
+        length if end == "UnknownPosition" else int(part.end),
+        "-" if part.strand == -1 else "+",
+        open_start=start != "ExactPosition",
+        open_end=end != "ExactPosition",
+        record=part.ref,
+    )
+
+
+def from_biopython(feature: Any, length: int) -> Feature:
+    """A `SeqFeature` of a sequence of this length."""
+    qualifiers = {
+        key: tuple(map(str, value)) if isinstance(value, list | tuple) else ("" if value is None else str(value),)
+        for key, value in feature.qualifiers.items()
+    }
+    if feature.id not in (None, "<unknown id>"):
+        qualifiers["id"] = (feature.id,)
+    parts = [] if feature.location is None else feature.location.parts
+    return Feature(feature.type, tuple(_part(part, length) for part in parts), qualifiers)

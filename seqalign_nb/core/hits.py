@@ -6,17 +6,17 @@
 __all__ = ['Hit', 'Hits']
 
 # %% ../../nbs/core/09_hits.ipynb #fe82d0f4
-from collections import Counter, abc
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any, NamedTuple, overload
+from typing import Any, NamedTuple
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.display import power_of_ten, printable
 from seqalign_nb.core.genetic_codes import span_in_bases
 from seqalign_nb.core.sequences import Sequence
-from seqalign_nb.core.tables import table_as_html, table_as_text
+from seqalign_nb.core.tables import Results, table_as_html, table_as_text
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/core/09_hits.ipynb #cb18daba
@@ -45,6 +45,10 @@ class Hit:
     @property
     def score(self) -> float:
         return self.alignment.score
+
+    @property
+    def identity(self) -> float:
+        return self.alignment.identity
 
     @property
     def bits(self) -> float:
@@ -120,7 +124,7 @@ def _report(answer: Answer) -> str:
     return f"\n{heading}\n" + (table_as_text([_HEADINGS, *map(_row, answer.hits)]) + "\n" if count else "")
 
 # %% ../../nbs/core/09_hits.ipynb #6fe71c1d
-class Hits(abc.Sequence[Hit]):
+class Hits(Results[Hit]):
     """The hits of a search: in the order of the queries, then by the target's best E-value. Reading them runs it."""
 
     def __init__(self, answers: Iterator[Answer], heading: str, stages: Counter[str]) -> None:
@@ -157,14 +161,10 @@ class Hits(abc.Sequence[Hit]):
             pass
         return len(self._hits)
 
-    @overload
-    def __getitem__(self, key: int) -> Hit: ...
-    @overload
-    def __getitem__(self, key: slice) -> list[Hit]: ...
-    def __getitem__(self, key: int | slice) -> Any:
-        while not (isinstance(key, int) and 0 <= key < len(self._hits)) and self._advance():
+    def _part(self, position: int) -> Hit:
+        while not 0 <= position < len(self._hits) and self._advance():
             pass
-        return self._hits[key]
+        return self._hits[position]
 
     @property
     def stages(self) -> dict[str, int]:
@@ -185,7 +185,7 @@ class Hits(abc.Sequence[Hit]):
                 h.score,
                 h.bits,
                 h.evalue,
-                h.alignment.identity,
+                h.identity,
                 h.alignment.length,
                 *h.query_span,
                 *h.target_span,

@@ -15,7 +15,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, census, guess_alphabet, molecule
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, census, guess_alphabet, is_rna, molecule
 from seqalign_nb.core.multiple_views import many_rows_as_html, many_rows_as_text
 from seqalign_nb.core.sequences import Sequence, SequenceLike, SequenceSet, is_sequence, owner
 from seqalign_nb.runtime.errors import SeqalignError
@@ -78,8 +78,11 @@ class _Columns(SetOnce):
         """Each column's commonest letter, the first in the alphabet on a tie; or "-" if most rows have a gap."""
         letters = np.array(list(self.alphabet.letters))[self._counts[:, :GAP].argmax(axis=1)]
         found = "".join(np.where(2 * self._counts[:, GAP] > len(self._codes), "-", letters))
-        used = set("".join(self._records._texts).upper()) if self.alphabet is DNA else set()
-        return found.replace("T", "U") if "U" in used and "T" not in used else found
+        return found.replace("T", "U") if self._is_rna else found
+
+    @property
+    def _is_rna(self) -> bool:
+        return self.alphabet is DNA and is_rna("".join(self._records._texts))
 
     @property
     def conservation(self) -> NDArray[np.float64]:
@@ -153,6 +156,14 @@ class MultipleAlignment(_Columns, abc.Sequence[Sequence]):
 
     def __contains__(self, key: object) -> bool:
         return key in self._records
+
+    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
+        """The position of the first row that is `value`, or has that id."""
+        return self._records.index(value, start, stop)
+
+    def count(self, value: Any) -> int:
+        """How many rows are `value`, or have that id."""
+        return self._records.count(value)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, MultipleAlignment) and (self.ids, self.rows) == (other.ids, other.rows)

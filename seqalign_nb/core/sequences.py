@@ -6,6 +6,7 @@
 __all__ = ['Sequence', 'SequenceSet']
 
 # %% ../../nbs/core/03_sequences.ipynb #4c8371f3
+import os
 import warnings
 from collections import abc
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -16,10 +17,10 @@ from typing import Any, NamedTuple, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, Census, Codes, census, guess_alphabet, reverse_complement
+from seqalign_nb.core.alphabets import DNA, Alphabet, Census, Codes, census, guess_alphabet, is_rna, reverse_complement
 from seqalign_nb.core.display import printable
-from seqalign_nb.core.features import Feature
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.core.features import Feature, from_biopython
+from seqalign_nb.runtime.errors import SeqalignError, position_of
 from seqalign_nb.runtime.records import quick
 
 # %% ../../nbs/core/03_sequences.ipynb #737113c9
@@ -60,8 +61,18 @@ class Sequence:
     def __iter__(self) -> Iterator[str]:
         return iter(self.letters)
 
-    def __getitem__(self, where: slice | int) -> "Sequence":
-        """Part of the sequence. Features are dropped, since their coordinates would no longer hold."""
+    def __contains__(self, part: object) -> bool:
+        """Whether these letters occur, exactly as written."""
+        return as_sequence(part).letters in self.letters
+
+    @overload
+    def __getitem__(self, where: int) -> str: ...
+    @overload
+    def __getitem__(self, where: slice) -> "Sequence": ...
+    def __getitem__(self, where: slice | int) -> "Sequence | str":
+        """One letter, or a part of the sequence. That has no features, since their coordinates would not hold."""
+        if not isinstance(where, slice):
+            return self.letters[position_of(where, "a Sequence")]
         quality = None if self.quality is None else self.quality[where]
         return replace(self, letters=self.letters[where], quality=quality, features=(), circular=False)
 
@@ -70,6 +81,15 @@ class Sequence:
         DNA.encode(self.letters, owner(self, "the sequence"))
         quality = None if self.quality is None else self.quality[::-1]
         return replace(self, letters=reverse_complement(self.letters), quality=quality, features=())
+
+    @cached_property
+    def _is_rna(self) -> bool:
+        return is_rna(self.letters)
+
+    def _read(self, span: tuple[int, int], strand: str) -> str:
+        """The letters of a span of the forward strand, as they read along `strand`."""
+        letters = self.letters[span[0] : span[1]]
+        return reverse_complement(letters, self._is_rna) if strand == "-" else letters
 
     def __repr__(self) -> str:
         shown = self.letters if len(self) <= 40 else f"{self.letters[:30]}...{self.letters[-7:]}"
@@ -108,7 +128,14 @@ def as_sequence(thing: SequenceLike, default_id: str = "") -> Sequence:
     first_word, _, rest = description.partition(" ")
     scores = thing.letter_annotations.get("phred_quality")
     quality = None if scores is None else "".join(chr(33 + min(score, 93)) for score in scores)
-    return Sequence(letters, name, description=rest.strip() if first_word == name else description, quality=quality)
+    return Sequence(
+        letters,
+        name,
+        description=rest.strip() if first_word == name else description,
+        features=tuple(from_biopython(each, len(letters)) for each in thing.features),
+        quality=quality,
+        circular="circular" in str(thing.annotations.get("topology")).lower(),
+    )
 
 
 def owner(sequence: Sequence, otherwise: str) -> str:
@@ -127,6 +154,18 @@ def _numbered(position: int, letters: str) -> Sequence:
     return Sequence(letters, f"seq{position + 1}")
 
 
+def _listed(things: Any) -> list[Any]:
+    is_file = isinstance(things, str) and not things.isalpha() and os.path.isfile(things)
+    if is_file or isinstance(things, os.PathLike) or hasattr(things, "read"):
+        raise SeqalignError("a SequenceSet is made of sequences; for a file, use read")
+    if is_sequence(things):
+        return [things]
+    if not isinstance(things, Iterable) or isinstance(things, Mapping):
+        advice = "; pass its values()" if isinstance(things, Mapping) else ""
+        raise SeqalignError(f"expected a sequence or a list of sequences, not {type(things).__name__}{advice}")
+    return list(things)
+
+# %% ../../nbs/core/03_sequences.ipynb #18674c3e
 class SequenceSet(abc.Sequence[Sequence]):
     """Sequences in order. Index by position, slice or id. Bare strings are named `seq1`, `seq2` and so on.
 
@@ -134,7 +173,7 @@ class SequenceSet(abc.Sequence[Sequence]):
     """
 
     def __init__(self, sequences: Iterable[SequenceLike] = (), *, source: str = "") -> None:
-        self._things: list[Any] = [sequences] if is_sequence(sequences) else list(sequences)
+        self._things: list[Any] = _listed(sequences)
         if {str}.issuperset(map(type, self._things)):
             self._texts: list[str] = self._things.copy()
         else:
@@ -148,6 +187,11 @@ class SequenceSet(abc.Sequence[Sequence]):
     def __len__(self) -> int:
         return len(self._things)
 
+    @property
+    def ids(self) -> tuple[str, ...]:
+        """The records' ids, in order."""
+        return tuple(record.id for record in self)
+
     @overload
     def __getitem__(self, key: int | str) -> Sequence: ...
     @overload
@@ -156,6 +200,7 @@ class SequenceSet(abc.Sequence[Sequence]):
         if isinstance(key, slice):
             return SequenceSet((self[k] for k in range(len(self))[key]), source=self.source)
         if not isinstance(key, str):
+            key = position_of(key, "sequences", "position, slice or id")
             if isinstance(thing := self._things[key], str):  # bare letters become a record only when asked for
                 thing = self._things[key] = self._make(key % len(self), thing)
             return thing
@@ -168,6 +213,17 @@ class SequenceSet(abc.Sequence[Sequence]):
 
     def __contains__(self, key: object) -> bool:
         return key in self._positions if isinstance(key, str) else super().__contains__(key)
+
+    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
+        """The position of the first record that is `value`, or has that id."""
+        for position in range(len(self))[start:stop]:
+            if value in (self[position], self[position].id):
+                return position
+        raise SeqalignError(f"{value!r:.60} is not among these sequences")
+
+    def count(self, value: Any) -> int:
+        """How many records are `value`, or have that id."""
+        return sum(value in (record, record.id) for record in self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, SequenceSet) and list(self) == list(other)

@@ -9,9 +9,10 @@ __all__ = []
 from collections import abc
 from collections.abc import Iterable
 from html import escape
-from typing import TypeVar
+from typing import TypeVar, overload
 
 from seqalign_nb.core.display import printable
+from seqalign_nb.runtime.errors import position_of
 
 # %% ../../nbs/core/07_tables.ipynb #dd186ec8
 _CELL = "padding:1px 7px;white-space:nowrap"
@@ -53,7 +54,26 @@ def table_as_html(heading: str, rows: list[list[str]], total: int) -> str:
 _Part = TypeVar("_Part")
 
 
-class Listing(abc.Sequence[_Part]):
+class Results(abc.Sequence[_Part]):
+    """A list whose subclass gives its length and each `_part`."""
+
+    def _part(self, position: int) -> _Part:
+        raise NotImplementedError
+
+    @overload
+    def __getitem__(self, key: int) -> _Part: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[_Part]: ...
+    def __getitem__(self, key: int | slice) -> _Part | list[_Part]:
+        if isinstance(key, slice):
+            return [self._part(k) for k in range(len(self))[key]]
+        return self._part(position_of(key, type(self).__name__))
+
+    def __eq__(self, other: object) -> bool:
+        return list(self) == list(other) if isinstance(other, Results | list) else NotImplemented
+
+# %% ../../nbs/core/07_tables.ipynb #0b7b6e25
+class Listing(Results[_Part]):
     """A list that shows as a table under `_COLUMNS`."""
 
     _COLUMNS: tuple[str, ...]

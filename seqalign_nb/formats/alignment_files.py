@@ -19,7 +19,7 @@ from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.formats.annotated import FIRST_LINE
 from seqalign_nb.formats.database_files import is_database_file, stored_records
 from seqalign_nb.formats.fasta import holds_residues
-from seqalign_nb.formats.reading import ALIGNMENT_HEADERS, find_format, is_path, parse_text
+from seqalign_nb.formats.reading import ALIGNMENT_HEADERS, as_collection, find_format, is_path, parse_text
 from seqalign_nb.formats.text import Source, Text, excerpt, read_text
 from seqalign_nb.runtime.errors import SeqalignError, one_of
 
@@ -302,6 +302,19 @@ def read_rows(source: Source) -> SequenceSet:
         return stored_records(source)
     text = read_text(source)
     return SequenceSet(_rows_of(text, None), source=text.name)
+
+
+def as_rows(thing: Any, alphabet: str | Alphabet | None = None) -> MultipleAlignment | SequenceSet:
+    """An alignment, if `thing` is one, is in a format for one, or has gaps. Otherwise its sequences."""
+    if isinstance(thing, MultipleAlignment):
+        return as_alignment(thing, alphabet)
+    if (is_path(thing) or hasattr(thing, "read")) and not is_database_file(thing):
+        text = read_text(thing)
+        rows, is_aligned = SequenceSet(_rows_of(text, None), source=text.name), bool(_header(text, None))
+    else:
+        rows, is_aligned = as_collection(thing), False
+    has_gaps = any("-" in each or "." in each for each in rows._texts)
+    return MultipleAlignment(rows, alphabet=alphabet) if is_aligned or has_gaps else rows
 
 
 def as_alignment(thing: Any, alphabet: str | Alphabet | None = None) -> MultipleAlignment:

@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
-from seqalign_nb.core.features import Feature, Part
+from seqalign_nb.core.features import Feature, from_biopython
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.formats.fasta import holds_residues, letters_of
 from seqalign_nb.formats.text import Text, excerpt
@@ -176,29 +176,9 @@ def _coded(text: Text, head: _Lines, kind: str, length: int) -> tuple[list[str],
     return [*rows, "FH", *features, "XX", f"SQ   Sequence {length} BP;", "//"], locations
 
 # %% ../../nbs/formats/05_annotated.ipynb #b2c2af88
-def _part(part: Any, length: int) -> Part:
-    start, end = type(part.start).__name__, type(part.end).__name__
-    return Part(
-        0 if start == "UnknownPosition" else int(part.start),
-        length if end == "UnknownPosition" else int(part.end),
-        "-" if part.strand == -1 else "+",
-        open_start=start != "ExactPosition",
-        open_end=end != "ExactPosition",
-        record=part.ref,
-    )
-
-# %% ../../nbs/formats/05_annotated.ipynb #d5f15e52
 def _feature(feature: Any, written: str, length: int) -> Feature:
-    qualifiers = {
-        key: (value,) if isinstance(value, str) else tuple(value) for key, value in feature.qualifiers.items()
-    }
-    if feature.id not in (None, "<unknown id>"):
-        qualifiers["id"] = (feature.id,)
-    parts = [] if feature.location is None else feature.location.parts
-    commas = re.sub(r"one-of\([^)]*\)|,\)", "", written).count(",")
-    if len(parts) <= commas:
-        return Feature(feature.type, (), qualifiers | {"location": (written,)})
-    return Feature(feature.type, tuple(_part(part, length) for part in parts), qualifiers)
+    found, commas = from_biopython(feature, length), re.sub(r"one-of\([^)]*\)|,\)", "", written).count(",")
+    return found if len(found.parts) > commas else Feature(found.type, (), {**found.qualifiers, "location": (written,)})
 
 # %% ../../nbs/formats/05_annotated.ipynb #d817f5d4
 def _interpret(text: Text, first: int, kind: str, rows: list[str], feature_count: int) -> Any:

@@ -82,7 +82,7 @@ def _formats_of(result: Any) -> Formats:
 # %% ../../nbs/formats/20_writing.ipynb #15564c2d
 _SUFFIXES = {
     "json": "json jsonl",
-    "blast6": "m8 blast6",
+    "blast6": "m8 blast6 tsv",
     "fasta": "fa fasta fas afa mfa",
     "fna": "fna ffn",
     "clustal": "aln clw clustal",
@@ -97,9 +97,9 @@ _SUFFIXES = {
     "jaspar": "jaspar pfm",
 }
 _IMPLIED = {suffix: name for name, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
-_OWN_NAMES = "sam paf maf faa bed meme bam cram bgz embl msf a2m a3m gtf transfac png svg pdf zip"
+_OWN_NAMES = "sam paf maf faa bed meme bam cram bgz embl msf a2m a3m gtf transfac png svg pdf zip csv xlsx html xml"
 _IMPLIED |= {name: name for name in _OWN_NAMES.split()}
-_OTHERWISE = {"aln": "text", "faa": "fasta", "fna": "fasta", "ffn": "fasta"}
+_OTHERWISE = {"aln": "text", "tsv": "text", "faa": "fasta", "fna": "fasta", "ffn": "fasta"}
 
 
 def chosen_format(names: Collection[str], destination: Any, format: str | None) -> str:

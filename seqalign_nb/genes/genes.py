@@ -9,7 +9,7 @@ __all__ = ['Gene', 'Genes']
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, overload
+from typing import Any
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, reverse_complement
 from seqalign_nb.core.genetic_codes import translate
@@ -47,7 +47,7 @@ class Gene:
         letters = (
             self.target.letters[slice(*self.span)] + self.target.letters[: max(self.span[1] - len(self.target), 0)]
         )
-        return letters if self.strand == "+" else reverse_complement(letters)
+        return letters if self.strand == "+" else reverse_complement(letters, self.target._is_rna)
 
     @property
     def protein(self) -> str:
@@ -87,12 +87,8 @@ class Genes(Listing[Gene]):
     def __len__(self) -> int:
         return len(self._genes)
 
-    @overload
-    def __getitem__(self, key: int) -> Gene: ...
-    @overload
-    def __getitem__(self, key: slice) -> list[Gene]: ...
-    def __getitem__(self, key: int | slice) -> Gene | list[Gene]:
-        return self._genes[key]
+    def _part(self, position: int) -> Gene:
+        return self._genes[position]
 
     @property
     def proteins(self) -> SequenceSet:

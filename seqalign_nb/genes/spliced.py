@@ -7,7 +7,7 @@ __all__ = ['SplicedAlignment', 'align_spliced']
 
 # %% ../../nbs/genes/05_spliced.ipynb #999845dd
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise, product
 from typing import Any
@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from seqalign_nb.core.alignments import Alignment
-from seqalign_nb.core.alphabets import DNA, reverse_complement
+from seqalign_nb.core.alphabets import DNA
 from seqalign_nb.core.display import printable, rows_as_text
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
 from seqalign_nb.formats.gff import GFF_HEADER, gff_line
@@ -58,7 +58,7 @@ class SplicedAlignment:
     score: float
     strand: str
     gene_strand: str
-    exons: list[tuple[int, int]]
+    exons: list[tuple[int, int]] = field(hash=False)
     cigar: str
     alignment: Alignment
     _judge = None
@@ -86,8 +86,7 @@ class SplicedAlignment:
         lines.append(f"Score {self.score}, identity {self.identity:.1%}; {self.alignment.scheme}")
         for k, (start, stop) in enumerate(self.exons):
             if k:
-                letters = self.target.letters[self.exons[k - 1][1] : start].upper()
-                letters = letters if self.gene_strand == "+" else reverse_complement(letters)
+                letters = self.target._read((self.exons[k - 1][1], start), self.gene_strand).upper()
                 lines.append(f"intron {len(letters):,} bases, {letters[:2]}-{letters[-2:]}")
             lines.append(f"exon   {start + 1}-{stop}")
         body = rows_as_text(*self.alignment._shown())

@@ -6,18 +6,17 @@
 __all__ = ['Chain', 'Comparison']
 
 # %% ../../nbs/homology/03_comparison.ipynb #529c9fb7
-from collections import abc, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, overload
 
 import numpy as np
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.display import power_of_ten
 from seqalign_nb.core.sequences import Sequence, SequenceSet
-from seqalign_nb.core.tables import table_as_html, table_as_text
+from seqalign_nb.core.tables import Results, table_as_html, table_as_text
 from seqalign_nb.formats.sam import as_sam
 from seqalign_nb.formats.writing import PAIR_FORMATS, Formats, by_parts
 from seqalign_nb.seeding.chaining import chains
@@ -68,7 +67,7 @@ def _as_sam(comparisons: Iterable["Comparison"]) -> Iterator[str]:
 
 # %% ../../nbs/homology/03_comparison.ipynb #21b2c6cb
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(abc.Sequence[Alignment]):
+class Comparison(Results[Alignment]):
     """The alignments that `compare` found between the records of `query` and of `target`.
 
     `stages` counts what went through the funnel: "words" of the query, those skipped as "too frequent", seed "hits",
@@ -82,12 +81,8 @@ class Comparison(abc.Sequence[Alignment]):
     _settings: str
     _skip_cost: float
 
-    @overload
-    def __getitem__(self, key: int) -> Alignment: ...
-    @overload
-    def __getitem__(self, key: slice) -> tuple[Alignment, ...]: ...
-    def __getitem__(self, key: int | slice) -> Any:
-        return self.alignments[key]
+    def _part(self, position: int) -> Alignment:
+        return self.alignments[position]
 
     def __len__(self) -> int:
         return len(self.alignments)

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from seqalign_nb.core.alphabets import DNA, Alphabet, Codes, molecule
 from seqalign_nb.core.multiple_alignments import MultipleAlignment
 from seqalign_nb.core.sequences import packed
-from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.formats.alignment_files import as_rows
 from seqalign_nb.multiple.objectives import paired_positions
 from seqalign_nb.pairwise.many import prepare_sets
 from seqalign_nb.pairwise.options import Setup, request
 from seqalign_nb.pairwise.packing import codes_of
-from seqalign_nb.runtime.errors import one_of
+from seqalign_nb.runtime.errors import SeqalignError, one_of
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
@@ -142,17 +142,18 @@ def distances(
     """A square table of the distances among some sequences, or among the rows of an alignment.
 
     `method` is "kimura" (changes per site, at most 10), "identity" (the share of aligned letters that differ) or "kmer"
-    (the share of words not in common). The first two align each pair globally, unless they are given an alignment.
+    (the share of words not in common). The first two align each pair globally, with `matrix` and `gap`, unless the
+    sequences have gaps or are an alignment.
     """
     method = one_of("method", method, ("kimura", "identity", "kmer"))
-    if isinstance(sequences, MultipleAlignment):
-        given = sequences if alphabet is None else MultipleAlignment(sequences, alphabet=alphabet)
+    records = as_rows(sequences, alphabet)
+    if (matrix is not None or gap is not None) and (method == "kmer" or isinstance(records, MultipleAlignment)):
+        reason = 'method "kmer" aligns nothing' if method == "kmer" else "these sequences are aligned already"
+        raise SeqalignError(f"matrix and gap are for aligning the pairs, but {reason}; leave them out")
+    if isinstance(records, MultipleAlignment):
         if method != "kmer":
-            return row_distances(given._codes, given.alphabet, method == "kimura")
-        sequences, alphabet = given.sequences, given.alphabet
-    records = as_collection(sequences)
-    if any("-" in each for each in records._texts):
-        return distances(MultipleAlignment(records, alphabet=alphabet), method=method)
+            return row_distances(records._codes, records.alphabet, method == "kimura")
+        alphabet, records = records.alphabet, records.sequences
     setup = prepare_sets(request("global", matrix, gap, alphabet), records, records)[0]
     letters = molecule(setup.scheme.alphabet)
     codes = [codes_of(packed(records, letters), k) for k in range(len(records))]

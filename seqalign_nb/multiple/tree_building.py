@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.multiple_alignments import MultipleAlignment
-from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.core.alphabets import Alphabet
+from seqalign_nb.formats.alignment_files import as_rows
 from seqalign_nb.multiple.distances import distances
 from seqalign_nb.multiple.trees import Tree
 from seqalign_nb.runtime.errors import SeqalignError, one_of
@@ -94,8 +94,15 @@ def neighbour_joining(table: Array, names: Iterable[str] | None = None) -> Tree:
     return Tree(names or [""] * count, joins, [edges[below[node][0]].get(node, 0) for node in numbers])
 
 # %% ../../nbs/multiple/04_tree_building.ipynb #344e2530
-def build_tree(source: Any, *, method: str = "nj", names: Iterable[str] | None = None) -> Tree:
-    """A tree of some sequences, of a `MultipleAlignment`, or of a square table of distances with `names`.
+def build_tree(
+    source: Any,
+    *,
+    method: str = "nj",
+    names: Iterable[str] | None = None,
+    alphabet: str | Alphabet | None = None,
+    threads: int | None = None,
+) -> Tree:
+    """A tree of some sequences, of an alignment, or of a square table of distances with `names`.
 
     `method` is "nj" (neighbour joining, rooted at the midpoint) or "upgma". Sequences get Kimura's distances.
     """
@@ -105,8 +112,8 @@ def build_tree(source: Any, *, method: str = "nj", names: Iterable[str] | None =
     if isinstance(source, np.ndarray) and source.dtype.kind in "iuf":
         table, ids = source.astype(np.float64), [f"seq{k + 1}" for k in range(len(np.atleast_1d(source)))]
     else:
-        records = source if isinstance(source, MultipleAlignment) else as_collection(source)
-        table, ids = distances(records), [each.id for each in records]
+        records = as_rows(source, alphabet)
+        table, ids = distances(records, alphabet=alphabet, threads=threads), list(records.ids)
     labels = ids if names is None else list(names)
     if not labels or table.shape != (len(labels), len(labels)):
         raise SeqalignError("a tree needs one sequence or more, with a name and a row and a column of distances each")

@@ -32,7 +32,7 @@ def logo(profile: Any, *, span: tuple[int, int] | None = None, ax: Axes | None =
     stop = whole_number("the span's end", span[1], start + 1, len(found)) if span else len(found)
     shares = found.frequencies if isinstance(found, Motif) else found.emissions
     heights = (shares * found.information[:, None])[start:stop]
-    letters = list(found.alphabet.letters[: shares.shape[1]])
+    letters = list(found.letters)
     table = pandas.DataFrame(heights * (heights > 0.01 * heights.max()), range(start + 1, stop + 1), letters)
     colours = {letter: tint for group, tint in KINDS_OF_LETTER[found.alphabet].items() for letter in group}
     ax = axes_for(ax, min(1.5 + 0.3 * len(table), 10), 2.2)

@@ -76,8 +76,7 @@ class MotifTask(_Task):
             or (places[:, 2] > lengths[places[:, 0]]).any()
         ):
             raise PluginError("a motif needs at least one site, and each must lie within its sequence")
-        parts = ((self.sequences[k][start:stop], is_minus) for k, start, stop, is_minus in places.tolist())
-        words = [part.reverse_complement() if is_minus else part for part, is_minus in parts]
+        words = [self.sequences[k]._read((start, stop), "+-"[is_minus]) for k, start, stop, is_minus in places.tolist()]
         background = dict(zip(self.alphabet.letters, self.frequencies, strict=False))
         found = Motif(words, name=name, background=background, alphabet=self.alphabet)
         scores = np.array([found.score(word) for word in words])

@@ -6,6 +6,7 @@
 __all__ = ['read_motifs']
 
 # %% ../../nbs/profiles/08_motif_files.ipynb #0a734d41
+import math
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -27,6 +28,7 @@ class _Entry(NamedTuple):
     title: str
     counts: dict[str, Any]
     background: dict[str, float] | None = None
+    log10_evalue: float | None = None
 
     @property
     def is_whole(self) -> bool:
@@ -117,6 +119,13 @@ def _meme_counts(table: NumberTable, head: Row, stack: list[Row], letters: str) 
     return dict(zip(letters, np.array(rows).T * (facts.get("nsites") or 20), strict=True))
 
 
+def _meme_evalue(line: str) -> float | None:
+    """Its logarithm, as it may be far below the least float. Files give 0 for a motif that has none."""
+    stated = re.search(r"\bE ?= ?(\d{1,9}(?:[.,]\d*)?)(?:[eE]([-+]?\d{1,9}))?", line)
+    mantissa = float(stated[1].replace(",", ".")) if stated else 0
+    return math.log10(mantissa) + int(stated[2] or 0) if stated and mantissa else None
+
+
 def _meme_background(table: NumberTable, head: Row, stack: list[Row]) -> dict[str, float]:
     if stack and head.line.count("(") > head.line.count(")") and ")" in stack[-1].line:  # the heading runs on
         stack.pop()
@@ -151,7 +160,7 @@ def _meme(table: NumberTable) -> Iterator[_Entry]:
         elif line.lower().startswith("letter-probability matrix"):
             if title is None:
                 raise error(number, "a matrix needs a MOTIF line above it")
-            yield _Entry(number, title, _meme_counts(table, row, stack, letters), background)
+            yield _Entry(number, title, _meme_counts(table, row, stack, letters), background, _meme_evalue(line))
             title, promised = None, 0
         elif _is_distribution(words):
             raise error(number, "these probabilities belong to no letter-probability matrix")
@@ -194,6 +203,7 @@ def read_motifs(
                 entry.counts, name=name, description=description, pseudocount=pseudocount, background=background
             )
             background = dict(zip(found[-1].letters, found[-1].background, strict=True))
+        found[-1].log10_evalue = entry.log10_evalue
     if not found:
         raise text.error(1, "there is no motif here in JASPAR, TRANSFAC or MEME format")
     return found

@@ -28,11 +28,14 @@ def _as_meme(motifs: Iterable["Motif"]) -> Iterator[str]:
     alphabet, background = (motifs[0].alphabet, motifs[0].background) if motifs else (DNA, np.full(4, 0.25))
     if any(each.alphabet is not alphabet or not np.allclose(each.background, background) for each in motifs):
         raise SeqalignError("the motifs of one MEME file must have one alphabet and one background")
-    letters = "".join(sorted(ordinary_letters(alphabet)))
+    is_rna = bool(motifs) and all(each._is_rna for each in motifs)
+    letters = "ACGU" if is_rna else "".join(sorted(ordinary_letters(alphabet)))
     order = alphabet.encode(letters)
-    yield f"MEME version 4\n\nALPHABET= {letters}\n\n" + "strands: + -\n\n" * (alphabet is DNA)
+    yield f"MEME version 4\n\nALPHABET= {letters}\n\n" + "strands: + -\n\n" * (letters == "ACGT")
     yield (
-        "Background letter frequencies\n" + " ".join(f"{alphabet.letters[k]} {background[k]:.6g}" for k in order) + "\n"
+        "Background letter frequencies\n"
+        + " ".join(f"{x} {background[k]:.6g}" for x, k in zip(letters, order, strict=True))
+        + "\n"
     )
     for each in motifs:
         totals, worth = (

@@ -8,12 +8,13 @@ __all__ = ['Motif']
 # %% ../../nbs/profiles/05_motifs.ipynb #925c60f7
 from collections.abc import Mapping
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import BASES_OF, DNA, PROTEIN, Alphabet, molecule, reverse_complement
+from seqalign_nb.core.alphabets import BASES_OF, DNA, PROTEIN, Alphabet, is_rna, molecule
 from seqalign_nb.core.display import power_of_ten, printable
 from seqalign_nb.core.sequences import SequenceSet, as_sequence, packed
 from seqalign_nb.formats.alignment_files import as_alignment
@@ -31,7 +32,8 @@ from seqalign_nb.scoring.matrices import finite_number
 from seqalign_nb.stats.random_sequences import MarkovChain
 
 # %% ../../nbs/profiles/05_motifs.ipynb #0bd80c60
-def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabet]:
+def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabet, bool]:
+    """The counts, their alphabet, and whether they are of RNA."""
     if (
         isinstance(source, list)
         and source
@@ -40,7 +42,11 @@ def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabe
         source = np.array(source)
     if not isinstance(source, Mapping) and not (isinstance(source, np.ndarray) and source.dtype.kind in "iuf"):
         sites = as_alignment(source, alphabet)
-        return sites._counts[:, : len(ordinary_letters(sites.alphabet))].astype(np.float64), sites.alphabet
+        return (
+            sites._counts[:, : len(ordinary_letters(sites.alphabet))].astype(np.float64),
+            sites.alphabet,
+            sites._is_rna,
+        )
     try:
         table = (
             np.array(list(source.values()), np.float64).T if isinstance(source, Mapping) else source.astype(np.float64)
@@ -54,7 +60,7 @@ def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabe
     if not size == len(codes) == len(set(codes)) or codes.max() >= counts.shape[1]:
         raise SeqalignError("counts need a row for each position, and a column for each of 4 bases or 20 amino acids")
     counts[:, codes] = table
-    return counts, letters
+    return counts, letters, letters is DNA and is_rna(keys)
 
 
 def background_of(background: Any, alphabet: Alphabet) -> NDArray[np.float64]:
@@ -71,6 +77,7 @@ def background_of(background: Any, alphabet: Alphabet) -> NDArray[np.float64]:
 
 # %% ../../nbs/profiles/05_motifs.ipynb #4bc7c74c
 _CODE_OF = {bases: code for code, bases in BASES_OF.items()}
+_CODE_OF |= {bases.replace("T", "U"): code.replace("T", "U") for bases, code in _CODE_OF.items()}
 
 
 class _Description(SetOnce):
@@ -79,6 +86,7 @@ class _Description(SetOnce):
     background: NDArray[np.float64]
     pseudocount: float
     alphabet: Alphabet
+    _is_rna: bool
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -86,7 +94,7 @@ class _Description(SetOnce):
     @property
     def letters(self) -> str:
         """The letters of the tables' columns."""
-        return ordinary_letters(self.alphabet)
+        return "ACGU" if self._is_rna else ordinary_letters(self.alphabet)
 
     @property
     def frequencies(self) -> NDArray[np.float64]:
@@ -108,7 +116,7 @@ class _Description(SetOnce):
     @property
     def consensus(self) -> str:
         """The commonest letter of each position."""
-        return self.alphabet._decode(self.counts.argmax(axis=1))
+        return "".join(self.letters[k] for k in self.counts.argmax(axis=1))
 
     def _sets(self) -> list[str]:
         """The letters that make up a twentieth or more of each position."""
@@ -161,9 +169,9 @@ class _Judging(_Description):
 class Motif(_Judging):
     """A weight matrix, from aligned sites, from an array of counts `[position, letter]`, or from counts by letter.
 
-    `pseudocount` is the total added to each position. `background` maps letters to weights, or is sequences to count;
-    the default is even bases, or Robinson's amino acids. A discovered motif also has its `sites`, and an `evalue` or a
-    `parsimony` score. A motif does not change: make another from its `counts`.
+    `pseudocount` is the total added to each position. `background` is weights, by letter or in the order of `letters`,
+    or sequences to count; the default is even bases, or Robinson's amino acids. A discovered motif also has its
+    `sites`, and an `evalue` or a `parsimony` score. A motif does not change: make another from its `counts`.
     """
 
     sites: Sites | None = None
@@ -180,7 +188,7 @@ class Motif(_Judging):
         background: Any = None,
         alphabet: str | Alphabet | None = None,
     ) -> None:
-        self.counts, self.alphabet = _counts_of(source, alphabet)
+        self.counts, self.alphabet, self._is_rna = _counts_of(source, alphabet)
         if not 0 < len(self.counts) <= 1000 or not (self.counts >= 0).all() or not 0 < self.counts.max() <= 1e12:
             raise SeqalignError(
                 "a motif needs 1 to 1,000 positions, with counts that are finite, not negative, and not all 0"
@@ -199,17 +207,21 @@ class Motif(_Judging):
         return None if self.log10_evalue is None else 10 ** min(self.log10_evalue, 308)
 
     def reverse_complement(self) -> "Motif":
-        """The motif of the other strand."""
+        """The motif of the other strand, with any sites read along that strand."""
         if self.alphabet is not DNA:
             raise SeqalignError("only a motif of DNA has another strand")
-        background = dict(zip(reverse_complement(self.letters)[::-1], self.background, strict=True))
-        return Motif(
-            self.counts[::-1, ::-1],
-            name=self.name,
-            description=self.description,
-            pseudocount=self.pseudocount,
-            background=background,
-        )
+        counts = dict(zip(self.letters, self.counts[::-1, ::-1].T, strict=True))
+        found = Motif(counts, name=self.name, pseudocount=self.pseudocount, background=self.background[::-1])
+        found.description, found.log10_evalue, found.parsimony = self.description, self.log10_evalue, self.parsimony
+        found.sites = self.sites and self.sites._turned()
+        return found
+
+    def __eq__(self, other: object) -> bool:
+        parts = attrgetter("name", "description", "pseudocount", "counts", "background")
+        return isinstance(other, Motif) and all(map(np.array_equal, parts(self), parts(other)))
+
+    def __hash__(self) -> int:
+        return hash(self.counts.shape)
 
     def scan(self, sequences: Any, **options: Any) -> Sites:
         """The motif's sites. The options are those of `scan`."""

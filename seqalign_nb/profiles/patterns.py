@@ -158,5 +158,11 @@ class Pattern:
 
         return scan(self, sequences, **options)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Pattern) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
     def __repr__(self) -> str:
         return f"Pattern({self.text!r}, mismatches={self.mismatches}, syntax={self.syntax!r})"

@@ -10,10 +10,11 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from operator import attrgetter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,11 +43,17 @@ from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.scoring.matrices import positive
 
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #5719dd0c
-class StatePath(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class StatePath:
     """The best path's `bits`; and for each domain, a row of (position, node) for each match state used."""
 
     bits: float
     domains: list[NDArray[np.int64]]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, StatePath) or (self.bits, len(self.domains)) != (other.bits, len(other.domains)):
+            return False
+        return all(map(np.array_equal, self.domains, other.domains))
 
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #213fe7a8
 class _Scoring:
@@ -60,8 +67,13 @@ class _Scoring:
         return self._model.alphabet
 
     @property
+    def letters(self) -> str:
+        """The letters of the columns of `emissions`."""
+        return self.alphabet.letters[: self.alphabet._ordinary]
+
+    @property
     def emissions(self) -> NDArray[np.float64]:
-        """`[node, letter]`: the match states' probabilities, with letters in the alphabet's order."""
+        """`[node, letter]`: the match states' probabilities."""
         return self._model.match.copy()
 
     @property
@@ -114,16 +126,26 @@ HMM_FORMATS = PLAIN_FORMATS | dict.fromkeys(["text", "hmmer3"], lambda models: (
 class ProfileHMM(_Scoring):
     """A profile hidden Markov model. Make one with `build`, `train` or `read_hmms`. `len` is its number of nodes."""
 
-    def __init__(self, model: Parameters, tags: dict[str, str] | None = None, law: Calibration | None = None) -> None:
-        if not isinstance(model, Parameters):
-            raise SeqalignError("make a ProfileHMM with ProfileHMM.build, ProfileHMM.train or read_hmms")
-        self._model, self._tags, self._given_law = model, dict(tags or {}), law
-        self.name, self.accession, self.description = (self._tags.get(tag, "") for tag in ("NAME", "ACC", "DESC"))
+    name: str
+    accession: str
+    description: str
+    _tags: dict[str, str]
+    _given_law: Calibration | None
+
+    def __init__(self, *_: Any) -> None:
+        raise SeqalignError("make a ProfileHMM with ProfileHMM.build, ProfileHMM.train or read_hmms")
+
+    @classmethod
+    def _of(cls, model: Parameters, tags: dict[str, str], law: Calibration | None = None) -> "ProfileHMM":
+        made = cls.__new__(cls)
+        made._model, made._tags, made._given_law = model, tags, law
+        made.name, made.accession, made.description = (tags.get(tag, "") for tag in ("NAME", "ACC", "DESC"))
+        return made
 
     @classmethod
     def _made(cls, model: Parameters, effective: float, count: int, name: str | None, source: Any) -> "ProfileHMM":
         stem = Path(source).name.partition(".")[0].strip("-") if is_path(source) else ""
-        return cls(
+        return cls._of(
             model, {"NAME": str(name or stem or "model"), "NSEQ": str(count), "EFFN": f"{max(effective, 1e-3):.6f}"}
         )
 
@@ -204,13 +226,20 @@ class ProfileHMM(_Scoring):
             for name in ("name", "accession", "description", "consensus", "emissions", "transitions")
         }
 
+    def __eq__(self, other: object) -> bool:
+        parts = attrgetter("name", "accession", "description", "_model.match", "_model.insert", "_model.transitions")
+        return isinstance(other, ProfileHMM) and all(map(np.array_equal, parts(self), parts(other)))
+
+    def __hash__(self) -> int:
+        return hash(self.consensus)
+
     def __repr__(self) -> str:
         return f"ProfileHMM({self.name!r}, {self.alphabet.name}, {len(self)} nodes, {self.information.sum():.0f} bits)"
 
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #f2c251e1
 def read_hmms(source: Source) -> list[ProfileHMM]:
     """The models in a HMMER3 text file, which is given as to `read`."""
-    return [ProfileHMM(*each) for each in parse_hmms(read_text(source))]
+    return [ProfileHMM._of(*each) for each in parse_hmms(read_text(source))]
 
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #870f11a3
 def search_hmms(

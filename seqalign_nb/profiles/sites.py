@@ -9,11 +9,10 @@ __all__ = ['Site', 'Sites']
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, overload
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import reverse_complement
 from seqalign_nb.core.display import one_word
 from seqalign_nb.core.sequences import SequenceSet
 from seqalign_nb.core.tables import Listing
@@ -96,18 +95,16 @@ class Sites(Listing[Site]):
     def __len__(self) -> int:
         return sum(len(each.places) for each in self._found)
 
-    @overload
-    def __getitem__(self, key: int) -> Site: ...
-    @overload
-    def __getitem__(self, key: slice) -> list[Site]: ...
-    def __getitem__(self, key: int | slice) -> Site | list[Site]:
-        if isinstance(key, slice):
-            return [self[k] for k in range(len(self))[key]]
-        (number, start, stop, is_minus, motif), (value, pvalue) = (each[key].tolist() for each in self._table)
+    def _part(self, position: int) -> Site:
+        (number, start, stop, is_minus, motif), (value, pvalue) = (each[position].tolist() for each in self._table)
         record, found = self._records[number], self._found[motif]
-        letters = reverse_complement(record.letters[start:stop]) if is_minus else record.letters[start:stop]
+        letters = record._read((start, stop), self._signs[is_minus])
         worth = (value, pvalue, None) if found.pvalues else (None, None, int(value))
         return Site(found.name, record.id, (start, stop), self._signs[is_minus], letters, *worth)
+
+    def _turned(self) -> "Sites":
+        """The same places, read along the other strand."""
+        return Sites(self._records, [each._replace(places=each.places ^ [0, 0, 0, 1]) for each in self._found], True)
 
     def _cells(self, site: Site) -> list[str]:
         worth = (

@@ -6,6 +6,7 @@
 __all__ = ['SeqalignError', 'LimitError', 'PluginError']
 
 # %% ../../nbs/runtime/01_errors.ipynb #5775c43e
+import operator
 from collections.abc import Collection
 
 # %% ../../nbs/runtime/01_errors.ipynb #651d26a4
@@ -28,6 +29,18 @@ def whole_number(name: str, value: object, least: int = 0, most: int = 2**60) ->
         allowed = f"from {least} to {most}" if most < 2**60 else f"of at least {least}" if least > -(2**60) else ""
         raise SeqalignError(f"{name} must be a whole number {allowed}".rstrip() + f", not {value!r}")
     return int(index())
+
+
+class WrongKey(SeqalignError, TypeError):
+    """Square brackets were given something that they do not take."""
+
+
+def position_of(key: object, owner: str, kinds: str = "position or slice") -> int:
+    """`key` as an int, or an error that says how to index `owner`."""
+    try:
+        return operator.index(key)  # type: ignore[arg-type]
+    except TypeError:
+        raise WrongKey(f"index {owner} by {kinds}, not by {key!r:.40}") from None
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:

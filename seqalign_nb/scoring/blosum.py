@@ -6,7 +6,6 @@
 __all__ = ['blosum_matrix']
 
 # %% ../../nbs/scoring/10_blosum.ipynb #7401dc70
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -39,7 +38,7 @@ def _pair_counts(block: NDArray[np.int64], percent: float, letters: int) -> NDAr
 
 # %% ../../nbs/scoring/10_blosum.ipynb #6883c404
 def blosum_matrix(
-    blocks: Iterable[Any],
+    blocks: Any,
     *,
     clustering: float = 62,
     scale: float = 2,

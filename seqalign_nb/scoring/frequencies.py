@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/scoring/07_frequencies.ipynb #5eac4808
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,10 @@ def as_frequencies(background: Any, alphabet: Alphabet) -> NDArray[np.float64]:
     letters = ordinary_letters(alphabet)
     if background is None:
         return _STANDARD[alphabet].copy()
+    if isinstance(background, np.ndarray | list | tuple) and any(isinstance(each, Real) for each in background):
+        if len(background) != len(letters):
+            raise SeqalignError(f"a background needs a weight for each of {letters}, not {len(background)} weights")
+        background = dict(zip(letters, background, strict=True))
     if isinstance(background, Mapping):
         weights = np.zeros(len(letters))
         for letter, weight in background.items():

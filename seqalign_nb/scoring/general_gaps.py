@@ -92,6 +92,12 @@ class PerLetter:
         """The part of the cost that does not depend on the letters."""
         return self.open if length else 0
 
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash((self.open, self.default))
+
     def __repr__(self) -> str:
         return f"PerLetter({self._costs}, open={self.open}, default={self.default})"
 

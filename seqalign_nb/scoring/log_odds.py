@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import Alphabet, as_alphabet, census, guess_alphabet
-from seqalign_nb.core.sequences import as_sequence, is_sequence
-from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.core.multiple_alignments import MultipleAlignment
+from seqalign_nb.core.sequences import is_sequence
+from seqalign_nb.formats.alignment_files import read_rows
+from seqalign_nb.formats.reading import as_collection, is_path
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.frequencies import ordinary_letters
 from seqalign_nb.scoring.matrices import Matrix, finite_number
@@ -50,14 +52,14 @@ def log_odds_matrix(
     )
 
 # %% ../../nbs/scoring/08_log_odds.ipynb #9e8f3328
-def encode_alignments(
-    alignments: Iterable[Any], alphabet: str | Alphabet | None
-) -> tuple[str, list[NDArray[np.int64]]]:
+def encode_alignments(alignments: Any, alphabet: str | Alphabet | None) -> tuple[str, list[NDArray[np.int64]]]:
     """The ordinary letters, and each alignment as a table of their codes, with -1 for a gap or any other letter."""
-    if isinstance(alignments, Alignment) or is_sequence(alignments) or not isinstance(alignments, Iterable):
+    if isinstance(alignments, Alignment | MultipleAlignment) or is_path(alignments):
+        alignments = [alignments]
+    if is_sequence(alignments) or not isinstance(alignments, Iterable):
         raise SeqalignError("expected a list of alignments, each an Alignment, a list of gapped rows or a file of them")
     texts = [
-        each.rows if isinstance(each, Alignment) else [str(as_sequence(row)) for row in as_collection(each)]
+        each.rows if isinstance(each, Alignment) else (read_rows if is_path(each) else as_collection)(each)._texts
         for each in alignments
     ]
     for number, rows in enumerate(texts, 1):
@@ -92,14 +94,14 @@ def matrix_from_counts(
 
 # %% ../../nbs/scoring/08_log_odds.ipynb #04960d76
 def estimate_matrix(
-    alignments: Iterable[Any],
+    alignments: Any,
     *,
     scale: float = 2,
     rounded: bool = True,
     pseudocount: float = 100,
     alphabet: str | Alphabet | None = None,
 ) -> Matrix:
-    """The log-odds matrix of trusted alignments: each an `Alignment`, a list of gapped rows, or a file of them.
+    """The log-odds matrix of a trusted alignment, or of a list of them: results, lists of gapped rows, or files.
 
     Every two rows of an alignment count once, in each direction. `pseudocount` is the total number of imaginary
     chance pairs added. `scale` and `rounded` are as in `log_odds_matrix`.

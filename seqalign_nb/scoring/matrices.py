@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from seqalign_nb.core.alphabets import AMINO_ACIDS_OF, BASES_OF, DNA, PROTEIN, Alphabet
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.errors import SeqalignError, WrongKey
 
 # %% ../../nbs/scoring/01_matrices.ipynb #17e13334
 def finite_number(name: str, value: Any) -> float:
@@ -41,7 +41,7 @@ class Matrix:
     """
 
     def __init__(self, letters: str, scores: ArrayLike, *, name: str = "custom matrix") -> None:
-        self._letters, self._name = "".join(letters).upper(), name
+        self._letters, self._name = "".join(letters).upper(), str(name)
         try:
             self._scores = np.array(scores, np.float64)
         except (TypeError, ValueError):
@@ -51,6 +51,10 @@ class Matrix:
             raise SeqalignError(f"{name}: expected distinct letters and a row and a column of scores for each")
         finite_number(f"{name}: every score", np.abs(self._scores).max())
         self._scores.flags.writeable = False
+
+    @property
+    def name(self) -> str:
+        return self._name
 
     @property
     def letters(self) -> str:
@@ -67,8 +71,19 @@ class Matrix:
 
     def __getitem__(self, pair: str | tuple[str, str]) -> float:
         """The score of a query letter and a target letter, including those that the matrix does not list."""
-        row, column = self.alphabet.encode("".join(pair), "the pair")
+        if not (isinstance(pair, str | tuple) and len(pair) == 2 and all(len(str(each)) == 1 for each in pair)):
+            raise WrongKey(
+                f'index a Matrix by two letters, as in matrix["A", "C"], not by {pair!r:.40}; or see its scores'
+            )
+        row, column = self.alphabet.encode("".join(map(str, pair)), "the pair")
         return finite_number(f"{self}'s score for {pair!r}", float(score_table(self, self.alphabet)[row, column]))
+
+    def __eq__(self, other: object) -> bool:
+        is_alike = isinstance(other, Matrix) and (self._name, self._letters) == (other._name, other._letters)
+        return is_alike and np.array_equal(self._scores, other._scores)  # type: ignore[attr-defined]
+
+    def __hash__(self) -> int:
+        return hash((self._name, self._letters))
 
     def _as_formats(self) -> dict[str, Any]:
         return {"text": lambda matrices: (each._as_ncbi() for each in matrices)}

@@ -32,9 +32,14 @@ def pam_probabilities(distance: float) -> NDArray[np.float64]:
     return np.linalg.matrix_power(step, int(whole)) @ ((1 - part) * np.eye(20) + part * step)
 
 # %% ../../nbs/scoring/09_pam.ipynb #760e6c45
-def pam_matrix(distance: float, scale: float = 3, *, rounded: bool = True) -> Matrix:
+def pam_matrix(distance: float, *, scale: float = 3, rounded: bool = True) -> Matrix:
     """The protein matrix for `distance` accepted mutations per 100 residues, in `scale` units per bit."""
     if finite_number("distance", distance) <= 0:
         raise SeqalignError(f"a PAM distance must be above 0, not {distance}")
     odds = np.maximum(pam_probabilities(distance), 0.00005 * min(distance, 1)) / _dayhoff()[1]
     return matrix_from_odds(PROTEIN.letters[:20], (odds + odds.T) / 2, scale, rounded, f"pam:{distance:g},{scale:g}")
+
+# %% ../../nbs/scoring/09_pam.ipynb #08ad4287
+def pam(distance: float, scale: float = 3) -> Matrix:
+    """Dayhoff's matrix at any distance, as in "pam:120,2"."""
+    return pam_matrix(distance, scale=scale)

@@ -8,6 +8,7 @@ __all__ = ['Scheme']
 # %% ../../nbs/scoring/06_schemes.ipynb #632974c8
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,13 +41,14 @@ class Scheme:
         table = score_table(self.matrix, self.alphabet)
         self._unscored = np.flatnonzero(np.isnan(table.diagonal())) if table.ndim == 2 else np.empty(0)
         self._scores = np.nan_to_num(table)
+        self._learnt: dict[str, Any] = {}  # statistics that were slow to find
 
     def pair_scores(self, query: Codes, target: Codes) -> NDArray[Any]:
         """The score of each query code with the target code at the same index. The arrays broadcast."""
         scores: NDArray[Any] = look_up(self._scores, query, target)
         return scores
 
-    def total(self, query: Codes, target: Codes, gaps: list[tuple[str, Codes]]) -> float:
+    def _total(self, query: Codes, target: Codes, gaps: list[tuple[str, Codes]]) -> float:
         """The score of those pairs, less the cost of each gap: "I" or "D", with its letters."""
         pairs = self.pair_scores(query, target)
         if (lines := self._line_costs) is not None:
@@ -62,6 +64,13 @@ class Scheme:
     @cached_property
     def _line_costs(self) -> "LineCosts | None":
         return _from_lines(self)
+
+    def __eq__(self, other: object) -> bool:
+        parts = attrgetter("__class__", "alphabet", "matrix", "gap")
+        return isinstance(other, Scheme) and parts(self) == parts(other)
+
+    def __hash__(self) -> int:
+        return hash((self.alphabet, self.matrix))  # a plugin's gap model may have no hash
 
     def __str__(self) -> str:
         gap: Any = self.gap

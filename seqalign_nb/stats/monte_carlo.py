@@ -7,7 +7,6 @@ __all__ = []
 
 # %% ../../nbs/stats/11_monte_carlo.ipynb #9e1185cd
 import math
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -67,11 +66,11 @@ def _interval(hits: int, trials: int) -> tuple[float, float]:
     return float(low), float(betaincinv(hits + 1, trials - hits, 0.975) if hits < trials else 1)
 
 # %% ../../nbs/stats/11_monte_carlo.ipynb #2bd749cc
-@lru_cache(maxsize=64)
 def _require_local_molecules(scheme: Scheme) -> None:
     background = as_frequencies(None, scheme.alphabet)
-    if known_parameters(scheme, background) is None:
+    if "is local" not in scheme._learnt and known_parameters(scheme, background) is None:
         require_logarithmic(scheme, letter_pool(background))
+    scheme._learnt["is local"] = True
 
 
 def require_gumbel_law(alignment: Alignment, scheme: Scheme) -> None:

@@ -16,7 +16,6 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -110,17 +109,14 @@ def gapped_parameters(scheme: Scheme, background: Array, threads: int | None) ->
     )
 
 
-_by_scheme: WeakKeyDictionary[Scheme, ScoreParameters | str] = WeakKeyDictionary()
-
-
 def standard_parameters(scheme: Scheme, threads: int | None) -> ScoreParameters:
     """The same for the standard background. A scheme's answer, or its refusal, is found once."""
-    if scheme not in _by_scheme:
+    if "parameters" not in scheme._learnt:
         try:
-            _by_scheme[scheme] = gapped_parameters(scheme, as_frequencies(None, scheme.alphabet), threads)
+            scheme._learnt["parameters"] = gapped_parameters(scheme, as_frequencies(None, scheme.alphabet), threads)
         except SeqalignError as error:
-            _by_scheme[scheme] = str(error)
-    if isinstance(found := _by_scheme[scheme], str):
+            scheme._learnt["parameters"] = str(error)
+    if isinstance(found := scheme._learnt["parameters"], str):
         raise SeqalignError(found)
     return found
 
