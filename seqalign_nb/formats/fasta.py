@@ -84,22 +84,27 @@ def _line_by_line(text: Text, block: str, first_line: int) -> Iterator[tuple[str
     yield header, letters_of(body)
 
 # %% ../../nbs/formats/03_fasta.ipynb #ffdbd43f
-def _pairs(text: Text, start: int) -> Iterator[tuple[str, str]]:
-    content, line, counted = text.content, 1, 0
-    while start < len(content):
-        end = content.find(">", start + 1)  # a search for one character is much faster than one for two
-        if end >= 0 and content[end - 1] != "\n":
-            end = content.find("\n>", end) + 1
-        end = end if end > 0 else len(content)
-        header, _, body = content[start + 1 : end].partition("\n")
-        letters = body.replace("\n", "")
+def _pairs(text: Text, start: int) -> tuple[list[str], list[str]]:
+    """The headers, and the letters, from the `>` at `start` on."""
+    content, line, counted, headers, texts = text.content, 1, 0, [], []
+    find, size = content.find, len(content)
+    while start < size:
+        body = find("\n", start) % (size + 1)  # the end of the text, if there is none
+        end = find(">", body) % (size + 1)  # a search for one character is much faster than one for two
+        if end < size and content[end - 1] != "\n":
+            end = find("\n>", end) + 1 or size
+        letters = content[body + 1 : end - (content[end - 1] == "\n")].replace("\n", "")
         raw = letters.encode()
         if raw.isalpha() or raw.translate(None, b"*-.").isalpha():
-            yield header, letters
+            headers.append(content[start + 1 : body])
+            texts.append(letters)
         else:
             line, counted = line + content.count("\n", counted, start), start
-            yield from _line_by_line(text, content[start + 1 : end], line)
+            for header, letters in _line_by_line(text, content[start + 1 : end], line):
+                headers.append(header)
+                texts.append(letters)
         start = end
+    return headers, texts
 
 # %% ../../nbs/formats/03_fasta.ipynb #8b0665fe
 def _record(headers: list[str], records_before: int, position: int, letters: str) -> Sequence:
@@ -114,7 +119,7 @@ def parse_fasta(text: Text, records_before: int = 0) -> SequenceSet:
     for number, line in enumerate(text.content[: first.start()].split("\n"), 1):
         if holds_residues(line) or _GLUED.match(line):
             raise text.error(number, f"{excerpt(line)} has no header; put a line that starts with '>' above it")
-    headers, letters = map(list, zip(*_pairs(text, first.end() - 1), strict=True))
+    headers, letters = _pairs(text, first.end() - 1)
     return deferred(letters, partial(_record, headers, records_before), text.name)
 
 # %% ../../nbs/formats/03_fasta.ipynb #684117b0
