@@ -51,7 +51,7 @@ site: .venv/with-dev
 	$(BIN)/smalldocs check .
 
 bench: .venv/with-bench
-	for race in $(filter-out benchmarks/harness.py benchmarks/evolution.py benchmarks/recoding.py,$(wildcard benchmarks/*.py)); do $(BIN)/python $$race || exit 1; done
+	for race in $(filter-out benchmarks/harness.py benchmarks/evolution.py,$(wildcard benchmarks/*.py)); do $(BIN)/python $$race || exit 1; done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'

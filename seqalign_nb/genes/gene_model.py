@@ -138,8 +138,9 @@ def _context_scores(codes: Array, starts: Array, true: Array, false: Array) -> A
     return window_scores(_windows(codes, starts), table)
 
 # %% ../../nbs/genes/10_gene_model.ipynb #c0f94e85
-_CODING, _FOREIGN, _CODON, _CONTEXT, _SHORTNESS = 0.6, 0.7, 1.2, 0.55, 1.7  # weights
-_PER_CODON, _ENTRY, _FOREIGN_ENTRY = 0.07, 3.3, 3.0  # a bonus for length; the price of a gene, and of a foreign one
+_CODING, _FOREIGN, _CODON, _CONTEXT = 0.68, 0.6, 1.4, 0.45  # weights
+_SHORTNESS = {100: 2.4, 70: 5.0}  # below so many codons, the weight of the logarithm of the share that a gene has
+_PER_CODON, _ENTRY, _FOREIGN_ENTRY = 0.1, 3.3, 3.0  # a bonus for length; the price of a gene, and of a foreign one
 
 
 def gene_scores(codes: Array, words: Array, frames: Frames, known: Frames, table: int) -> tuple[Array, RibosomeSite]:
@@ -165,5 +166,6 @@ def gene_scores(codes: Array, words: Array, frames: Frames, known: Frames, table
     at_start += _CONTEXT * _context_scores(codes, frames.starts, true, false)
 
     codons = (frames.ends - frames.starts) / 3
-    length = np.where(frames.lacks_start | frames.lacks_stop, 0, _SHORTNESS * np.log(np.minimum(codons / 100, 1)))
+    shortness = sum(weight * np.log(np.minimum(codons / usual, 1)) for usual, weight in _SHORTNESS.items())
+    length = np.where(frames.lacks_start | frames.lacks_stop, 0, shortness)
     return scores + np.where(frames.lacks_start, 0, at_start) + length - _ENTRY, site
