@@ -239,3 +239,51 @@ def test_registering_again_replaces_a_component():
     with pytest.warns(UserWarning, match="seqalign-nb has that name"):
         sa.register("matrices", "blosum62")(sa.MatchMismatch(1, -1))
     assert sa.score("W", "W", matrix="BLOSUM62") == 11
+
+
+def test_tables_suit_the_programs_that_read_them(run):
+    parts = [sa.random_sequence(900, rng=k) for k in range(3)]
+    sa.write(sa.Sequence("".join(parts), "q"), "q.fa")
+    sa.write([sa.Sequence(parts[2] + parts[0], "ends"), sa.Sequence(parts[1], "middle")], "t.fa")
+    run("compare q.fa t.fa -o out.b6")
+    (query,) = SearchIO.parse("out.b6", "blast-tab")
+    assert {hit.id: len(hit) for hit in query} == {"ends": 2, "middle": 1}
+    assert {line.split()[10] for line in Path("out.b6").read_text().splitlines()} == {"0.0"}
+    assert run("compare q.fa t.fa --format paf").out.count("ev:f:0.0\t") == 3
+    assert run("compare q.fa t.fa --format m8").out == Path("out.b6").read_text()
+
+
+@pytest.mark.filterwarnings("ignore:this format needs distinct ids")
+def test_a_tree_numbers_repeated_ids_as_its_alignment_does(run):
+    sa.write([sa.Sequence(each.letters, "Homo") for each in sa.example("globins")[:3]], "same.fa")
+    run("msa same.fa -o same.sto --tree-output same.nwk")
+    assert sorted(sa.read_tree("same.nwk").names) == sorted(sa.read_alignment("same.sto").ids)
+    run("msa same.sto --tree same.nwk")
+
+
+@pytest.mark.parametrize("format", ["bed", "gff"])
+def test_sites_need_records_with_names_of_their_own(run, format):
+    Path("same.fa").write_text(">contig 1\nGAATTCAA\n>contig 2\nTTGAATTC\n")
+    assert "two different sequences" in run(f"motif scan --literal GAATTC same.fa --format {format}", 2).err
+
+
+def test_our_own_output_given_as_sequences_is_recognised(run):
+    sa.write(sa.example("globins")[:3], "three.fa")
+    run("msa three.fa -o three.txt")
+    assert "--format fasta" in run("hmm build three.txt", 2).err
+    sa.write(sa.ProfileHMM.build(["ACGT", "ACGA"]), "one.hmm")
+    assert "this is a profile HMM" in run("search one.hmm three.fa", 2).err
+    sa.write(sa.Motif(["ACGT", "ACGA"]), "one.meme")
+    assert "this is a file of motifs" in run("search one.meme three.fa", 2).err
+
+
+def test_redirected_input_is_not_written_over(run, monkeypatch):
+    before = Path("t.fa").read_text()
+    with open("t.fa") as stream:
+        monkeypatch.setattr(sys, "stdin", stream)
+        assert "would replace the input" in run("index - -o t.fa", 2).err
+    assert Path("t.fa").read_text() == before
+
+
+def test_dna_against_protein_points_to_translation(run):
+    assert "--translated" in run(["align", "--literal", "ACGT" * 200, "MEEPQLLF"], 2).err

@@ -249,3 +249,27 @@ def test_the_known_sites_of_crp(data, method):
     )
     shuffled = [sa.shuffle(each, rng=k) for k, each in enumerate(records)]
     assert motif.evalue < 1e-4 and not sa.discover_motifs(shuffled, method=method, width=22, rng=0, evalue=0.05)
+
+
+@pytest.mark.parametrize("text", ["G^AATTC", "G/AATTC", "GAATTC,GGATCC", "CC(A/T)GG", "N{P}[ST]{P}", "GA_TC", "A$C"])
+def test_a_pattern_that_can_match_nothing_is_refused(text):
+    with pytest.raises(sa.SeqalignError, match="no sequence can match"):
+        sa.Pattern(text)
+
+
+@pytest.mark.parametrize("text", ["GAATTL", "GA[AL]TTC", "G-A-L", "c.mem"])
+def test_a_pattern_s_letters_must_be_the_alphabet_s(text):
+    with pytest.raises(sa.SeqalignError, match=r"the pattern has '[LE]', which is no nucleotide"):
+        sa.Pattern(text).scan("GAATTC")
+
+
+@pytest.mark.parametrize(
+    "text", ["CGGn2CCG", "CG2NNC2G", "(?:^|T)?(?<![T])(?P<a>C)G{1,2}.{2}(?P=a)CG$", r"^CGG(\w)\1CCG"]
+)
+def test_spellings_of_one_pattern(text):
+    assert [site.span for site in sa.Pattern(text).scan("CGGAACCG", strand="plus")] == [(0, 8)]
+
+
+def test_a_limit_on_e_values_needs_a_method_that_has_them():
+    with pytest.raises(sa.SeqalignError, match="have no E-value"):
+        sa.discover_motifs(["ACGTACGTAA", "ACGTACGTTT"], method="footprint", width=4, evalue=1)

@@ -110,12 +110,19 @@ def align(
     target: shared.Target,
     literal: shared.Literal = False,
     mode: Annotated[
-        str | None, option("global (default), local, semiglobal, fit, or free ends: query-start,target-end.", "MODE")
+        str | None,
+        option(
+            "global (default), local, semiglobal, fit, or free ends: query-start,target-end. "
+            "With --translated or --spliced: local (default) or fit.",
+            "MODE",
+        ),
     ] = None,
     matrix: shared.Matrix = None,
     gap: shared.Gap = None,
     alphabet: shared.Alphabet = None,
-    strand: shared.Strand = None,
+    strand: Annotated[
+        str | None, option("plus, minus or both. Default: plus, or both with --translated or --spliced.", "STRAND")
+    ] = None,
     method: Annotated[str | None, option("An aligner from 'seqalign plugins'. Default: auto.", "NAME")] = None,
     band: Annotated[
         int | None, option("Stay within N diagonals on either side. Can miss the best alignment.", "N")

@@ -67,6 +67,7 @@ def msa(
     """
     options = shared.given_options(locals(), "sequences", "keep", "anchor", "tree_output")
     from seqalign_nb.formats.alignment_files import read_rows
+    from seqalign_nb.formats.alignment_output import distinct_names
     from seqalign_nb.formats.writing import MULTIPLE_FORMATS, PLAIN_FORMATS, writing
 
     if keep and to is None:
@@ -82,4 +83,5 @@ def msa(
         records = sa.read_alignment(sequences, alphabet=alphabet) if keep else read_rows(sequences)
         write(found := sa.align_multiple(records, anchors=anchors, **options))
         if tree_output is not None:
-            write_tree(sa.build_tree(found))
+            is_repeated = len(set(found.ids)) < len(found)  # the leaves are then numbered as in Clustal
+            write_tree(sa.build_tree(found, names=distinct_names(found) if is_repeated else None))

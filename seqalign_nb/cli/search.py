@@ -95,4 +95,5 @@ def index(
     """
     from pathlib import Path
 
+    shared.spare(output, database)
     sa.index(database if database == "-" else Path(database), output, alphabet=alphabet)

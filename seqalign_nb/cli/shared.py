@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/cli/01_shared.ipynb #ff87d2f1
 import contextlib
 import os
+import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Annotated, Any
@@ -99,9 +100,12 @@ def read_inputs(query: str, target: str, literal: bool) -> tuple[Any, Any]:
 
 # %% ../../nbs/cli/01_shared.ipynb #52e9ee3c
 def spare(output: str, *inputs: object) -> None:
-    for each in inputs:
-        if isinstance(each, str) and os.path.isfile(each) and os.path.isfile(output) and os.path.samefile(each, output):
-            raise SeqalignError(f"the output would replace the input {each}; choose another name")
+    for each in inputs if os.path.isfile(output) else ():
+        with contextlib.suppress(OSError):  # letters, or a name such as BLOSUM62
+            if isinstance(each, str) and os.path.samestat(
+                os.stat(sys.stdin.fileno() if each == "-" else each), os.stat(output)
+            ):
+                raise SeqalignError(f"the output would replace the input {each}; choose another name")
 
 # %% ../../nbs/cli/01_shared.ipynb #d61eebca
 @contextlib.contextmanager

@@ -68,6 +68,7 @@ def _fold_case(text: str) -> str:
 
 
 _CORRECT_IT = "correct or remove it"
+FOR_DNA_AND_PROTEIN = "to compare DNA with protein, use search or align_translated (--translated)"
 
 
 def _complaint(alphabet: Alphabet, text: str, position: int, owner: str) -> str:
@@ -82,7 +83,11 @@ def _complaint(alphabet: Alphabet, text: str, position: int, owner: str) -> str:
 
 def offering_alphabets(error: SeqalignError) -> SeqalignError:
     """A complaint about a letter, with the further advice that a function which takes any alphabet can give."""
-    choice = "'protein'" if "(is this a protein?)" in str(error) else "'text' to align any characters"
+    choice = (
+        f"'protein'; {FOR_DNA_AND_PROTEIN}"
+        if "(is this a protein?)" in str(error)
+        else "'text' to align any characters"
+    )
     return SeqalignError(f"{error}, or choose alphabet {choice}") if str(error).endswith(_CORRECT_IT) else error
 
 # %% ../../nbs/core/01_alphabets.ipynb #cb64bce5

@@ -63,6 +63,11 @@ def power_of_ten(exponent: float) -> str:
     digits, _, carry = f"{10 ** (exponent % 1):.1e}".partition("e")
     return f"{digits}e{math.floor(exponent) + int(carry)}"
 
+
+def as_double(exponent: float) -> str:
+    """The same for a program to read. Below a double's range it is 0.0, which awk would otherwise compare as text."""
+    return power_of_ten(exponent) if exponent > -307 else "0.0"
+
 # %% ../../nbs/core/04_display.ipynb #f6ac7b95
 _TINTS = {"|": "#0072b255", ":": "#56b4e933", ".": "#e69f0044", " ": "#88888833"}
 

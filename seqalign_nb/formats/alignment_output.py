@@ -15,7 +15,8 @@ from seqalign_nb.core.multiple_alignments import MultipleAlignment
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/19_alignment_output.ipynb #5a6b86fa
-def _names(alignment: MultipleAlignment) -> list[str]:
+def distinct_names(alignment: MultipleAlignment) -> list[str]:
+    """The ids as single words, with repeats numbered."""
     words = [re.sub(r"^(?=//|[*:.]+$)", "_", one_word(name, f"seq{k}")) for k, name in enumerate(alignment.ids, 1)]
     taken, uses, names = set(words), dict.fromkeys(words, 0), []
     for word in words:
@@ -39,13 +40,13 @@ def _lines(names: list[str], rows: list[str]) -> str:
 
 # %% ../../nbs/formats/19_alignment_output.ipynb #b7c158c2
 def _clustal(alignment: MultipleAlignment) -> str:
-    names, rows = [*_names(alignment), ""], [*alignment.rows, alignment._marks]
+    names, rows = [*distinct_names(alignment), ""], [*alignment.rows, alignment._marks]
     blocks = (_lines(names, [row[start : start + 60] for row in rows]) for start in range(0, alignment.length, 60))
     return "CLUSTAL W multiple sequence alignment\n\n\n" + "\n".join(blocks)
 
 
 def _stockholm(alignment: MultipleAlignment) -> str:
-    names, rows = _names(alignment), list(alignment.rows)
+    names, rows = distinct_names(alignment), list(alignment.rows)
     descriptions = zip(names, (" ".join(row.description.split()) for row in alignment), strict=True)
     notes = "".join(f"#=GS {name} DE {description}\n" for name, description in descriptions if description)
     if alignment.confidence is not None:
@@ -55,7 +56,7 @@ def _stockholm(alignment: MultipleAlignment) -> str:
 
 
 def _phylip(alignment: MultipleAlignment) -> str:
-    return f" {len(alignment)} {alignment.length}\n{_lines(_names(alignment), list(alignment.rows))}"
+    return f" {len(alignment)} {alignment.length}\n{_lines(distinct_names(alignment), list(alignment.rows))}"
 
 
 MULTIPLE_WRITERS: dict[str, Callable[[MultipleAlignment], str]] = {

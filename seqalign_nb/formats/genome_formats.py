@@ -9,7 +9,7 @@ __all__ = []
 from collections.abc import Iterable, Iterator
 
 from seqalign_nb.core.alignments import Alignment, pairs_letters
-from seqalign_nb.core.display import one_word, power_of_ten
+from seqalign_nb.core.display import as_double, one_word
 from seqalign_nb.formats.sam import differences
 from seqalign_nb.runtime.errors import SeqalignError
 
@@ -34,7 +34,7 @@ def as_paf(alignments: Iterable[Alignment]) -> Iterator[str]:
         places = query, len(each.query), *each.query_span, each.strand, target, len(each.target), *each.target_span
         unlike = differences(each)
         tags = [f"NM:i:{unlike}", f"AS:i:{round(each.score)}"]
-        tags += [] if each.bits is None else [f"ev:f:{power_of_ten(each._verdict.log10_evalue)}"]
+        tags += [] if each.bits is None else [f"ev:f:{as_double(each._verdict.log10_evalue)}"]
         yield "\t".join(map(str, [*places, each.length - unlike, each.length, 255, *tags, f"cg:Z:{each.cigar}\n"]))
 
 

@@ -6,8 +6,11 @@
 __all__ = []
 
 # %% ../../nbs/formats/18_gff.ipynb #613ae55e
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from urllib.parse import quote
+
+from seqalign_nb.core.sequences import Sequence
+from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/18_gff.ipynb #a99fa171
 GFF_HEADER = "##gff-version 3\n"
@@ -16,6 +19,14 @@ GFF_HEADER = "##gff-version 3\n"
 def gff_id(name: str) -> str:
     """A sequence's id, as the first column has it."""
     return quote(name, errors="backslashreplace", safe=":^*$@!+?|") or "."
+
+
+def require_own_names(records: Iterable[Sequence], seen: dict[str, str] | None = None) -> None:
+    """Refuse records that a line could not tell apart. `seen` has the letters of earlier ones, by id."""
+    seen = {} if seen is None else seen
+    for record in records:
+        if seen.setdefault(record.id, record.letters) != record.letters:
+            raise SeqalignError(f"two different sequences are named {record.id!r}; this format needs a name for each")
 
 
 def gff_line(

@@ -31,6 +31,9 @@ _FOREIGN = {
     ALIGNMENT_HEADERS["clustal"]: "a Clustal alignment",
     ALIGNMENT_HEADERS["stockholm"]: "a Stockholm alignment",
     ALIGNMENT_HEADERS["msf"]: "an MSF alignment",
+    r"\d+ sequences?, \d+ columns": "an alignment laid out for people; write it with --format fasta, or to a .sto file",
+    r"HMMER[23]/?[a-z.]": "a profile HMM; it is for read_hmms or 'seqalign hmm'",
+    r"MEME version": "a file of motifs; it is for read_motifs or 'seqalign motif scan'",
     r"#NEXUS": "a NEXUS file",
     r"##maf": "a MAF alignment",
     r"@(HD\tVN|SQ\tSN|RG\tID|PG\tID):|\S+\t\d+\t\S+\t\d+\t\d+\t(\*|\d+[MIDNSHP=X])": "a SAM file",
@@ -49,7 +52,7 @@ def _refuse_foreign(text: Text, end: int) -> None:
                 advice += "; an alignment is for read_alignment, 'seqalign msa' or 'seqalign hmm build'" * (
                     signature in ALIGNMENT_HEADERS.values()
                 )
-                raise text.error(number, f"this is {kind}; {advice}")
+                raise text.error(number, f"this is {kind}" if ";" in kind else f"this is {kind}; {advice}")
         end -= len(line) + 1
         if end < 0:
             return

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from seqalign_nb.core.alignments import Alignment, cigar_signs, pairs_letters
-from seqalign_nb.core.display import one_word, power_of_ten
+from seqalign_nb.core.display import as_double, one_word
 from seqalign_nb.core.hits import Hit
 
 # %% ../../nbs/formats/14_result_lines.ipynb #8156ea12
@@ -72,8 +72,6 @@ def as_blast6(results: Iterable[Any]) -> Iterator[str]:
         if found.bits is None:
             reason = found._verdict or "only local alignments of DNA or protein have them"
             warnings.warn(f"E-value and bits are written as nan: {reason}", stacklevel=1)
-        worth = (
-            ("nan", "nan") if found.bits is None else (power_of_ten(found._verdict.log10_evalue), f"{found.bits:.1f}")
-        )
+        worth = ("nan", "nan") if found.bits is None else (as_double(found._verdict.log10_evalue), f"{found.bits:.1f}")
         fields = *names, *counts, *_places(result), *worth
         yield "\t".join(map(str, fields)) + "\n"

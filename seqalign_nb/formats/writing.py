@@ -82,7 +82,7 @@ def _formats_of(result: Any) -> Formats:
 # %% ../../nbs/formats/20_writing.ipynb #15564c2d
 _SUFFIXES = {
     "json": "json jsonl",
-    "blast6": "m8 blast6 tsv",
+    "blast6": "m8 b6 blast6 tsv",
     "fasta": "fa fasta fas afa mfa",
     "fna": "fna ffn",
     "clustal": "aln clw clustal",
@@ -107,6 +107,8 @@ def chosen_format(names: Collection[str], destination: Any, format: str | None) 
     path = Path(os.fspath(destination).lower() if isinstance(destination, str | os.PathLike) else "")
     suffix = (Path(path.stem).suffix if path.suffix in COMPRESSIONS else path.suffix)[1:]
     name = _IMPLIED.get(suffix, "text") if format is None else str(format).lower()
+    if format is not None and name not in names and _IMPLIED.get(name) in names:  # as in "gff3"
+        return _IMPLIED[name]
     if format is None and name not in names and _OTHERWISE.get(suffix) in names:
         return _OTHERWISE[suffix]
     if name not in names:

@@ -14,9 +14,8 @@ from typing import TYPE_CHECKING, Any
 from seqalign_nb.core.display import one_word
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.formats.fasta_output import as_fasta
-from seqalign_nb.formats.gff import GFF_HEADER, gff_id, gff_line
+from seqalign_nb.formats.gff import GFF_HEADER, gff_id, gff_line, require_own_names
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
-from seqalign_nb.runtime.errors import SeqalignError
 
 if TYPE_CHECKING:
     from seqalign_nb.genes.genes import Gene
@@ -24,10 +23,10 @@ if TYPE_CHECKING:
 # %% ../../nbs/genes/07_gene_files.ipynb #38883dbd
 def _by_target(genes: Iterable["Gene"], records: Iterable[Sequence] | None) -> list[tuple[Sequence, list["Gene"]]]:
     found: dict[str, tuple[Sequence, list[Gene]]] = {}
+    seen: dict[str, str] = {}
     for record, gene in [*((each, None) for each in records or ()), *((each.target, each) for each in genes)]:
-        if found.setdefault(record.id, (record, []))[0].letters != record.letters:
-            raise SeqalignError(f"two different sequences are named {record.id!r}; this format needs a name for each")
-        found[record.id][1].extend([gene] if gene else [])
+        require_own_names([record], seen)
+        found.setdefault(record.id, (record, []))[1].extend([gene] if gene else [])
     return [each for each in found.values() if len(each[0])]
 
 

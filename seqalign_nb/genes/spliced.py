@@ -18,7 +18,7 @@ from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import DNA
 from seqalign_nb.core.display import printable, rows_as_text
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
-from seqalign_nb.formats.gff import GFF_HEADER, gff_line
+from seqalign_nb.formats.gff import GFF_HEADER, gff_line, require_own_names
 from seqalign_nb.formats.sam import as_sam
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
 from seqalign_nb.genes.costs import is_local, whole_costs
@@ -34,7 +34,9 @@ from seqalign_nb.scoring.whole_numbers import unscaled
 # %% ../../nbs/genes/05_spliced.ipynb #ce57207f
 def _as_gff(results: Iterable["SplicedAlignment"]) -> Iterator[str]:
     yield GFF_HEADER
+    seen: dict[str, str] = {}
     for number, each in enumerate((each for each in results if each.exons), 1):
+        require_own_names([each.target] if each.target.id else [], seen)
         where, name = (each.target.id or "target", each.gene_strand), each.query.id or "query"
         yield gff_line(
             where[0], "mRNA", each.target_span, where[1], {"ID": f"mRNA{number}", "Name": name}, score=each.score

@@ -17,6 +17,7 @@ from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.display import power_of_ten
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.core.tables import Results, table_as_html, table_as_text
+from seqalign_nb.formats.result_lines import as_blast6
 from seqalign_nb.formats.sam import as_sam
 from seqalign_nb.formats.writing import PAIR_FORMATS, Formats, by_parts
 from seqalign_nb.seeding.chaining import chains
@@ -60,6 +61,15 @@ def _covered(spans: Iterable[tuple[Sequence, tuple[int, int]]]) -> int:
     return total
 
 # %% ../../nbs/homology/03_comparison.ipynb #b5d5a60c
+def _as_blast6(comparisons: Iterable["Comparison"]) -> Iterator[str]:
+    """BLAST keeps a query's rows for one target together, and its parsers count on that."""
+    for one in comparisons:
+        groups = defaultdict(list)
+        for each in one:
+            groups[id(each.query), id(each.target)].append(each)
+        yield from as_blast6(each for group in groups.values() for each in group)
+
+
 def _as_sam(comparisons: Iterable["Comparison"]) -> Iterator[str]:
     """The header lists the targets that were not hit, too."""
     found = list(comparisons)
@@ -137,7 +147,7 @@ class Comparison(Results[Alignment]):
         return rows
 
     def _as_formats(self) -> Formats:
-        return by_parts(PAIR_FORMATS) | {"sam": _as_sam}
+        return by_parts(PAIR_FORMATS) | {"sam": _as_sam, "blast6": _as_blast6}
 
     def __str__(self) -> str:
         return f"{self._heading()}\n\n{table_as_text(self._rows())}" if self else self._heading()

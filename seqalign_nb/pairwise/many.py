@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqalign_nb.core.alignments import Alignment
-from seqalign_nb.core.alphabets import PROTEIN, Alphabet, Codes, guess_alphabet, offering_alphabets
+from seqalign_nb.core.alphabets import FOR_DNA_AND_PROTEIN, PROTEIN, Alphabet, Codes, guess_alphabet, offering_alphabets
 from seqalign_nb.core.sequences import Packed, SequenceSet, censuses, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.pairwise.batch import LaneRules, byte_table, score_in_lanes
@@ -46,7 +46,8 @@ def prepare_sets(
         for role, (letters, unusual, _) in zip(("queries", "targets"), evidence, strict=True):
             if letters >= 50 and unusual * 10 <= letters:
                 warnings.warn(
-                    f"the {role} look like DNA, but are scored as protein, like the other input", stacklevel=3
+                    f"the {role} look like DNA, but are scored as protein, like the other input; {FOR_DNA_AND_PROTEIN}",
+                    stacklevel=3,
                 )
     try:
         for each in sets:

@@ -70,4 +70,6 @@ def discover_motifs(
     motifs = list(islice(found, most)) if isinstance(found, Iterable) else [None]
     if not all(isinstance(each, Motif) for each in motifs):
         raise PluginError(f"the finder {method!r} must yield motifs; make them with task.motif")
+    if evalue is not None and any(each and each.evalue is None for each in motifs):
+        raise SeqalignError(f"the motifs of the method {method!r} have no E-value, so evalue cannot limit them")
     return [each for each in motifs if each and (each.evalue is None or each.evalue <= limit)]

@@ -15,7 +15,7 @@ from seqalign_nb.core.alphabets import DNA
 from seqalign_nb.core.display import power_of_ten
 from seqalign_nb.formats.result_lines import as_prose
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Writer
-from seqalign_nb.profiles.sites import SITE_FORMATS
+from seqalign_nb.profiles.sites import of_lists
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.frequencies import ordinary_letters
 
@@ -54,7 +54,7 @@ def _as_listing(motifs: Iterable["Motif"]) -> Iterator[str]:
 
 
 def _of_sites(name: str) -> Writer:
-    return lambda motifs: SITE_FORMATS[name](site for each in motifs for site in each.sites or ())
+    return lambda motifs: of_lists(name)(each.sites for each in motifs if each.sites)
 
 
 MOTIF_FORMATS = PLAIN_FORMATS | {

@@ -26,7 +26,10 @@ def _class_of(letters: str, alphabet: Alphabet, is_negated: bool = False) -> str
     """The part of a regular expression that matches one of these letters or codes."""
     if not is_negated and ("X" in letters or (alphabet is DNA and "N" in letters)):
         return "."
-    named = (alphabet.letters[code] for code in alphabet.encode(letters, "the pattern"))
+    if strange := set(letters) - set(alphabet.letters + "U"):
+        kind = "nucleotide (for protein, name the alphabet)" if alphabet is DNA else "amino acid"
+        raise SeqalignError(f"the pattern has {min(strange)!r}, which is no {kind}")
+    named = (alphabet.letters[code] for code in alphabet.encode(letters))
     meanings = BASES_OF if alphabet is DNA else {code: AMINO_ACIDS_OF[code] for code in "BZJ"}
     members = set("".join(meanings.get(each, each) for each in named))
     allowed = set(alphabet.letters[: alphabet._ordinary]) - members if is_negated else members
@@ -38,13 +41,19 @@ def _with_codes(expression: str, alphabet: Alphabet) -> str:
 
     def spelled(part: re.Match[str]) -> str:
         letters = (part[2] or part[3] or "").upper()
-        return (
-            _class_of(letters, alphabet, bool(part[1]))
-            if letters and set(letters) <= set(alphabet.letters + "UX")
-            else part[0]
-        )
+        return _class_of(letters, alphabet, bool(part[1])) if letters else part[0]
 
     return re.sub(r"\\.|\(\?P?[<=]\w+|\(\?\w+|\[(\^?)([A-Za-z]+)\]|\[[^\]]*\]|([A-Za-z])", spelled, expression)
+
+
+def _refuse_hopeless(expression: str) -> None:
+    """Other notations are often valid regular expressions too, but ask for characters that no sequence has."""
+    bare = re.sub(r"\\.|\(\?(?:P<\w+>|P=\w+|<?[=!]|[a-zA-Z-]*:|>)|\[[^\]]*\]|\{\d*,?\d*\}", "(", expression)
+    if strange := re.search(r"[^A-Za-z.*+?()|^$]|(?<=[A-Za-z.])\^|\$(?=[A-Za-z.])", bare):
+        raise SeqalignError(
+            f"no sequence can match the {strange[0]!r} in the pattern {expression!r:.50}; write it as in CCWGG, "
+            "CC[AT]GG, GAATTC|GGATCC or N-{P}-[ST]-{P}, with no mark for a cut"
+        )
 
 
 def _from_prosite(text: str, alphabet: Alphabet) -> str:
@@ -93,8 +102,8 @@ def _by_expression(expression: str, most: int, letters: str) -> dict[int, tuple[
 class Pattern:
     """A pattern that allows up to `mismatches` wrong letters. Case is ignored.
 
-    `syntax` is "iupac", "prosite" or "regex". By default, letters alone are IUPAC, and a pattern with dashes between
-    its elements is PROSITE. The alphabet is that of the sequences scanned, unless it is given.
+    `syntax` is "iupac", "prosite" or "regex". By default, letters and counts alone are IUPAC, and a pattern with dashes
+    between its elements is PROSITE. The alphabet is that of the sequences scanned, unless it is given.
     """
 
     def __init__(
@@ -111,7 +120,7 @@ class Pattern:
         is_prosite = re.search(r"[-<>]", re.sub(r"\[.*?\]|\(\?P?<(\w+>)?", "", text)) or re.search(
             r"\(\d+(,\d+)?\)", text
         )
-        guess = "iupac" if text.isalpha() else "prosite" if is_prosite else "regex"
+        guess = "iupac" if text.isalnum() and text[0].isalpha() else "prosite" if is_prosite else "regex"
         self.syntax = one_of("syntax", syntax or guess, ("iupac", "prosite", "regex"))
         self.text, self.name, self.mismatches = text, name or text, whole_number("mismatches", mismatches, most=100)
         if any(len(count) > 9 or int(count) > 10_000 for count in re.findall(r"\d+", text)):
@@ -121,7 +130,8 @@ class Pattern:
 
     def _expression(self, alphabet: Alphabet) -> str:
         if self.syntax == "iupac":
-            return "".join(_class_of(letter, alphabet) for letter in self.text.upper())
+            runs = re.findall(r"(.)([0-9]*)", self.text.upper())
+            return "".join(_class_of(letter, alphabet) + f"{{{count}}}" * bool(count) for letter, count in runs)
         if self.syntax == "prosite":
             return _from_prosite(self.text, alphabet)
         try:
@@ -129,6 +139,7 @@ class Pattern:
             re.compile(self.text)
         except (re.error, OverflowError, RecursionError) as error:
             raise SeqalignError(f"{self.text!r} is not a regular expression: {error}") from None
+        _refuse_hopeless(self.text)
         return _with_codes(self.text, alphabet)
 
     def _find(self, records: SequenceSet, alphabet: Alphabet, strands: str) -> Found:

@@ -16,8 +16,8 @@ import numpy as np
 from seqalign_nb.core.display import one_word
 from seqalign_nb.core.sequences import SequenceSet
 from seqalign_nb.core.tables import Listing
-from seqalign_nb.formats.gff import GFF_HEADER, gff_line
-from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats, by_parts
+from seqalign_nb.formats.gff import GFF_HEADER, gff_line, require_own_names
+from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats, Writer, by_parts
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/profiles/02_sites.ipynb #68c7a2d2
@@ -39,6 +39,20 @@ def _gff(sites: Iterable["Site"]) -> Iterator[str]:
 
 
 SITE_FORMATS = PLAIN_FORMATS | {"bed": _bed, "gff": _gff}
+
+
+def of_lists(name: str) -> Writer:
+    """A writer of `Sites`, in a format whose lines know a record only by its id."""
+
+    def checked(lists: Iterable["Sites"]) -> Iterator["Site"]:
+        for each in lists:
+            require_own_names(each._records)
+            yield from each
+
+    return lambda lists: SITE_FORMATS[name](checked(lists))
+
+
+_LIST_FORMATS = by_parts(SITE_FORMATS) | {name: of_lists(name) for name in ("bed", "gff")}
 
 # %% ../../nbs/profiles/02_sites.ipynb #d98db3cf
 @dataclass(frozen=True)
@@ -116,4 +130,4 @@ class Sites(Listing[Site]):
         return f"{len(self):,} site{'s' * (len(self) != 1)} in {int(self._records._offsets[-1]):,} letters"
 
     def _as_formats(self) -> Formats:
-        return by_parts(SITE_FORMATS)
+        return _LIST_FORMATS
