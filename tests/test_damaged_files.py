@@ -13,7 +13,7 @@ import seqalign_nb as sa
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:the input, line")
 OTHERS = [format for format in SAMPLES if format not in RECORDS]
-ODD_NUMBERS = ["nan", "inf", "-1", "0", "1e999", "1e-999", "999999999", "9" * 5000, "1_0", "²", "٣"]
+ODD_NUMBERS = ["nan", "inf", "-1", "0", "1e999", "1e-999", "999999999", "9" * 30, "9" * 5000, "1_0", "²", "٣"]
 
 
 def attempt(content, format="fasta"):

@@ -251,6 +251,7 @@ def test_circular_record():
         ("10..3", [Part(9, 12), Part(0, 3)]),
         ("join(1..3,gap(5),7..9)", []),
         ("somewhere", []),
+        ("1.." + "9" * 30, []),
     ],
 )
 def test_locations(location, parts):

@@ -10,12 +10,14 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from seqalign_nb.core.features import Feature, from_biopython
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.formats.fasta import holds_residues, letters_of
 from seqalign_nb.formats.text import Text, excerpt
+from seqalign_nb.runtime.errors import SeqalignError
 
 _Lines: TypeAlias = list[tuple[int, str]]  # each with its number in the file
 
@@ -177,8 +179,12 @@ def _coded(text: Text, head: _Lines, kind: str, length: int) -> tuple[list[str],
 
 # %% ../../nbs/formats/05_annotated.ipynb #b2c2af88
 def _feature(feature: Any, written: str, length: int) -> Feature:
-    found, commas = from_biopython(feature, length), re.sub(r"one-of\([^)]*\)|,\)", "", written).count(",")
-    return found if len(found.parts) > commas else Feature(found.type, (), {**found.qualifiers, "location": (written,)})
+    commas = re.sub(r"one-of\([^)]*\)|,\)", "", written).count(",")
+    with suppress(SeqalignError):  # a position that no sequence could have
+        if len((found := from_biopython(feature, length)).parts) > commas:
+            return found
+    feature.location = None
+    return Feature(feature.type, (), {**from_biopython(feature, length).qualifiers, "location": (written,)})
 
 # %% ../../nbs/formats/05_annotated.ipynb #d817f5d4
 def _interpret(text: Text, first: int, kind: str, rows: list[str], feature_count: int) -> Any:

@@ -25,6 +25,8 @@ class PluginError(SeqalignError):
 def whole_number(name: str, value: object, least: int = 0, most: int = 2**60) -> int:
     """`value` as an int, or an error that names the option."""
     index = getattr(value, "__index__", None)
+    if index is not None and most == 2**60 < abs(index()):
+        raise SeqalignError(f"{name} must be a whole number of at most 18 digits")
     if index is None or isinstance(value, bool) or not least <= index() <= most:
         allowed = f"from {least} to {most}" if most < 2**60 else f"of at least {least}" if least > -(2**60) else ""
         raise SeqalignError(f"{name} must be a whole number {allowed}".rstrip() + f", not {value!r}")
