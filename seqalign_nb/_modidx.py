@@ -2605,6 +2605,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                      'seqalign_nb/runtime/errors.py'),
                                             'seqalign_nb.runtime.errors.one_of': ( 'runtime/errors.html#one_of',
                                                                                    'seqalign_nb/runtime/errors.py'),
+                                            'seqalign_nb.runtime.errors.plural': ( 'runtime/errors.html#plural',
+                                                                                   'seqalign_nb/runtime/errors.py'),
                                             'seqalign_nb.runtime.errors.position_of': ( 'runtime/errors.html#position_of',
                                                                                         'seqalign_nb/runtime/errors.py'),
                                             'seqalign_nb.runtime.errors.whole_number': ( 'runtime/errors.html#whole_number',

@@ -50,3 +50,10 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value.lower() not in choices:
         raise SeqalignError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
     return value.lower()
+
+# %% ../../nbs/runtime/01_errors.ipynb #a1414e9a
+def plural(count: int, noun: str, many: str | None = None) -> str:
+    """The count with its noun. `many` is the plural form, if adding an s does not give it."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {many or noun + 's'}"
