@@ -37,6 +37,7 @@ def compare(
     evalue: Annotated[float | None, option("Report alignments up to this E-value. Default: 1e-5.", "E")] = None,
     xdrop: Annotated[float | None, option("Stop a gapped extension this far below its best score.", "X")] = None,
     mask: shared.Mask = None,
+    discount_repeats: shared.DiscountRepeats = None,
     max_occurrences: Annotated[
         int | None, option("Skip words more frequent in the target. Default: about 200.", "N")
     ] = None,

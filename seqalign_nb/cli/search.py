@@ -37,6 +37,7 @@ def search(
     ] = None,
     table: Annotated[int | None, option("The NCBI's number of the genetic code. Default: 1.", "N")] = None,
     mask: shared.Mask = None,
+    discount_repeats: shared.DiscountRepeats = None,
     word: Annotated[
         int | None, option("blast, fasta: the word length. Default: 3 and 2, or 11 and 6 for DNA.", "N")
     ] = None,

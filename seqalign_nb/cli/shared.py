@@ -50,6 +50,10 @@ Threads = Annotated[int | None, option("Default: every core.", "N")]
 Rng = Annotated[int | None, option("A seed. Equal seeds give equal results.", "N")]
 Rows = Annotated[bool, Option("--rows", help="Write each alignment's rows, in place of a table.")]
 Mask = Annotated[str | None, option("Where not to seed: all (default), lowercase, low-complexity or none.", "WHAT")]
+DiscountRepeats = Annotated[
+    bool | None,
+    Option(help="Let no significance come from tandem repeats or biased stretches. Default: yes.", show_default=False),
+]
 AnyFormat = Annotated[
     str | None,
     option("text, json, blast6, sam, paf, maf or fasta. Default: by the output's suffix, or text.", "FORMAT"),

@@ -33,6 +33,7 @@ def significance(
     background: Annotated[
         str | None, option("karlin-altschul: take letter frequencies from these sequences.", "FILE")
     ] = None,
+    discount_repeats: shared.DiscountRepeats = None,
     shuffles: Annotated[int | None, option("shuffle: how many. Default: 1000.", "N")] = None,
     k: Annotated[int | None, option("shuffle: keep the counts of words of this length. Default: 1.", "N")] = None,
     window: Annotated[int | None, option("shuffle: move letters only within windows of this size.", "N")] = None,

@@ -18,7 +18,7 @@ from seqalign_nb.homology.databases import LOWER
 from seqalign_nb.homology.exact import exact, for_queries
 from seqalign_nb.homology.filtered import LONGEST_FILTERED, filter_by_shares
 from seqalign_nb.homology.query_words import masked
-from seqalign_nb.homology.searchers import Match, SearchTask
+from seqalign_nb.homology.searchers import Job, Match, SearchTask
 from seqalign_nb.pairwise.xdrop import is_affine
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.seeding.hashing import Kmers
@@ -50,17 +50,35 @@ def _blast_forgiving_case(task: SearchTask) -> Iterator[Match]:
     return blast(task)
 
 
+def _is_seeded(job: Job) -> bool:
+    """Whether queries that are not scored exactly go to `blast`."""
+    return (job.scheme.alphabet is DNA or job.longest > LONGEST_FILTERED) and is_affine(job.scheme)
+
+
+def _is_exact(task: SearchTask) -> Array:
+    """Whether each query is scored exactly with every target."""
+    job = task._job
+    lengths = task._lengths[0]
+    is_exact = (lengths * float(job.letters) <= QUICK_CELLS) | (lengths < _SHORT[job.scheme.alphabet])
+    if _is_seeded(job) and not is_exact.all():
+        is_exact |= is_hard_to_seed(task)
+    return is_exact
+
+
+def uses_seeds(task: SearchTask) -> bool:
+    """Whether `auto` sends any of the task's queries to `blast`."""
+    return _is_seeded(task._job) and not _is_exact(task).all()
+
+
 def auto(task: SearchTask) -> Iterator[Match]:
     """Each query by the route that suits it."""
-    job, lengths = task._job, task._lengths[0]
-    is_exact = (lengths * float(job.letters) <= QUICK_CELLS) | (lengths < _SHORT[job.scheme.alphabet])
-    is_seeded = (job.scheme.alphabet is DNA or job.longest > LONGEST_FILTERED) and is_affine(job.scheme)
-    if is_seeded and not is_exact.all():
-        is_exact |= is_hard_to_seed(task)
+    job = task._job
+    lengths = task._lengths[0]
+    is_exact = _is_exact(task)
     yield from for_queries(task, np.flatnonzero(is_exact), exact)
     shares = np.maximum(0.3 * QUICK_CELLS / (lengths[~is_exact] * float(job.letters)), _LEAST_SHARE).tolist()
     yield from for_queries(
         task,
         np.flatnonzero(~is_exact),
-        _blast_forgiving_case if is_seeded else partial(filter_by_shares, shares=shares),
+        _blast_forgiving_case if _is_seeded(job) else partial(filter_by_shares, shares=shares),
     )

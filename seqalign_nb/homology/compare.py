@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,7 @@ from seqalign_nb.seeding.hashing import Hasher, as_hasher
 from seqalign_nb.seeding.index import Table, build_table
 from seqalign_nb.seeding.masking import Joined, join, mask_option, pieces, words_in
 from seqalign_nb.seeding.seeds import Seed, flips
+from seqalign_nb.stats.discounts import MOSTLY_REPEATS, discounter_for
 from seqalign_nb.stats.search_space import search_space
 
 # %% ../../nbs/homology/04_compare.ipynb #63e132eb
@@ -97,6 +98,7 @@ class _Thresholds:
         ungapped, counts, self.size = self.space.ungapped, letter_counts(codes, DNA), max(len(codes), 1)
         mixture = counts + counts[::-1] + 500
         biased = solve_lambda(ordinary_scores(scheme, mixture), np.outer(mixture, mixture) / mixture.sum() ** 2)
+        self.composition = mixture / mixture.sum()
         self.ratio = min(max(biased / ungapped.lambda_, 0.25), 1)
         self.segment = math.log(ungapped.K * self.size * 1e5) / ungapped.lambda_ / self.ratio
         self.bit = math.log(2) / ungapped.lambda_
@@ -167,6 +169,15 @@ def _by_records(segments: Array, query: Joined, target: Joined) -> Iterator[tupl
         yield int(ours[members[0]]), int(theirs[members[0]]), segments[members]
 
 # %% ../../nbs/homology/04_compare.ipynb #c0bfa200
+class _Work(NamedTuple):
+    """The segments of one strand of a query record with one target record."""
+
+    strand: str
+    query: int  # its number on that strand, where the minus strand has the last record first
+    target: int
+    segments: Array
+
+
 @dataclass(frozen=True)
 class _Job:
     queries: SequenceSet
@@ -176,43 +187,84 @@ class _Job:
     evalue: float
     xdrop: int
     is_self: bool
+    discount_repeats: bool
 
     def extend(
         self, strands: dict[str, Joined], target: Joined, segments: dict[str, Array], pool: Pool
     ) -> tuple[list[Alignment], int]:
         """The alignments in order, and how many extensions they took."""
-        costs, own = affine_costs(self.scheme, "compare"), threading.local()
-
-        def task(strand: str, q: int, t: int, some: Array) -> tuple[list[Path], int]:
-            own.extender = getattr(own, "extender", None) or Extender(costs, self.xdrop)
-            query, is_self = (
-                strands[strand].record(q),
-                self.is_self and t == (q if strand == "+" else len(self.queries) - 1 - q),
-            )
-            least = self.thresholds.least(self.evalue, len(query)) * costs.scale
-            return grow(query, target.record(t), some, own.extender, least, strand * is_self)
-
+        own = threading.local()
         work = [
-            (strand, *pair) for strand in strands for pair in _by_records(segments.pop(strand), strands[strand], target)
+            _Work(strand, *pair)
+            for strand in strands
+            for pair in _by_records(segments.pop(strand), strands[strand], target)
         ]
-        found, tried, queries, targets = [], 0, list(self.queries), list(self.targets)
+        tasks = [partial(self._extend_pair, each, strands[each.strand], target, own) for each in work]
+        queries = list(self.queries)
+        targets = list(self.targets)
+
+        ranked = []
+        tried = 0
+        repetitive = set()  # the queries that are mostly within an alignment that was discounted away
         with Progress("extending", len(work)) as progress:
-            for (strand, q, t, _), (paths, count) in zip(
-                work, pool.run([partial(task, *each) for each in work]), strict=True
-            ):
-                q, tried = q if strand == "+" else len(queries) - 1 - q, tried + count
-                for whole, (start, end), span, cigar in paths:
-                    score, length = unscaled(int(whole), costs.scale), len(queries[q])
-                    place = (start, end) if strand == "+" else (length - end, length - start)
-                    how = self.scheme, "local", strand, len(strands) > 1, self.thresholds.verdict(score, length)
-                    found.append(
-                        (
-                            (q, -score, t, strand, span),
-                            Alignment(queries[q], targets[t], score, place, span, cigar, *how),
-                        )
+            for each, (judged, count) in zip(work, pool.run(tasks), strict=True):
+                number = self._query_number(each)
+                query = queries[number]
+                for path, verdict in judged:
+                    start, end = path.query_span
+                    if verdict.log10_evalue > math.log10(self.evalue):
+                        if end - start > len(query) / 2:
+                            repetitive.add(number)
+                        continue
+                    span = (start, end) if each.strand == "+" else (len(query) - end, len(query) - start)
+                    alignment = Alignment(
+                        query=query,
+                        target=targets[each.target],
+                        score=path.score,
+                        query_span=span,
+                        target_span=path.target_span,
+                        cigar=path.cigar,
+                        scheme=self.scheme,
+                        mode="local",
+                        strand=each.strand,
+                        both_strands=len(strands) > 1,
+                        _judge=verdict,
                     )
+                    ranked.append(((number, -path.score, each.target, each.strand, path.target_span), alignment))
+                tried += count
                 progress.advance(1)
-        return [alignment for _, alignment in sorted(found, key=lambda each: each[0])], tried
+
+        if silenced := repetitive - {rank[0] for rank, _ in ranked}:
+            warnings.warn(f"{queries[min(silenced)].id!r} has no alignment: {MOSTLY_REPEATS}", stacklevel=3)
+        ranked.sort(key=lambda pair: pair[0])
+        return [alignment for _, alignment in ranked], tried
+
+    def _query_number(self, work: _Work) -> int:
+        return work.query if work.strand == "+" else len(self.queries) - 1 - work.query
+
+    def _extend_pair(
+        self, work: _Work, queries: Joined, targets: Joined, own: threading.local
+    ) -> tuple[list[tuple[Path, Verdict]], int]:
+        """One task: the paths with their verdicts, and how many extensions they took. `own` is the thread's memory."""
+        costs = affine_costs(self.scheme, "compare")
+        if not hasattr(own, "extender"):
+            own.extender = Extender(costs, self.xdrop)
+        query = queries.record(work.query)
+        target = targets.record(work.target)
+        is_same_record = self.is_self and work.target == self._query_number(work)
+        least = self.thresholds.least(self.evalue, len(query)) * costs.scale
+        paths, tried = grow(query, target, work.segments, own.extender, least, work.strand if is_same_record else "")
+
+        judged = []
+        backgrounds = self.thresholds.composition, self.thresholds.composition
+        for whole_path in paths:
+            path = whole_path._replace(score=unscaled(int(whole_path.score), costs.scale))
+            is_tandem_array = is_same_record and work.strand == "+" and path.target_span[0] <= path.query_span[1]
+            score = path.score
+            if self.discount_repeats and not is_tandem_array:
+                score -= discounter_for(self.scheme).loss(query, target, path, backgrounds)
+            judged.append((path, self.thresholds.verdict(score, len(query))))
+        return judged, tried
 
 # %% ../../nbs/homology/04_compare.ipynb #e4f308b0
 def compare(
@@ -228,6 +280,7 @@ def compare(
     evalue: float = 1e-5,
     xdrop: float | None = None,
     mask: str = "all",
+    discount_repeats: bool = True,
     max_occurrences: int | None = None,
     threads: int | None = None,
 ) -> Comparison:
@@ -235,7 +288,8 @@ def compare(
 
     `preset` is "distant" or "close", and sets the defaults of `seed` (or `hasher`), `matrix`, `gap` and `xdrop`.
     Gaps must be linear or affine. `mask` says where not to seed: "lowercase", "low-complexity", "all" or "none". Words
-    that the target holds more than `max_occurrences` times, by default about 200, are not seeded either.
+    that the target holds more than `max_occurrences` times, by default about 200, are not seeded either. What a
+    score owes to tandem repeats and biased stretches earns no significance, unless `discount_repeats=False`.
     """
     chosen, evalue, mask = _PRESETS[one_of("preset", preset, _PRESETS)], positive("evalue", evalue), mask_option(mask)
     scheme, probes = _scheme(chosen, matrix, gap), _probes(chosen, seed, hasher)
@@ -257,7 +311,16 @@ def compare(
         limits = int(chosen.ungapped_bits * thresholds.bit * costs.scale), math.ceil(thresholds.segment * costs.scale)
         sieve = Sieve(with_barriers(costs.scores), 0, probes[0][1], *limits, most)
         segments, stages = _seed(strands, indexed, probes, sieve, target is None, pool)
-        job = _Job(queries, targets, scheme, thresholds, evalue, int(drop * costs.scale), target is None)
+        job = _Job(
+            queries,
+            targets,
+            scheme,
+            thresholds,
+            evalue,
+            int(drop * costs.scale),
+            target is None,
+            bool(discount_repeats),
+        )
         alignments, tried = job.extend(strands, indexed, segments, pool)
     if stages["too frequent"] * 20 > stages["words"]:
         warnings.warn(

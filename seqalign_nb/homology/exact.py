@@ -12,25 +12,25 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.homology.searchers import Match, SearchTask
 from seqalign_nb.pairwise.many import score_packed
-from seqalign_nb.pairwise.options import Setup
-from seqalign_nb.pairwise.packing import codes_of, take
-from seqalign_nb.pairwise.problems import Path
+from seqalign_nb.pairwise.packing import take
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import Scheme
 
 # %% ../../nbs/homology/07_exact.ipynb #d071cf25
+LONGEST_WHOLE_TARGET = 2**16  # letters. No protein is longer, so only genomes are cut
+
+
 def windows(targets: Packed, scheme: Scheme, query_length: int) -> tuple[Packed, Array, Array]:
     """The targets, with the long ones in windows; each one's first window; and where each window starts."""
     lengths, costs = np.diff(targets.offsets), scheme._line_costs
-    if lengths.max(initial=0) <= 2**16 or costs is None or costs.deletion.extend <= 0:
+    if lengths.max(initial=0) <= LONGEST_WHOLE_TARGET or costs is None or costs.deletion.extend <= 0:
         return targets, np.arange(len(lengths)), np.zeros(len(lengths), np.int64)
     overlap = query_length + query_length * int(costs.scores.max()) // costs.deletion.extend + 1
     stride = max(4 * overlap, 2**13)
-    counts = np.where(lengths > 2**16, -(-lengths // stride), 1)
+    counts = np.where(lengths > LONGEST_WHOLE_TARGET, -(-lengths // stride), 1)
     firsts, owners = np.cumsum(counts) - counts, np.repeat(np.arange(len(lengths)), counts)
     starts = (np.arange(len(owners)) - firsts[owners]) * stride
     stops = np.where(counts[owners] > 1, np.minimum(starts + stride + overlap, lengths[owners]), lengths[owners])
@@ -44,26 +44,18 @@ def _scores(task: SearchTask, queries: Packed, targets: Packed) -> Array:
     return scores if parts is targets else np.maximum.reduceat(scores, firsts, axis=1)
 
 
-def best_path(setup: Setup, query: Codes, target: Codes) -> Path:
-    """The best local path. In a long target, only the first of the best windows is traced."""
-    if len(target) <= 2**16:
-        return setup.best_path(query, target, 1)[0]
-    parts, _, starts = windows(Packed(target.copy(), np.array([0, len(target)])), setup.scheme, len(query))
-    best = (
-        int(score_packed(setup, Packed(query.copy(), np.array([0, len(query)])), parts, 1).argmax())
-        if len(starts) > 1
-        else 0
-    )
-    path, start = setup.best_path(query, codes_of(parts, best), 1)[0], int(starts[best])
-    return path._replace(target_span=(path.target_span[0] + start, path.target_span[1] + start))
+def _matches(task: SearchTask, pairs: Array, scores: Array) -> Iterator[Match]:
+    """The pairs, given as rows of (query, target), whose scores reach their cutoffs."""
+    is_kept = scores >= task._cutoffs(pairs)
+    return map(Match, pairs[is_kept, 0].tolist(), pairs[is_kept, 1].tolist(), scores[is_kept].tolist())
 
 
 def exact(task: SearchTask) -> Iterator[Match]:
     """Every pair's best local alignment."""
     scores = _scores(task, task._queries, task._targets)
     task.count("pairs scored exactly", scores.size)
-    queries, targets = np.nonzero(scores >= task._floors[:, None])
-    return map(Match, queries.tolist(), targets.tolist(), scores[queries, targets].tolist())
+    is_near = scores >= task._floors[:, None]
+    return _matches(task, np.argwhere(is_near), scores[is_near])
 
 
 def score_chosen(task: SearchTask, query: int, targets: Array) -> Iterator[Match]:
@@ -71,8 +63,7 @@ def score_chosen(task: SearchTask, query: int, targets: Array) -> Iterator[Match
     if len(targets):
         scores = _scores(task, take(task._queries, np.array([query])), take(task._targets, targets))[0]
         task.count("pairs scored exactly", len(targets))
-        for k in np.flatnonzero(scores >= task._floors[query]).tolist():
-            yield Match(query, int(targets[k]), scores[k].item())
+        yield from _matches(task, np.column_stack([np.full(len(targets), query), targets]), scores)
 
 
 def for_queries(task: SearchTask, numbers: Array, searcher: Any) -> Iterator[Match]:

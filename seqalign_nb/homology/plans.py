@@ -8,18 +8,17 @@ __all__ = []
 # %% ../../nbs/homology/15_plans.ipynb #0a8e29c2
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from seqalign_nb.core.alignments import Verdict
-from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.core.sequences import Packed
-from seqalign_nb.homology.exact import best_path, score_chosen
+from seqalign_nb.homology.exact import score_chosen
 from seqalign_nb.homology.readings import Readings
 from seqalign_nb.homology.searchers import Job, JudgedMatch, Match, SearchTask
-from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.problems import Path, is_path_within, is_score
 from seqalign_nb.runtime.errors import PluginError
 from seqalign_nb.runtime.vectors import Array
@@ -27,7 +26,7 @@ from seqalign_nb.scoring.schemes import require_scored
 
 # %% ../../nbs/homology/15_plans.ipynb #43d494ba
 class Candidate(NamedTuple):
-    """A significant alignment of two readings. Its path may be yet to trace. These sort best first."""
+    """An alignment of two readings that is significant, unless repeats turn out to account for it."""
 
     log10_evalue: float
     target: int
@@ -35,7 +34,16 @@ class Candidate(NamedTuple):
     query_reading: int
     verdict: Verdict
     score: float
-    path: Path | None
+    path: Path | None  # None if it is yet to be traced
+    is_judged: bool  # by the searcher, whose verdict is final
+    ratio: float  # what the pair's composition leaves of a score
+    least_score: float  # that an alignment of this pair needs
+    least_copy: float  # that it needs if the target has a better one
+
+    @property
+    def rank(self) -> tuple[float, int, int, int, Path | tuple[()]]:
+        """What to sort by, for the best first and the same order on every run."""
+        return self.log10_evalue, self.target, self.target_reading, self.query_reading, self.path or ()
 
 # %% ../../nbs/homology/15_plans.ipynb #3848619c
 def _is_valid(match: Any, rows: Array, columns: Array) -> bool:
@@ -64,6 +72,22 @@ def _checked(task: SearchTask, searcher: Any, options: dict[str, Any]) -> list[A
         matches |= {(each.target, query): each for each in score_chosen(task, query, np.array(sorted(targets)))}
     return [matches[pair] for pair in sorted(matches)]
 
+# %% ../../nbs/homology/15_plans.ipynb #a2ca5c08
+_COPY_EVALUE = 1e-3  # for the one pair
+_NEARLY_PERFECT = 0.75  # of the query's score with itself: a primer of 20 bases may have two mismatches
+
+
+def _least_copies(task: SearchTask, pairs: Array) -> Array:
+    """For each pair, the score from which a further alignment is listed."""
+    space = task._job.space
+    rows, columns = task._lengths
+    unlikely = space.least(_COPY_EVALUE * max(space.comparisons, 1), rows[pairs[:, 0]], columns[pairs[:, 1]])
+
+    codes, offsets = task._queries
+    running_total = np.cumsum(np.append(0, task.scheme.pair_scores(codes, codes).clip(0)))
+    perfect = np.diff(running_total[offsets])
+    return np.minimum(unlikely, _NEARLY_PERFECT * perfect[pairs[:, 0]])
+
 # %% ../../nbs/homology/15_plans.ipynb #581b9c49
 @dataclass(frozen=True)
 class Plan:
@@ -81,33 +105,52 @@ class Plan:
 
     def run(self, queries: Packed, numbers: Array, records: Packed) -> tuple[list[tuple[int, Candidate]], Counter[str]]:
         """Each candidate with the number of its query record, and the stages' counts. `queries` are readings."""
-        task, found = SearchTask(self.job, queries, self.target_readings.of(records)), []
+        task = SearchTask(self.job, queries, self.target_readings.of(records))
         require_scored(self.job.scheme, task._targets.codes)
-        matches, space, (rows, columns) = _checked(task, self.searcher, self.options), self.job.space, task._lengths
-        pairs = np.array([each[:2] for each in matches], np.int64).reshape(-1, 2)
-        ratios, cutoffs = space.ratios(task._queries, task._targets, pairs).tolist(), task._cutoffs(pairs).tolist()
-        for match, ratio, cutoff in zip(matches, ratios, cutoffs, strict=True):
-            own = Verdict(match.bits, match.log10_evalue) if isinstance(match, JudgedMatch) else None
-            q, t, best, paths = Match(match.query, match.target, None, (match.path,)) if own else match
-            if best is not None and not paths and best * ratio < cutoff:
-                continue
-            (query, ours), (target, theirs) = (
-                divmod(q, len(self.query_readings.frames)),
-                divmod(t, len(self.target_readings.frames)),
-            )
-            for path in paths or [None]:
-                score = path.score if path else best or 0
-                verdict = own or space.verdict(score, int(rows[q]), int(columns[t]), ratio)
-                if (own or score > 0) and verdict.log10_evalue <= math.log10(self.job.evalue):
-                    found.append(
-                        (
-                            query,
-                            Candidate(verdict.log10_evalue, int(numbers[target]), theirs, ours, verdict, score, path),
-                        )
-                    )
-        return found, task._stages
+        matches = _checked(task, self.searcher, self.options)
 
+        pairs = np.array([match[:2] for match in matches], np.int64).reshape(-1, 2)
+        ratios = self.job.space.ratios(task._queries, task._targets, pairs)
+        least_scores = task._cutoffs(pairs) / ratios
+        least_copies = _least_copies(task, pairs) / ratios
+        limits = zip(ratios.tolist(), least_scores.tolist(), least_copies.tolist(), strict=True)
 
-def trace(setup: Setup, pairs: list[tuple[Codes, Codes]]) -> list[Path]:
-    """The best local path of each pair."""
-    return [best_path(setup, query, target) for query, target in pairs]
+        candidates = []
+        for match, (ratio, least_score, least_copy) in zip(matches, limits, strict=True):
+            query, query_reading = divmod(match.query, len(self.query_readings.frames))
+            target, target_reading = divmod(match.target, len(self.target_readings.frames))
+            for verdict, score, path in self._significant(task, match, ratio, least_score):
+                candidate = Candidate(
+                    log10_evalue=verdict.log10_evalue,
+                    target=int(numbers[target]),
+                    target_reading=target_reading,
+                    query_reading=query_reading,
+                    verdict=verdict,
+                    score=score,
+                    path=path,
+                    is_judged=isinstance(match, JudgedMatch),
+                    ratio=ratio,
+                    least_score=min(least_score, score),
+                    least_copy=least_copy,
+                )
+                candidates.append((query, candidate))
+        return candidates, task._stages
+
+    def _significant(
+        self, task: SearchTask, match: Match | JudgedMatch, ratio: float, least_score: float
+    ) -> Iterator[tuple[Verdict, float, Path | None]]:
+        """The verdict, score and path of each of the match's alignments whose E-value passes."""
+        highest = math.log10(self.job.evalue)
+        if isinstance(match, JudgedMatch):
+            if match.log10_evalue <= highest:
+                yield Verdict(match.bits, match.log10_evalue), match.path.score, match.path
+            return
+
+        alignments: list[tuple[float, Path | None]] = [(path.score, path) for path in match.paths]
+        if not alignments and match.score is not None and match.score >= least_score:
+            alignments = [(match.score, None)]
+        rows, columns = task._lengths
+        for score, path in alignments:
+            verdict = self.job.space.verdict(score, int(rows[match.query]), int(columns[match.target]), ratio)
+            if score > 0 and verdict.log10_evalue <= highest:
+                yield verdict, score, path

@@ -8,9 +8,12 @@ __all__ = []
 # %% ../../nbs/homology/18_psi.ipynb #0b5d7c02
 import math
 from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
+from seqalign_nb.core.alignments import Verdict
 from seqalign_nb.core.alphabets import PROTEIN, Codes
 from seqalign_nb.core.multiple_alignments import GAP
 from seqalign_nb.core.sequences import Packed
@@ -31,6 +34,8 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.information import solve_lambda
 from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.scoring.whole_numbers import unscaled
+from seqalign_nb.stats.discounts import Columns, profile_loss
+from seqalign_nb.stats.repeats import repeat_model
 
 # %% ../../nbs/homology/18_psi.ipynb #729533ec
 _PSEUDOCOUNT, _SHARE = 10.0, 0.05
@@ -89,8 +94,14 @@ def _ratios(task: SearchTask, pssm: Array, scale: int, members: Array) -> Array:
     return np.maximum((roots / usual) ** math.sqrt(max(space.ungapped.H / max(space.gapped.H, 1e-9), 1)), 0.1)
 
 
-def _one_round(task: SearchTask, pssm: Array, costs: PairCosts, evalue: float) -> dict[int, tuple[float, float]]:
-    """The bits and log10 E of each target that reaches `evalue`."""
+class _Found(NamedTuple):
+    score: float  # under the PSSM
+    ratio: float  # what composition leaves of that
+    verdict: Verdict
+
+
+def _one_round(task: SearchTask, pssm: Array, costs: PairCosts, evalue: float) -> dict[int, _Found]:
+    """The targets that reach `evalue`, before repeats are discounted."""
     space, size, lengths = task._job.space, pssm.shape[1], task._lengths[1]
     is_kept = lengths > 0
     if size * float(task._job.letters) > 2e7:
@@ -108,7 +119,7 @@ def _one_round(task: SearchTask, pssm: Array, costs: PairCosts, evalue: float) -
         members.tolist(), scores.tolist(), _ratios(task, pssm, costs.scale, members).tolist(), strict=True
     ):
         if (verdict := space.verdict(score, size, int(lengths[k]), ratio)).log10_evalue <= math.log10(evalue):
-            found[k] = verdict.bits, verdict.log10_evalue
+            found[k] = _Found(score, ratio, verdict)
     return found
 
 # %% ../../nbs/homology/18_psi.ipynb #a3bab547
@@ -135,39 +146,86 @@ def _path(costs: PairCosts, query: Codes, target: Codes, steps: Array) -> Path:
     )
 
 
+class _Traced(NamedTuple):
+    target: int
+    steps: Array
+    verdict: Verdict
+
+
+def _discounted(task: SearchTask, pssm: Array, costs: PairCosts, target: Codes, steps: Array, found: _Found) -> Verdict:
+    """The verdict on a target, less what its path owes to repeats."""
+    lambda_ = task._job.space.ungapped.lambda_
+    nats = lambda_ / costs.scale * pssm.T  # [position in the query, letter]
+    in_target = steps[:, 0].copy()
+    in_query = steps[:, 1].copy()
+    gaps = (np.diff(steps, axis=0, prepend=steps[:1] - 1) - 1).sum(axis=1)
+    penalties = lambda_ / costs.scale * np.where(gaps > 0, costs.open + costs.extend * gaps, 0)
+
+    columns = Columns(in_target, np.arange(len(steps)), nats[in_query, target[in_target]] - penalties)
+    loss = profile_loss(target, columns, np.exp(nats[in_query]), repeat_model(PROTEIN)) / lambda_
+    return task._job.space.verdict(found.score - loss, pssm.shape[1], len(target), found.ratio)
+
+
+def _traced(
+    task: SearchTask, pssm: Array, costs: PairCosts, found: dict[int, _Found], evalue: float
+) -> Iterator[_Traced]:
+    """The targets that still reach `evalue` when repeats are discounted, best first by their plain scores."""
+    highest = math.log10(evalue)
+    numbers = [k for k in found if found[k].verdict.log10_evalue <= highest]
+    numbers.sort(key=lambda k: (found[k].verdict.log10_evalue, codes_of(task._targets, k).tobytes()))
+    for k in numbers:
+        target = codes_of(task._targets, k)
+        steps = _steps(pssm, costs, target)
+        verdict = found[k].verdict
+        if task._job.discount_repeats:
+            verdict = _discounted(task, pssm, costs, target, steps, found[k])
+        if verdict.log10_evalue <= highest:
+            yield _Traced(k, steps, verdict)
+
+
+_MOST_INCLUDED = 500  # as in PSI-BLAST
+
+
+def _iterated(task: SearchTask, query: Codes, costs: PairCosts, rounds: int, inclusion: float) -> Iterator[_Traced]:
+    """The hits of the last round."""
+    pssm = costs.scores[query].T
+    known: set[int] = set()
+    for turn in range(1, rounds + 1):
+        found = _one_round(task, pssm, costs, max(task._job.evalue, inclusion))
+        task.count("rounds", 1)
+        passing = {k for k in found if found[k].verdict.log10_evalue <= math.log10(inclusion)}
+        if turn == rounds or known.issuperset(passing):  # the usual end, which needs no paths
+            break
+        included = list(islice(_traced(task, pssm, costs, found, inclusion), _MOST_INCLUDED))
+        if known.issuperset(hit.target for hit in included):
+            break
+
+        table = np.full((len(included) + 1, len(query)), GAP, np.uint8)
+        table[0] = query
+        for row, (target, steps, _) in zip(table[1:], included, strict=True):
+            row[steps[:, 1]] = codes_of(task._targets, target)[steps[:, 0]]
+        known.update(hit.target for hit in included)
+        pssm = _pssm(task, costs, table)
+    return _traced(task, pssm, costs, found, task._job.evalue)
+
+
 def psi(task: SearchTask, *, rounds: int = 5, inclusion: float = 0.002) -> Iterator[JudgedMatch]:
     """Up to `rounds` of search. Hits with E up to `inclusion`, the best 500 at most, make the next round's PSSM."""
-    rounds, least, costs = (
-        whole_number("rounds", rounds, 1, 100),
-        math.log10(positive("inclusion", inclusion)),
-        pair_costs(task.scheme),
-    )
+    rounds = whole_number("rounds", rounds, 1, 100)
+    inclusion = positive("inclusion", inclusion)
+    costs = pair_costs(task.scheme)
     if task.scheme.alphabet is not PROTEIN or abs(costs.scores).max() > 40 or costs.open + costs.extend > 127:
         raise SeqalignError(
             "method 'psi' is for protein, with small whole-number scores and gap costs such as BLOSUM62 and 11,1"
         )
+
     with Progress("iterating", len(task.queries)) as progress:
-        for number, query in ((number, query) for number, query in enumerate(task.queries) if len(query)):
-            pssm, known = costs.scores[query].T, set[int]()
-            for turn in range(1, rounds + 1):
-                found = _one_round(task, pssm, costs, max(task._job.evalue, inclusion))
-                included = sorted(
-                    (k for k in found if found[k][1] <= least),
-                    key=lambda k: (found[k][1], codes_of(task._targets, k).tobytes()),
-                )[:500]
-                task.count("rounds", 1)
-                if turn == rounds or known.issuperset(included):
-                    break
-                table = np.full((len(included) + 1, len(query)), GAP, np.uint8)
-                table[0] = query
-                for row, target in zip(table[1:], (codes_of(task._targets, k) for k in included), strict=True):
-                    steps = _steps(pssm, costs, target)
-                    row[steps[:, 1]] = target[steps[:, 0]]
-                known.update(included)
-                pssm = _pssm(task, costs, table)
-            for k, verdict in found.items():
-                target = codes_of(task._targets, k)
-                yield JudgedMatch(number, k, _path(costs, query, target, _steps(pssm, costs, target)), *verdict)
+        for number, query in enumerate(task.queries):
+            if not len(query):
+                continue
+            for target, steps, verdict in _iterated(task, query, costs, rounds, inclusion):
+                path = _path(costs, query, codes_of(task._targets, target), steps)
+                yield JudgedMatch(number, target, path, verdict.bits, verdict.log10_evalue)
             progress.advance(1)
 
 

@@ -6,9 +6,13 @@
 __all__ = []
 
 # %% ../../nbs/homology/16_reporting.ipynb #c724cf36
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import cache, partial
+from itertools import islice
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,25 +20,60 @@ from seqalign_nb.core.alphabets import PROTEIN, Codes
 from seqalign_nb.core.hits import Answer, Hit
 from seqalign_nb.core.sequences import Packed, Sequence
 from seqalign_nb.homology.databases import LOWER, Database
-from seqalign_nb.homology.plans import Candidate, Plan, trace
+from seqalign_nb.homology.finishing import Pair, finish
+from seqalign_nb.homology.plans import Candidate, Plan
 from seqalign_nb.homology.readings import Readings
 from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.packing import codes_of
-from seqalign_nb.pairwise.problems import Path
-from seqalign_nb.runtime.errors import PluginError
 from seqalign_nb.runtime.threads import Pool
 
 # %% ../../nbs/homology/16_reporting.ipynb #38efae11
-def best_targets(candidates: list[Candidate], most: int) -> list[Candidate]:
-    """The candidates of the best `most` targets, in the order of the report."""
-    by_target: dict[int, list[Candidate]] = {}
-    for each in sorted(candidates, key=lambda each: (each[:4], each.path or ())):
-        if each.target in by_target and each.path:
-            by_target[each.target].append(each)
-        elif each.target not in by_target and len(by_target) < most:
-            by_target[each.target] = [each]
-    return [each for group in by_target.values() for each in group]
+_SPARE_TARGETS = 4000  # that may wait beyond the list's length, before some are finished to bound the memory
+
+
+class _Shortlist:
+    """The best targets of one query. Each target is a list of its candidates, best first."""
+
+    def __init__(self, max_hits: int) -> None:
+        self.size = max_hits + 1
+        self.finished: list[list[Candidate]] = []
+        self.waiting: dict[int, list[Candidate]] = defaultdict(list)
+        self.had_candidates = False
+
+    @property
+    def is_crowded(self) -> bool:
+        return len(self.waiting) > self.size + _SPARE_TARGETS
+
+    def add(self, candidate: Candidate) -> None:
+        self.waiting[candidate.target].append(candidate)
+        self.had_candidates = True
+
+    def next_round(self) -> list[list[Candidate]]:
+        """The targets to finish next. Those that can no longer get onto the list are dropped."""
+        targets = [sorted(candidates, key=_RANK) for candidates in self.waiting.values()]
+        targets.sort(key=_rank_of_best)
+        count = self.size - len(self.finished)
+        if count == 0:
+            last = _rank_of_best(self.finished[-1])
+            targets = [target for target in targets if _rank_of_best(target) < last]
+            count = self.size
+
+        self.waiting = defaultdict(list, {target[0].target: target for target in targets[count:]})
+        return targets[:count]
+
+    def accept(self, targets: Iterable[list[Candidate]]) -> None:
+        """Take in finished targets, of which some may have no alignment left."""
+        self.finished += filter(None, targets)
+        self.finished.sort(key=_rank_of_best)
+        del self.finished[self.size :]
+
+
+_RANK = attrgetter("rank")
+
+
+def _rank_of_best(target: list[Candidate]) -> tuple[float, int]:
+    return target[0].log10_evalue, target[0].target
 
 # %% ../../nbs/homology/16_reporting.ipynb #2cd70c68
 def _as_read(record: Sequence, codes: Codes, readings: Readings) -> Sequence:
@@ -43,54 +82,99 @@ def _as_read(record: Sequence, codes: Codes, readings: Readings) -> Sequence:
     return Sequence(PROTEIN._decode(codes), record.id, description=record.description)
 
 
+_TARGETS_PER_TASK = 64  # some milliseconds of work
+
+
+class Outcome(NamedTuple):
+    answer: Answer
+    was_cut: bool  # by `max_hits`
+    had_candidates: bool  # before repeats were discounted
+
+
 class Reporter:
     """Makes the hits of one batch of queries. Targets are fetched once, however many queries hit them."""
 
-    def __init__(self, plan: Plan, database: Database) -> None:
-        self.plan, self.database = plan, database
-        self.setup = Setup(
-            plan.job.scheme, as_mode("local"), "+-" if -1 in plan.query_readings.frames else "+", "auto", None
-        )
-        self._record, self._target = (
-            lru_cache(maxsize=None)(database.record),
-            lru_cache(maxsize=None)(self._read_target),
-        )
+    def __init__(
+        self, plan: Plan, database: Database, records: list[Sequence], readings: Packed, max_hits: int, pool: Pool
+    ) -> None:
+        self.plan = plan
+        self.database = database
+        self.records = records
+        self.readings = Packed(readings.codes & LOWER - 1, readings.offsets)
+        self.max_hits = max_hits
+        self.pool = pool
+
+        strands = "+-" if -1 in plan.query_readings.frames else "+"
+        self.setup = Setup(plan.job.scheme, as_mode("local"), strands, "auto", None)
+        self._shortlists = [_Shortlist(max_hits) for _ in records]
+        self._record = cache(database.record)
+        self._target = cache(self._read_target)
+        self._query = cache(self._read_query)
+
+    def add(self, candidates: list[tuple[int, Candidate]]) -> None:
+        """Take in one task's candidates, each with the number of its query."""
+        for query, candidate in candidates:
+            self._shortlists[query].add(candidate)
+        queries = {query for query, _ in candidates}
+        self._settle([query for query in sorted(queries) if self._shortlists[query].is_crowded])
+
+    def outcomes(self) -> Iterator[Outcome]:
+        """Each query's answer, in order, once all the candidates are in."""
+        self._settle(range(len(self.records)))
+        for query, shortlist in enumerate(self._shortlists):
+            targets = shortlist.finished[: self.max_hits]
+            hits = [self._hit(query, candidate) for target in targets for candidate in target]
+            was_cut = len(shortlist.finished) > self.max_hits
+            yield Outcome(Answer(self.records[query], hits), was_cut, shortlist.had_candidates)
+
+    def _settle(self, queries: Iterable[int]) -> None:
+        """Finish these queries' targets on the pool, until none is waiting."""
+        while queries := [query for query in queries if self._shortlists[query].waiting]:
+            rounds = {query: self._shortlists[query].next_round() for query in queries}
+            work = [self._pairs(query, target) for query, targets in rounds.items() for target in targets]
+            starts = range(0, len(work), _TARGETS_PER_TASK)
+            tasks = (partial(finish, self.plan, work[start : start + _TARGETS_PER_TASK]) for start in starts)
+            finished = iter([target for result in self.pool.run(tasks) for target in result])
+            for query, targets in rounds.items():
+                self._shortlists[query].accept(islice(finished, len(targets)))
+
+    def _pairs(self, query: int, candidates: list[Candidate]) -> list[Pair]:
+        pairs = []
+        for candidate in candidates:
+            _, query_codes = self._query(query, candidate.query_reading)
+            _, target_codes = self._target(candidate.target, candidate.target_reading)
+            pairs.append(Pair(candidate, query_codes, target_codes))
+        return pairs
+
+    def _read_query(self, number: int, reading: int) -> tuple[Sequence, Codes]:
+        readings = self.plan.query_readings
+        codes = codes_of(self.readings, number * len(readings.frames) + reading)
+        return _as_read(self.records[number], codes, readings), codes
 
     def _read_target(self, number: int, reading: int) -> tuple[Sequence, Codes]:
-        record, readings = self._record(number), self.plan.target_readings
+        record = self._record(number)
+        readings = self.plan.target_readings
         codes = self.database.alphabet.encode(record.letters)
         if readings.table:
             one = Readings((readings.frames[reading],), readings.table)
             codes = codes_of(one.of(Packed(codes.copy(), np.array([0, len(codes)]))), 0)
         return _as_read(record, codes, readings), codes
 
-    def _hit(self, query: Sequence, frames: list[tuple[Sequence, Codes]], found: Candidate, path: Path) -> Hit:
-        ours, theirs = self.plan.query_readings, self.plan.target_readings
-        if not isinstance(path, Path) or abs(path.score - found.score) > 1e-6 * abs(found.score):
-            raise PluginError(
-                f"the searcher {self.plan.searcher!r} gave the score {found.score}, but the pair's best is {path.score}"
-            )
-        frame, target = ours.frames[found.query_reading], self._target(found.target, found.target_reading)[0]
-        aligned = self.setup.alignment(
-            frames[found.query_reading][0], target, path, "-" if frame < 0 and not ours.table else "+"
-        )
-        frames_used = frame if ours.table else None, theirs.frames[found.target_reading] if theirs.table else None
-        return Hit(query, self._record(found.target), replace(aligned, _judge=found.verdict), *frames_used)
+    def _hit(self, query: int, candidate: Candidate) -> Hit:
+        assert candidate.path is not None
+        query_readings = self.plan.query_readings
+        target_readings = self.plan.target_readings
+        query_frame = query_readings.frames[candidate.query_reading]
+        target_frame = target_readings.frames[candidate.target_reading]
+        strand = "-" if query_frame < 0 and not query_readings.table else "+"
 
-    def answers(
-        self, records: list[Sequence], readings: Packed, found: dict[int, list[Candidate]], pool: Pool
-    ) -> Iterator[Answer]:
-        """Each query's answer, in order. Tracing runs on the pool, some dozens of pairs to a task."""
-        plain, count = Packed(readings.codes & LOWER - 1, readings.offsets), len(self.plan.query_readings.frames)
-        pairs = [
-            (codes_of(plain, q * count + each.query_reading), self._target(each.target, each.target_reading)[1])
-            for q in range(len(records))
-            for each in found[q]
-            if each.path is None
-        ]
-        tasks = (partial(trace, replace(self.setup, strands="+"), pairs[k : k + 64]) for k in range(0, len(pairs), 64))
-        paths = (path for some in pool.run(tasks) for path in some)
-        for q, record in enumerate(records):
-            codes = [codes_of(plain, q * count + k) for k in range(count if found[q] else 0)]
-            frames = [(_as_read(record, each, self.plan.query_readings), each) for each in codes]
-            yield Answer(record, [self._hit(record, frames, each, each.path or next(paths)) for each in found[q]])
+        query_as_read, _ = self._query(query, candidate.query_reading)
+        target_as_read, _ = self._target(candidate.target, candidate.target_reading)
+        alignment = self.setup.alignment(query_as_read, target_as_read, candidate.path, strand)
+        return Hit(
+            query=self.records[query],
+            target=self._record(candidate.target),
+            alignment=replace(alignment, _judge=candidate.verdict),
+            query_frame=query_frame if query_readings.table else None,
+            target_frame=target_frame if target_readings.table else None,
+        )

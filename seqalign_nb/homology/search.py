@@ -6,14 +6,13 @@
 __all__ = ['search']
 
 # %% ../../nbs/homology/17_search.ipynb #69f6a026
-import warnings
-from collections import Counter, defaultdict, deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,15 +22,15 @@ from seqalign_nb.core.hits import Answer, Hits
 from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
 from seqalign_nb.formats.reading import as_collection
-from seqalign_nb.homology.auto import is_hard_to_seed
 from seqalign_nb.homology.databases import Database, open_database
-from seqalign_nb.homology.plans import Candidate, Plan
+from seqalign_nb.homology.omissions import Omissions
+from seqalign_nb.homology.plans import Plan
 from seqalign_nb.homology.readings import Readings, readings
-from seqalign_nb.homology.reporting import Reporter, best_targets
-from seqalign_nb.homology.searchers import Job, SearchTask
+from seqalign_nb.homology.reporting import Reporter
+from seqalign_nb.homology.searchers import Job
 from seqalign_nb.homology.shards import Shards
 from seqalign_nb.pairwise.options import request
-from seqalign_nb.pairwise.packing import runs_of, take
+from seqalign_nb.pairwise.packing import runs_of
 from seqalign_nb.runtime.errors import SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.scoring.matrices import positive
@@ -61,6 +60,7 @@ class _Wishes:
     table: int
     evalue: float
     mask: str
+    discount_repeats: bool
     threads: int | None
 
     def plan(self, ours: Alphabet, database: Database) -> Plan:
@@ -81,7 +81,7 @@ class _Wishes:
             int(lengths.sum()) * len(target.frames) * len(query.frames) // width,
             int(lengths.max(initial=0)) // width,
         )
-        job = Job(scheme, space, self.evalue, self.mask, *sizes, database.has_upper_case)
+        job = Job(scheme, space, self.evalue, self.mask, *sizes, database.has_upper_case, self.discount_repeats)
         plan, nothing = (
             Plan(job, self.searcher, self.options, query, target),
             Packed(np.empty(0, np.uint8), np.zeros(1, np.int64)),
@@ -89,27 +89,6 @@ class _Wishes:
         if self.options or self.gap is not None:
             plan.run(nothing, np.empty(0, np.int64), nothing)
         return plan
-
-# %% ../../nbs/homology/17_search.ipynb #c6b159e1
-def _explain_silence(query: Sequence, frames: Packed, plan: Plan, method: Any, typical: int) -> None:
-    task, job = SearchTask(plan.job, frames, frames), plan.job
-    perfect = max(float(job.scheme.pair_scores(each, each).clip(0).sum()) for each in task.queries)
-    evalue = job.space.verdict(
-        perfect, len(task.queries[0]), typical // (3 if plan.target_readings.table else 1)
-    ).evalue
-    if perfect <= 0 or not query.letters.strip("NnXx*"):
-        cause = "it has no letters that can match"
-    elif evalue > job.evalue:
-        cause = f"even a perfect match of its {len(query)} letters would have E = {evalue:.2g}; raise evalue"
-    elif str(method).lower() not in ("blast", "fasta") or not job.letters:
-        return
-    elif not job.has_upper_case and job.mask in ("all", "lowercase"):
-        cause = "all of the database is in lower case, which means 'do not seed here'; set mask to 'low-complexity'"
-    elif is_hard_to_seed(task).all():
-        cause = f"it has too few letters, outside lower case and low complexity, for method {method!r}; use 'auto'"
-    else:
-        return
-    warnings.warn(f"{query.id!r} has no hit: {cause}", stacklevel=2)
 
 # %% ../../nbs/homology/17_search.ipynb #60a16b71
 @dataclass(frozen=True)
@@ -133,46 +112,51 @@ def _batches(groups: list[tuple[Plan, SequenceSet, Alphabet]]) -> Iterator[_Batc
             yield _Batch(plan, list(records[part]), plan.query_readings.of(codes))
 
 
+class _Label(NamedTuple):
+    """What is known here of a task that is under way."""
+
+    batch: _Batch
+    work: float
+    is_last: bool  # the empty task that closes a batch
+
+
 def _tasks(
-    batches: Iterator[_Batch], shards: Shards, threads: int, labels: deque[tuple[_Batch | None, float]]
+    batches: Iterator[_Batch], shards: Shards, threads: int, labels: deque[_Label]
 ) -> Iterator[Callable[[], Any]]:
-    """The tasks. Each one's label is its share of the work; an empty task after a batch's last names the batch."""
+    """The tasks. As each is handed out, its label joins `labels`."""
     for batch in batches:
         weight = (len(batch.readings.codes) + 32 * len(batch.readings.offsets)) * len(batch.plan.target_readings.frames)
         letters = sum(map(len, batch.records))
         for numbers, records in [shards.whole] if batch.plan.needs_everything else shards.slices(weight, threads):
-            labels.append((None, letters * len(records.codes)))
+            labels.append(_Label(batch, letters * len(records.codes), is_last=False))
             yield partial(batch.plan.run, batch.readings, numbers, records)
-        labels.append((batch, 0))
+        labels.append(_Label(batch, 0, is_last=True))
         yield partial(tuple, ([], {}))
 
 
 def _answers(
     groups: list[Any], shards: Shards, pool: Pool, method: Any, max_hits: int, stages: Counter[str]
 ) -> Iterator[Answer]:
-    labels: deque[tuple[_Batch | None, float]] = deque()
+    labels: deque[_Label] = deque()
     results = pool.run(_tasks(_batches(groups), shards, pool.threads, labels), 32 * pool.threads)
     total = sum(float(records._offsets[-1]) for _, records, _ in groups) * float(shards.lengths.sum())
-    typical = int(shards.lengths @ (shards.lengths / max(shards.lengths.sum(), 1)))  # where a random letter lies
-    found: dict[int, list[Candidate]] = defaultdict(list)
+    omissions = Omissions(shards, str(method).lower(), max_hits)
+    reporter = None
+
     with pool, Progress("searching", total) as progress:
         for candidates, counts in results:
-            batch, work = labels.popleft()
-            for query, candidate in candidates:
-                found[query].append(candidate)
-            for query in {query for query, _ in candidates}:
-                found[query] = best_targets(found[query], max_hits)
+            batch, work, is_last = labels.popleft()
+            reporter = reporter or Reporter(batch.plan, shards.database, batch.records, batch.readings, max_hits, pool)
+            reporter.add(candidates)
             stages.update(counts)
             progress.advance(work)
-            if batch is None:
+            if not is_last:
                 continue
-            reporter, count = Reporter(batch.plan, shards.database), len(batch.plan.query_readings.frames)
-            for number, answer in enumerate(reporter.answers(batch.records, batch.readings, found, pool)):
-                if not answer.hits and len(shards.lengths):
-                    frames = take(batch.readings, np.arange(number * count, (number + 1) * count))
-                    _explain_silence(answer.query, frames, batch.plan, method, typical)
-                yield answer
-            found.clear()
+
+            for number, outcome in enumerate(reporter.outcomes()):
+                omissions.warn_of(outcome, batch.plan, batch.readings, number)
+                yield outcome.answer
+            reporter = None
 
 # %% ../../nbs/homology/17_search.ipynb #a0fad6f6
 def search(
@@ -189,6 +173,7 @@ def search(
     translate: str | None = None,
     table: int = 1,
     mask: str = "all",
+    discount_repeats: bool = True,
     threads: int | None = None,
     executor: Executor | None = None,
     **options: Any,
@@ -199,6 +184,7 @@ def search(
     keeps its best `max_hits` targets with E up to `evalue`. DNA is searched on both strands unless `strand` says
     otherwise. If only one side is DNA, it is translated by the genetic code `table`; `translate` ("query", "database",
     "both" or "none") or `alphabet` overrides the guess. `mask` is where methods that use seeds do not start.
+    What a score owes to tandem repeats and biased stretches earns no significance, unless `discount_repeats=False`.
     `executor`, any `concurrent.futures` executor or a Dask client, runs the work in place of our threads.
     """
     kind = "none" if translate is None else one_of("translate", translate, _TRANSLATIONS)
@@ -206,7 +192,17 @@ def search(
         codon_table(table)
     given, named = None if alphabet is None else molecule(alphabet), request("local", matrix, None, None).alphabet
     ours, theirs = _TRANSLATIONS[kind] if kind != "none" else (given, given)
-    how = matrix, gap, strand, kind == "both", table, positive("evalue", evalue), mask_option(mask), threads
+    how = (
+        matrix,
+        gap,
+        strand,
+        kind == "both",
+        table,
+        positive("evalue", evalue),
+        mask_option(mask),
+        bool(discount_repeats),
+        threads,
+    )
     wishes, most, pool = (
         _Wishes(method_for("searchers", method, options), options, *how),
         whole_number("max_hits", max_hits, 1),

@@ -27,7 +27,7 @@ from seqalign_nb.stats.search_space import SearchSpace
 
 # %% ../../nbs/homology/06_searchers.ipynb #0af2c31d
 class Job(NamedTuple):
-    """What all the tasks of a search share. The last three describe the database, over all its frames."""
+    """What all the tasks of a search share. `letters`, `longest` and `has_upper_case` describe the database."""
 
     scheme: Scheme
     space: SearchSpace
@@ -36,6 +36,7 @@ class Job(NamedTuple):
     letters: int
     longest: int
     has_upper_case: bool
+    discount_repeats: bool = True
 
 
 @dataclass(frozen=True, eq=False)

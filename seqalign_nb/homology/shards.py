@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from seqalign_nb.core.sequences import Packed
-from seqalign_nb.homology.databases import Database
+from seqalign_nb.homology.databases import LOWER, Database
 from seqalign_nb.pairwise.packing import runs_of, take
 from seqalign_nb.runtime.limits import limits, require_memory
 from seqalign_nb.runtime.vectors import Array
@@ -26,11 +26,13 @@ class Shards:
         longest = int(self.lengths.max(initial=0))
         require_memory(12 * longest, f"a target of {longest:,} letters", "split it")
         self._shards = list(runs_of(self.lengths, min(limits.memory // 16, 2**24)))
-        self._load = lru_cache(maxsize=1)(
-            lambda start, stop: Packed(
-                database.codes(start, stop), database.offsets[start : stop + 1] - database.offsets[start]
-            )
-        )
+        self._load = lru_cache(maxsize=1)(self._read)
+        self.has_lower_case = False  # in the shards that have been read
+
+    def _read(self, start: int, stop: int) -> Packed:
+        codes = self.database.codes(start, stop)
+        self.has_lower_case |= bool(codes.max(initial=0) >= LOWER)
+        return Packed(codes, self.database.offsets[start : stop + 1] - self.database.offsets[start])
 
     @cached_property
     def whole(self) -> tuple[Array, Packed]:

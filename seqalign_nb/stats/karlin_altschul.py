@@ -18,6 +18,7 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import as_frequencies, letter_counts
 from seqalign_nb.scoring.information import ordinary_scores, solve_lambda
 from seqalign_nb.scoring.schemes import Scheme
+from seqalign_nb.stats.discounts import alignment_loss, loss_remarks
 from seqalign_nb.stats.gumbel import gumbel_z, log_pvalue
 from seqalign_nb.stats.monte_carlo import monte_carlo
 from seqalign_nb.stats.parameters import gapped_parameters, standard_parameters
@@ -47,11 +48,12 @@ def _composition_ratio(alignment: Alignment, scheme: Scheme, background: Array, 
     return min(ours / usual, 1.0) ** math.sqrt(max(ungapped_entropy / entropy, 1) if entropy > 0 else 1)
 
 # %% ../../nbs/stats/10_karlin_altschul.ipynb #50f4b0bd
-def _by_shuffling(alignment: Alignment, rng: Any, threads: int | None) -> Significance:
+def _by_shuffling(alignment: Alignment, rng: Any, threads: int | None, discount_repeats: bool) -> Significance:
     reason = "composition is too biased for the Karlin-Altschul formula"
     if len(alignment.query) * len(alignment.target) > 10**8:
         raise SeqalignError(f"the {reason}; use method 'shuffle', or give a background like these sequences")
-    verdict = monte_carlo(alignment, rng=0 if rng is None else rng, threads=threads, shuffles=200)
+    seed = 0 if rng is None else rng
+    verdict = monte_carlo(alignment, rng=seed, threads=threads, shuffles=200, discount_repeats=discount_repeats)
     return replace(verdict, remarks=(f"The {reason}, so this comes from shuffling.", *verdict.remarks))
 
 
@@ -70,8 +72,12 @@ def karlin_altschul(
     threads: int | None = None,
     composition: bool = True,
     background: Any = None,
+    discount_repeats: bool = True,
 ) -> Significance:
-    """Judge a local alignment of DNA or protein by the formula. `rng` matters only if it has to shuffle."""
+    """Judge a local alignment of DNA or protein by the formula. `rng` matters only if it has to shuffle.
+
+    With `composition=False` the formula is left uncorrected, for repeats as well.
+    """
     scheme = local_scheme(alignment, "karlin-altschul")
     if not scheme.alphabet.letters:
         raise SeqalignError("text has no standard letter frequencies; use method 'shuffle'")
@@ -81,14 +87,20 @@ def karlin_altschul(
     )
     ratio = _composition_ratio(alignment, scheme, frequencies, constants.H) if composition else 1.0
     if ratio < 0.65:
-        return _by_shuffling(alignment, rng, threads)
-    nats = constants.lambda_ * ratio * alignment.score - math.log(constants.K)
-    room = log_room(constants, ratio * alignment.score, len(alignment.query), len(alignment.target))
+        return _by_shuffling(alignment, rng, threads, discount_repeats)
+
+    loss = alignment_loss(alignment, scheme) if composition and discount_repeats else 0.0
+    score = ratio * (alignment.score - loss)
+    nats = constants.lambda_ * score - math.log(constants.K)
+    room = log_room(constants, score, len(alignment.query), len(alignment.target))
     log_evalue = room + math.log(2) * alignment.both_strands - nats
     used = {"lambda": constants.lambda_, "K": constants.K, "H": constants.H, "source": constants.source}
     if constants.lambda_error is not None:
         used |= {"lambda_error": constants.lambda_error, "K_error": constants.K_error}
-    bias = f"Biased composition accounts for {1 - ratio:.0%} of the score, and has been allowed for."
+
+    remarks = loss_remarks(loss, alignment.score)
+    if ratio < 0.85:
+        remarks += (f"Biased composition accounts for {1 - ratio:.0%} of the score, and has been allowed for.",)
     return Significance(
         alignment=alignment,
         method="karlin-altschul",
@@ -97,5 +109,5 @@ def karlin_altschul(
         zscore=gumbel_z(log_evalue),
         bits=nats / math.log(2),
         parameters=used | {"composition_ratio": ratio, "search_space": math.exp(room)},
-        remarks=(bias,) if ratio < 0.85 else (),
+        remarks=remarks,
     )

@@ -24,6 +24,7 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import as_frequencies
 from seqalign_nb.scoring.information import require_lambda
 from seqalign_nb.scoring.schemes import Scheme
+from seqalign_nb.stats.discounts import alignment_loss, loss_remarks
 from seqalign_nb.stats.gumbel import fit_gumbel, log_pvalue, score_step, tally
 from seqalign_nb.stats.parameters import known_parameters
 from seqalign_nb.stats.random_sequences import as_generator
@@ -99,14 +100,24 @@ def monte_carlo(
     shuffles: int = 1000,
     k: int = 1,
     window: int | None = None,
+    discount_repeats: bool = True,
 ) -> Significance:
     """Judge an alignment against `shuffles` shuffles of its target, which keep words of `k` or each `window`."""
-    count, is_local = whole_number("shuffles", shuffles, least=10), alignment.mode == "local"
+    count = whole_number("shuffles", shuffles, least=10)
+    is_local = alignment.mode == "local"
+    loss = 0.0
     if is_local:
-        require_gumbel_law(alignment, setup_of(alignment).scheme)
+        scheme = setup_of(alignment).scheme
+        require_gumbel_law(alignment, scheme)
+        if discount_repeats:  # shuffling breaks up repeats, so the shuffles have nothing to discount
+            loss = alignment_loss(alignment, scheme)
+    score = alignment.score - loss
+
     null = _null_scores(alignment, count, k, window, rng, threads)
-    hits, mean, deviation = int((null >= alignment.score - 1e-7).sum()), float(null.mean()), float(null.std(ddof=1))
-    excess = alignment.score - mean
+    hits = int((null >= score - 1e-7).sum())
+    mean = float(null.mean())
+    deviation = float(null.std(ddof=1))
+    excess = score - mean
     z = excess / deviation if deviation > 1e-9 else math.copysign(math.inf, excess) if abs(excess) > 1e-7 else 0.0
     empirical, interval = (hits + 1) / (count + 1), _interval(hits, count)
     fitted: dict[str, Any] = {"shuffles": count, "mean": mean, "deviation": deviation}
@@ -116,7 +127,7 @@ def monte_carlo(
     if is_local and len((observed := tally(null, step)).high) >= 3:
         (level,), (slope,) = (each.tolist() for each in fit_gumbel(observed))
         log_e, room = (
-            level - slope * alignment.score,
+            level - slope * score,
             math.log(len(alignment.query) * len(alignment.target) * (1 + alignment.both_strands)),
         )
         log_p, bits = log_pvalue(log_e), (room - log_e) / math.log(2)
@@ -153,5 +164,5 @@ def monte_carlo(
         empirical_pvalue=empirical,
         interval=interval,
         null_scores=null,
-        remarks=remarks,
+        remarks=loss_remarks(loss, alignment.score) + remarks,
     )

@@ -22,6 +22,7 @@ from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import as_frequencies
 from seqalign_nb.scoring.schemes import require_scored
+from seqalign_nb.stats.discounts import alignment_loss, loss_remarks
 from seqalign_nb.stats.gumbel import Observations, fit_gumbel, gumbel_z, log_pvalue, score_step
 from seqalign_nb.stats.karlin_altschul import local_scheme
 from seqalign_nb.stats.monte_carlo import require_gumbel_law, setup_of
@@ -112,7 +113,12 @@ def fit_search(scores: ArrayLike, lengths: ArrayLike, *, censor_below: float | N
 
 # %% ../../nbs/stats/12_search_fit.ipynb #fc9c3c1d
 def against_database(
-    alignment: Alignment, *, rng: Any = None, threads: int | None = None, database: Any = None
+    alignment: Alignment,
+    *,
+    rng: Any = None,
+    threads: int | None = None,
+    database: Any = None,
+    discount_repeats: bool = True,
 ) -> Significance:
     """Judge a local alignment by the query's scores in `database`. E counts every sequence there."""
     scheme = local_scheme(alignment, "database")
@@ -133,7 +139,9 @@ def against_database(
         ungapped = ungapped_parameters(scheme, as_frequencies(None, scheme.alphabet)).lambda_
         if fit.lambda_ + fit.alpha / np.mean(fit.lengths) < 0.3 * ungapped:
             raise SeqalignError(f"the database's scores spread too widely to be chance; {_ADVICE}")
-    log_expected = float(fit._log_expected(alignment.score, length))
+
+    loss = alignment_loss(alignment, scheme) if discount_repeats else 0.0
+    log_expected = float(fit._log_expected(alignment.score - loss, length))
     room = math.log(max(len(query) * length, 1) * (1 + alignment.both_strands))
     return Significance(
         alignment=alignment,
@@ -151,4 +159,5 @@ def against_database(
             "outliers": fit.outliers,
         },
         null_scores=scores,
+        remarks=loss_remarks(loss, alignment.score),
     )
