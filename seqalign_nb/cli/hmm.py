@@ -72,6 +72,7 @@ def search(
     database: shared.Database,
     literal: Annotated[bool, Option("--literal", help="DATABASE is a sequence, if no such file exists.")] = False,
     evalue: shared.Evalue = None,
+    cutoff: Annotated[str | None, option("ga, tc or nc: use each model's own scores, not --evalue.", "NAME")] = None,
     max_hits: shared.MaxHits = None,
     mode: Annotated[str | None, option("local (default), or whole to align all of the model.", "MODE")] = None,
     method: Annotated[str | None, option("auto (default), or exact to do without the filter.", "NAME")] = None,
@@ -85,8 +86,9 @@ def search(
     """Find each model's domains in a database.
 
     \b
-    Example:
+    Examples:
       seqalign hmm search Pkinase.hmm proteins.fa.gz --evalue 1e-5 --format blast6
+      seqalign hmm search Pkinase.hmm proteins.fa.gz --cutoff ga
     """
     options = shared.given_options(locals(), "models", "database", "scheduler")
     from seqalign_nb.core.hits import Fleeting

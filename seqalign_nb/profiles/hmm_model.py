@@ -7,11 +7,12 @@ __all__ = []
 
 # %% ../../nbs/profiles/16_hmm_model.ipynb #a04e356a
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import BASES_OF, DNA, PROTEIN, Alphabet
+from seqalign_nb.core.alphabets import AMINO_ACIDS_OF, BASES_OF, DNA, PROTEIN, Alphabet, Codes
 from seqalign_nb.runtime.errors import one_of
 from seqalign_nb.runtime.vectors import Array
 
@@ -21,7 +22,30 @@ MM, MI, MD, IM, II, DM, DD = range(7)
 _SWISS_PROT = """787945 540978 414386 535222 151600 395639 668298 695071 229198 590092
     963728 594422 237718 397062 482904 683364 540687 114135 304133 673417"""
 BACKGROUNDS = {DNA: np.full(4, 0.25), PROTEIN: np.array(_SWISS_PROT.split(), np.float64) / 1e7}
-_STANDS_FOR = {DNA: BASES_OF, PROTEIN: {"B": "DN", "Z": "EQ", "J": "IL", "X": PROTEIN.letters[:20], "U": "C", "O": "K"}}
+_STANDS_FOR = {DNA: BASES_OF, PROTEIN: AMINO_ACIDS_OF}
+UNKNOWN = {DNA: DNA.letters.index("N"), PROTEIN: PROTEIN.letters.index("X")}
+STOP = PROTEIN.letters.index("*")  # no base has so high a code
+_STOP_SCORE = -10.0  # in nats: a stop inside a domain speaks against it
+_LEAST_ODDS = 1e-9  # keeps the score of an impossible letter finite
+
+
+def without_final_stop(codes: Codes) -> Codes:
+    """The residues of a sequence that may end with `*`."""
+    if len(codes) and codes[-1] == STOP:
+        return codes[:-1]
+    return codes
+
+
+@cache
+def _meanings(alphabet: Alphabet) -> Array:
+    """`[code, letter]`: the probability of each ordinary letter, given a code that may be ambiguous."""
+    background = BACKGROUNDS[alphabet]
+    meanings = np.zeros((len(alphabet.letters), len(background)))
+    for code, symbol in enumerate(alphabet.letters):
+        if code != STOP:
+            members = alphabet.encode(_STANDS_FOR[alphabet].get(symbol, symbol))
+            meanings[code, members] = background[members] / background[members].sum()
+    return meanings
 
 
 class Parameters(NamedTuple):
@@ -33,17 +57,13 @@ class Parameters(NamedTuple):
     alphabet: Alphabet
 
     def match_scores(self) -> Array:
-        """`[code, node - 1]`, in nats. An ambiguous letter scores the mean of those it stands for."""
-        background, letters = BACKGROUNDS[self.alphabet], self.alphabet.letters
-        members = np.array(
-            [
-                [each in _STANDS_FOR[self.alphabet].get(code, code) for each in letters[: len(background)]]
-                for code in letters
-            ]
-        )
-        weights, scores = members * background, np.log(np.maximum(self.match / background, 1e-9))
-        totals = weights.sum(axis=1, keepdims=True)
-        return np.where(totals > 0, np.einsum("ca,ka->ck", weights, scores) / np.maximum(totals, 1e-9), -10)
+        """`[code, node - 1]`, in nats. A partly known letter, such as B, scores the mean of those it stands for."""
+        log_odds = np.log(np.maximum(self.match / BACKGROUNDS[self.alphabet], _LEAST_ODDS))
+        scores = np.einsum("ca,ka->ck", _meanings(self.alphabet), log_odds)
+        scores[UNKNOWN[self.alphabet]] = 0
+        if self.alphabet is PROTEIN:
+            scores[STOP] = _STOP_SCORE
+        return scores
 
     def occupancy(self) -> Array:
         """The chance that a path through the whole model uses each match state."""

@@ -7,98 +7,163 @@ __all__ = ['DomainHit']
 
 # %% ../../nbs/profiles/22_hmm_search.ipynb #aa630414
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from seqalign_nb.core.alignments import Alignment, Verdict
-from seqalign_nb.core.alphabets import Codes
+from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.hits import Hit
-from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
-from seqalign_nb.pairwise.packing import codes_of, other_strand, part_of, runs_of
+from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet
+from seqalign_nb.pairwise.packing import codes_of, part_of, runs_of
 from seqalign_nb.pairwise.problems import DELETION, DIFFERENT, INSERTION, SAME, run_lengths
 from seqalign_nb.profiles.hmm_forward import domain_chances, forward_bits, striped
-from seqalign_nb.profiles.hmm_model import Parameters, flanks_for, wiring
+from seqalign_nb.profiles.hmm_model import UNKNOWN, Parameters, flanks_for, wiring, without_final_stop
 from seqalign_nb.profiles.hmm_paths import best_domains
 from seqalign_nb.profiles.hmm_statistics import Calibration, filter_bits
+from seqalign_nb.profiles.hmm_targets import Strand, strands_of
+from seqalign_nb.profiles.hmm_thresholds import Thresholds
+from seqalign_nb.runtime.errors import plural
 from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import Scheme
 
 # %% ../../nbs/profiles/22_hmm_search.ipynb #a6a7d6ae
+_REGION_EDGE = 0.1  # HMMER's rt2
+_REGION_PEAK = 0.25  # HMMER's rt1
+_BIAS_PRIOR = 1 / 256  # HMMER's omega
+
+
 class Domain(NamedTuple):
     steps: Array  # rows of (letter, node)
+    envelope: tuple[int, int]
     bits: float
     bias: float  # the second null model's log-odds, in nats
 
 
 def _bias_bits(nats: float) -> float:
-    return float(np.logaddexp(0, nats - math.log(256))) / math.log(2)
+    return float(np.logaddexp(0, nats + math.log(_BIAS_PRIOR))) / math.log(2)
 
 
+def _envelopes(region: tuple[int, int], paths: list[Array]) -> Iterator[tuple[int, int]]:
+    """A region, cut halfway between its domains."""
+    start = min(region[0], paths[0][0, 0])
+    stop = max(region[1], paths[-1][-1, 0] + 1)
+    cuts = [(left[-1, 0] + right[0, 0] + 1) // 2 for left, right in pairwise(paths)]
+    return pairwise(map(int, [start, *cuts, stop]))
+
+
+def _known_part(envelope: tuple[int, int], path: Array, is_unknown: Array) -> tuple[int, int] | None:
+    """The envelope up to the first unknown letter on each side of the domain. None if the domain has no other."""
+    start, stop = envelope
+    unknown = start + np.flatnonzero(is_unknown[start:stop])
+    if not len(unknown):
+        return envelope
+
+    matched = path[:, 0]
+    known = matched[~is_unknown[matched]]
+    if not len(known):
+        return None
+    last_before = unknown[unknown < known[0]].max(initial=start - 1)
+    first_after = unknown[unknown > known[-1]].min(initial=stop)
+    return int(last_before) + 1, int(first_after)
+
+# %% ../../nbs/profiles/22_hmm_search.ipynb #5154d444
 class Pipeline:
     """A model, laid out for each stage."""
 
     def __init__(self, model: Parameters, law: Calibration, mode: str) -> None:
-        self.model, self.law, local = model, law, wiring(model, "local")
-        self._ahead, self._behind, self._best = (
-            striped(local),
-            striped(local.reversed()),
-            wiring(model, mode, is_best=True),
-        )
-        self._odds, self._margin = np.exp(local.scores.T), len(model.match) * (mode == "whole")
+        self.model = model
+        self.law = law
+        local = wiring(model, "local")
+        self._ahead = striped(local)
+        self._behind = striped(local.reversed())
+        self._best = wiring(model, mode, is_best=True)
+        self._odds = np.exp(local.scores.T)
+        self._margin = len(model.match) if mode == "whole" else 0  # a whole path may reach beyond its region
 
-    def _regions(self, codes: Codes) -> Iterator[tuple[int, int]]:
+    def _regions(self, codes: Codes) -> list[tuple[int, int]]:
         chances = domain_chances(self._ahead, self._behind, codes)
-        edges, last = np.flatnonzero(np.diff(chances >= 0.1, prepend=False, append=False)).reshape(-1, 2).tolist(), None
-        for start, stop in edges:
-            if chances[start:stop].max() >= 0.25:
-                if last and start - last[1] > 2 * self._margin:
-                    yield last
-                    last = None
-                last = (last[0] if last else start), stop
-        yield from [last] if last else []
+        runs = np.flatnonzero(np.diff(chances >= _REGION_EDGE, prepend=False, append=False)).reshape(-1, 2)
+        regions: list[tuple[int, int]] = []
+        for start, stop in runs.tolist():
+            if chances[start:stop].max() < _REGION_PEAK:
+                continue
+            if regions and start - regions[-1][1] <= 2 * self._margin:
+                start = regions.pop()[0]
+            regions.append((start, stop))
+        return regions
 
-    def _domains(self, codes: Codes) -> Iterator[Domain]:
-        single = flanks_for(len(codes), False)
+    def _scored(self, codes: Codes, path: Array, envelope: tuple[int, int]) -> Domain:
+        letters = codes[slice(*envelope)]
+        inside = forward_bits(self._ahead, flanks_for(len(codes), False), letters)
+        outside = (len(codes) - len(letters)) * flanks_for(len(codes), True).letter / math.log(2)
+
+        unmatched = len(letters) - len(path)  # these are emitted at the background's odds, of 1
+        mean_odds = (self._odds[path[:, 1]].sum(axis=0) + unmatched) / len(letters)
+        bias = float(np.log(mean_odds)[letters].sum())
+        return Domain(path, envelope, inside + outside - _bias_bits(bias), bias)
+
+    def domains(self, codes: Codes) -> Iterator[Domain]:
+        """Every domain of a target, from left to right."""
+        flanks = flanks_for(len(codes), True)
+        is_unknown = codes == UNKNOWN[self.model.alphabet]
         for start, stop in self._regions(codes):
             first = max(start - self._margin, 0)
-            paths = best_domains(self._best, flanks_for(len(codes), True), codes[first : stop + self._margin])[1]
+            paths = best_domains(self._best, flanks, codes[first : stop + self._margin])[1]
             paths = [path + np.array([first, 0]) for path in paths]
-            cuts = [(left[-1, 0] + right[0, 0] + 1) // 2 for left, right in pairwise(paths)]
-            for path, (low, high) in zip(
-                paths, pairwise([min(start, paths[0][0, 0]), *cuts, max(stop, paths[-1][-1, 0] + 1)]), strict=True
-            ):
-                inside = forward_bits(self._ahead, single, codes[low:high])
-                mean = (self._odds[path[:, 1]].sum(axis=0) + high - low - len(path)) / (high - low)
-                bias, outside = (
-                    float(np.log(mean)[codes[low:high]].sum()),
-                    (len(codes) - high + low) * single.letter / math.log(2),
-                )
-                yield Domain(path, inside + outside - _bias_bits(bias), bias)
+            for path, share in zip(paths, _envelopes((start, stop), paths), strict=True):
+                envelope = _known_part(share, path, is_unknown)
+                if envelope is not None:
+                    is_inside = (path[:, 0] >= envelope[0]) & (path[:, 0] < envelope[1])
+                    yield self._scored(codes, path[is_inside], envelope)._replace(steps=path)
 
-    def judged(self, codes: Codes, log10_most: float) -> tuple[bool, float, list[Domain]]:
-        """Whether Forward passes a target; and if its P-value is low enough in the end, its bits and domains."""
+    def judged(self, codes: Codes, least_bits: float) -> tuple[bool, float, list[Domain]]:
+        """Whether Forward passes a target; its bits; and if those are enough in the end, its domains."""
         bits = forward_bits(self._ahead, flanks_for(len(codes), True), codes)
-        if self.law.log10_chance(bits) > log10_most:
+        if bits < least_bits:
             return False, bits, []
-        domains = list(self._domains(codes))
-        bits = max([bits - _bias_bits(sum(max(each.bias, 0) for each in domains)), *(each.bits for each in domains)])
-        return True, bits, domains if self.law.log10_chance(bits) <= log10_most else []
+
+        domains = list(self.domains(codes))
+        bits -= _bias_bits(sum(max(domain.bias, 0) for domain in domains))
+        bits = max([bits, *(domain.bits for domain in domains)])
+        return True, bits, domains if bits >= least_bits else []
 
 # %% ../../nbs/profiles/22_hmm_search.ipynb #8a4bb9db
-@dataclass(frozen=True, repr=False)
-class DomainHit(Hit):
-    """One domain. `score`, in bits, and `domain_evalue` are its own; `bits` and `evalue` are the whole target's."""
+_JOINT_PER_NODE = 4  # letters on each side of the origin: room for a domain with long insertions
 
-    domain_evalue: float = math.nan
+
+def _opening(pipeline: Pipeline, codes: Codes) -> int:
+    """A place at which to open a circle, so that no domain is cut."""
+    reach = min(_JOINT_PER_NODE * len(pipeline.model.match), len(codes))
+    joint = np.concatenate([codes[-reach:], codes[:reach]])
+    for domain in pipeline.domains(joint):
+        start, stop = domain.envelope
+        if start < reach < stop:
+            return len(codes) - reach + start
+    return 0
 
 # %% ../../nbs/profiles/22_hmm_search.ipynb #870fd90f
+@dataclass(frozen=True, repr=False)
+class DomainHit(Hit):
+    """One domain of a profile HMM in a target.
+
+    `bits` and `evalue` are the domain's own. `score` is `bits` rounded, and `domain_evalue` equals `evalue`.
+    `target_bits` and `target_evalue` are those of all the domains on this strand of the target together.
+    """
+
+    domain_evalue: float = math.nan
+    target_bits: float = math.nan
+    target_evalue: float = math.nan
+
+# %% ../../nbs/profiles/22_hmm_search.ipynb #385bc4ac
 def signs_of(steps: Array, query: Codes, target: Codes) -> Array:
     """The CIGAR sign of each column, given rows of (target position, query position) for the pairs."""
     skipped = np.diff(steps, axis=0, prepend=steps[:1] - 1) - 1
@@ -107,83 +172,174 @@ def signs_of(steps: Array, query: Codes, target: Codes) -> Array:
     return np.repeat(signs.ravel(), np.column_stack([skipped, np.ones(len(steps), int)]).ravel()).astype(np.uint8)
 
 
-def _judge_all(
-    pipeline: Pipeline, targets: Packed, first: int, share: float, log10_most: float
-) -> tuple[list[tuple[int, float, list[Domain]]], dict[str, int]]:
-    """One task: the number, bits and domains of each target that passes, and the stages' counts."""
-    is_kept, law = np.diff(targets.offsets) > 0, pipeline.law
-    if share < 1:
-        is_kept &= filter_bits(pipeline.model, targets) >= law.filter - math.log(-math.log1p(-share)) / law.lambda_
-    judged = [(k, *pipeline.judged(codes_of(targets, k), log10_most)) for k in np.flatnonzero(is_kept).tolist()]
-    counts = {
-        "targets": len(is_kept),
-        "scored by Forward": len(judged),
-        "cut into domains": sum(each[1] for each in judged),
-    }
-    return [(first + k, bits, domains) for k, _, bits, domains in judged if domains], counts
-
-
 class _ByProfile(Scheme):
     """The usual matrix marks the similar letters, but did not give the score."""
 
     def __str__(self) -> str:
-        return "by a profile HMM: the score is this domain's bits; bits and E are the whole target's"
-
-
-def _alignment(query: Sequence, target: Sequence, codes: Codes, domain: Domain, strand: str, **rest: Any) -> Alignment:
-    """The consensus with one domain. `codes` are the target's, on the strand."""
-    signs = signs_of(domain.steps, rest["scheme"].alphabet.encode(query.letters), codes)
-    (start, first), (stop, last) = domain.steps[0].tolist(), (domain.steps[-1] + 1).tolist()
-    span = (start, stop) if strand == "+" else (len(codes) - stop, len(codes) - start)
-    cigar = run_lengths(signs if strand == "+" else signs[::-1].copy()).tobytes().decode()
-    return Alignment(
-        query, target, round(domain.bits, 1), (first, last), span, cigar, mode="local", strand=strand, **rest
-    )
+        return "by a profile HMM: the score is this domain's bits"
 
 # %% ../../nbs/profiles/22_hmm_search.ipynb #07793e7a
-@dataclass(frozen=True)
+_FILTER_FROM_CELLS = 1e8
+_FILTER_SHARE = 0.03  # of unrelated targets, that the filter lets through
+_TASK_CELLS = 4e6  # of Forward: a few milliseconds
+
+
+class _Passed(NamedTuple):
+    """A target whose score reaches the threshold. On a circle, the steps of its domains may run past its end."""
+
+    place: int  # among the targets of its strand
+    bits: float
+    domains: list[Domain]
+
+
+def _judge_all(
+    pipeline: Pipeline, targets: Packed, *, is_circular: Array, first: int, share: float, thresholds: Thresholds
+) -> tuple[list[_Passed], Counter[str]]:
+    """One task: the targets that pass, and how many reached each stage."""
+    is_kept = np.diff(targets.offsets) > 0
+    circles = np.flatnonzero(is_kept & is_circular).tolist()
+    openings = {place: _opening(pipeline, codes_of(targets, place)) for place in circles}
+    if share < 1:
+        gumbel_quantile = pipeline.law.filter - math.log(-math.log1p(-share)) / pipeline.law.lambda_
+        is_kept &= filter_bits(pipeline.model, targets) >= gumbel_quantile
+        is_kept[[place for place in circles if openings[place]]] = True  # the filter saw that domain in pieces
+
+    passed = []
+    counts = Counter({"targets": len(is_kept), "scored by Forward": int(is_kept.sum()), "cut into domains": 0})
+    for place in np.flatnonzero(is_kept).tolist():
+        codes = codes_of(targets, place)
+        opening = openings.get(place, 0)
+        codes = np.roll(codes, -opening) if opening else without_final_stop(codes)
+        least_bits = thresholds.target - thresholds.length_credit(len(codes))
+        was_cut, bits, domains = pipeline.judged(codes, least_bits)
+        if was_cut:
+            counts["cut into domains"] += 1
+        if opening:
+            domains = [domain._replace(steps=domain.steps + np.array([opening, 0])) for domain in domains]
+        if domains:
+            passed.append(_Passed(first + place, bits, domains))
+    return passed, counts
+
+# %% ../../nbs/profiles/22_hmm_search.ipynb #d961c3a0
+def _listed(domains: list[Domain], least_bits: float, credit: float) -> list[Domain]:
+    best = max(domain.bits for domain in domains)
+    return [
+        domain
+        for domain in domains
+        if domain.bits + credit >= least_bits and (domain.bits + credit > 0 or domain.bits == best)
+    ]
+
+
+def _placed(domain: Domain, consensus: Codes, codes: Codes, sign: str) -> tuple[tuple[int, int], tuple[int, int], str]:
+    """The span in the model, the span on the target's forward strand, and the CIGAR. `codes` read along `sign`."""
+    start, first_node = domain.steps[0].tolist()
+    stop, end_node = (domain.steps[-1] + 1).tolist()
+    letters = codes[np.arange(start, stop) % len(codes)]
+    signs = signs_of(domain.steps - np.array([start, 0]), consensus, letters)
+
+    if sign == "-":
+        start = len(codes) - stop
+        signs = signs[::-1].copy()
+    start %= len(codes)  # on a circle, only the end may lie past the origin
+    return (first_node, end_node), (start, start + len(letters)), run_lengths(signs).tobytes().decode()
+
+# %% ../../nbs/profiles/22_hmm_search.ipynb #833c9aa2
+_FAR_BEYOND_BITS = 10  # about a thousandfold in the E-value
+_SURE_EVALUE = 1e-5  # a doubtful target is not worth a warning
+
+
 class HMMSearch:
     """What the searches for all the models share."""
 
-    records: SequenceSet
-    evalue: float
-    max_hits: int
-    is_exact: bool
-    pool: Pool
-    stages: Counter[str]
+    def __init__(self, records: SequenceSet, strand: str | None, *, max_hits: int, is_exact: bool, pool: Pool) -> None:
+        self.records = records
+        self.pool = pool
+        self.stages: Counter[str] = Counter()
+        self._strand = strand
+        self._max_hits = max_hits
+        self._is_exact = is_exact
+        self._strands: dict[Alphabet, list[Strand]] = {}
+        self._told: set[str] = set()
 
-    def _passing(
-        self, pipeline: Pipeline, targets: Packed, log10_most: float
-    ) -> Iterator[tuple[int, float, list[Domain]]]:
+    def strands(self, alphabet: Alphabet) -> list[Strand]:
+        """The targets for models of this alphabet, encoded once."""
+        if alphabet not in self._strands:
+            self._strands[alphabet] = strands_of(self.records, alphabet, self._strand)
+        return self._strands[alphabet]
+
+    def size(self, alphabet: Alphabet) -> int:
+        """The number of targets, counting each strand, by which a P-value becomes an E-value."""
+        return max(sum(len(strand.numbers) for strand in self.strands(alphabet)), 1)
+
+    def _warn_once(self, subject: str, message: str) -> None:
+        if subject not in self._told:
+            self._told.add(subject)
+            warnings.warn(message, stacklevel=1)
+
+    def _passing(self, pipeline: Pipeline, strand: Strand, thresholds: Thresholds) -> Iterator[_Passed]:
         nodes = len(pipeline.model.match)
-        share = 1 if self.is_exact or nodes * float(len(targets.codes)) < 1e8 else 0.03
+        is_small = nodes * float(len(strand.targets.codes)) < _FILTER_FROM_CELLS
+        share = 1 if self._is_exact or is_small else _FILTER_SHARE
+        judge = partial(_judge_all, pipeline, share=share, thresholds=thresholds)
         tasks = [
-            partial(_judge_all, pipeline, part_of(targets, part), part.start, share, log10_most)
-            for part in runs_of(np.diff(targets.offsets), 4e6 / share / nodes)
+            partial(judge, part_of(strand.targets, run), is_circular=strand.is_circular[run], first=run.start)
+            for run in runs_of(np.diff(strand.targets.offsets), _TASK_CELLS / share / nodes)
         ]
         for passed, counts in self.pool.gathered(tasks, "searching"):
             self.stages.update(counts)
             yield from passed
 
-    def hits(self, pipeline: Pipeline, query: Sequence, strands: str) -> list[Hit]:
-        """The hits in the best targets. `query` is the model's consensus."""
-        law, scheme, found = pipeline.law, _ByProfile(alphabet=pipeline.model.alphabet), []
-        forward, log10_size = (
-            packed(self.records, scheme.alphabet),
-            math.log10(max(len(self.records), 1) * len(strands)),
+    def _domain_hits(
+        self, pipeline: Pipeline, query: Sequence, strand: Strand, thresholds: Thresholds
+    ) -> Iterator[tuple[int, DomainHit]]:
+        """The hits on one strand, each with the number of its record."""
+        alphabet = pipeline.model.alphabet
+        consensus = alphabet.encode(query.letters)
+        log10_size = math.log10(self.size(alphabet))
+        aligned = partial(
+            Alignment,
+            scheme=_ByProfile(alphabet=alphabet),
+            mode="local",
+            strand=strand.sign,
+            both_strands=len(self.strands(alphabet)) > 1,
         )
-        for strand in strands:
-            targets = forward if strand == "+" else other_strand(forward)
-            for k, bits, domains in self._passing(pipeline, targets, math.log10(self.evalue) - log10_size):
-                number, best = k if strand == "+" else len(self.records) - 1 - k, max(each.bits for each in domains)
-                record, verdict = self.records[number], Verdict(bits, law.log10_chance(bits) + log10_size)
-                how = {"scheme": scheme, "both_strands": len(strands) > 1, "_judge": verdict}
-                for domain in (each for each in domains if each.bits == best or law.log10_chance(each.bits) <= -3):
-                    aligned = _alignment(query, record, codes_of(targets, k), domain, strand, **how)
-                    hit = DomainHit(
-                        query, record, aligned, domain_evalue=10 ** (law.log10_chance(domain.bits) + log10_size)
-                    )
-                    found.append(((-bits, number, aligned.target_span), hit))
-        found.sort(key=lambda pair: pair[0])
-        kept = set(list(dict.fromkeys(key[1] for key, _ in found))[: self.max_hits])
-        return [hit for key, hit in found if key[1] in kept]
+
+        for passed in self._passing(pipeline, strand, thresholds):
+            number = int(strand.numbers[passed.place])
+            record = self.records[number]
+            codes = codes_of(strand.targets, passed.place)
+            credit = thresholds.length_credit(len(codes))
+            whole = Verdict(passed.bits + credit, pipeline.law.log10_chance(passed.bits) + log10_size)
+
+            domains = _listed(passed.domains, thresholds.domain, credit)
+            is_far_beyond = whole.bits >= thresholds.domain + _FAR_BEYOND_BITS
+            if not domains and is_far_beyond and whole.evalue <= _SURE_EVALUE:
+                self._warn_once(
+                    "weak domains",
+                    f"{record.id!r} matches {query.id!r} as a whole (E = {whole.evalue:.1g}), but none of its domains "
+                    "passes alone, so it is not listed; a higher evalue lists such targets",
+                )
+            for domain in domains:
+                own = Verdict(domain.bits + credit, pipeline.law.log10_chance(domain.bits) + log10_size)
+                place = _placed(domain, consensus, codes, strand.sign)
+                alignment = aligned(query, record, round(own.bits, 1), *place, _judge=own)
+                worth = {"domain_evalue": own.evalue, "target_bits": whole.bits, "target_evalue": whole.evalue}
+                yield number, DomainHit(query, record, alignment, None, None, **worth)
+
+    def hits(self, pipeline: Pipeline, query: Sequence, thresholds: Thresholds) -> list[Hit]:
+        """The hits in the best targets. `query` is the model's consensus."""
+        ranked = []
+        for strand in self.strands(pipeline.model.alphabet):
+            for number, hit in self._domain_hits(pipeline, query, strand, thresholds):
+                ranked.append(((-hit.target_bits, number, hit.target_span), number, hit))
+        ranked.sort(key=itemgetter(0))
+
+        numbers = list(dict.fromkeys(number for _, number, _ in ranked))
+        if len(numbers) > self._max_hits:
+            self._warn_once(
+                "max_hits",
+                f"{query.id!r} has hits in {plural(len(numbers), 'target')}, and its list is cut to the best "
+                f"{self._max_hits:,}, as any later model's will be; raise max_hits (--max-hits) to see them all",
+            )
+        kept = set(numbers[: self._max_hits])
+        return [hit for _, number, hit in ranked if number in kept]

@@ -40,6 +40,12 @@ class Calibration(NamedTuple):
         """Of a Forward score at least this high."""
         return -self.lambda_ * max(bits - self.forward, 0) / math.log(10)
 
+    def bits_for(self, chance: float) -> float:
+        """The lowest Forward score that is no likelier than this."""
+        if chance >= 1:
+            return -math.inf
+        return self.forward - math.log(max(chance, math.ulp(0))) / self.lambda_
+
 
 def calibrated(model: Parameters) -> Calibration:
     """Measure the locations. That of Forward is fitted to the top 2% of scores."""

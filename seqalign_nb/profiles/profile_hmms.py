@@ -7,14 +7,13 @@ __all__ = ['StatePath', 'ProfileHMM', 'read_hmms', 'search_hmms']
 
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #03769e8e
 import math
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +27,6 @@ from seqalign_nb.formats.reading import as_collection, is_path
 from seqalign_nb.formats.text import Source, read_text
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
 from seqalign_nb.multiple.align_multiple import align_multiple
-from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.profiles.hmm_alignment import decoded, stacked
 from seqalign_nb.profiles.hmm_building import from_alignment, node_bits, row_weights, trained
@@ -38,7 +36,8 @@ from seqalign_nb.profiles.hmm_model import MODES, Flanks, Parameters, Wiring, fl
 from seqalign_nb.profiles.hmm_paths import MATCH, best_domains, filled, state_chances
 from seqalign_nb.profiles.hmm_search import HMMSearch, Pipeline
 from seqalign_nb.profiles.hmm_statistics import Calibration, calibrated
-from seqalign_nb.runtime.errors import SeqalignError, one_of, whole_number
+from seqalign_nb.profiles.hmm_thresholds import CUTOFFS, Thresholds, cutoff_thresholds, evalue_thresholds
+from seqalign_nb.runtime.errors import SeqalignError, one_of, plural, whole_number
 from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.scoring.matrices import positive
 
@@ -242,11 +241,30 @@ def read_hmms(source: Source) -> list[ProfileHMM]:
     return [ProfileHMM._of(*each) for each in parse_hmms(read_text(source))]
 
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #870f11a3
+_DEFAULT_EVALUE = 10
+
+
+def _as_models(models: "ProfileHMM | Iterable[ProfileHMM] | Source") -> list[ProfileHMM]:
+    given: Any = read_hmms(cast(Source, models)) if is_path(models) else models
+    listed = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(hmm, ProfileHMM) for hmm in listed):
+        raise SeqalignError("expected a ProfileHMM, a list of those, or the path of one HMMER3 file")
+    return listed
+
+
+def _own_cutoffs(hmms: list[ProfileHMM], cutoff: str, evalue: float) -> list[Thresholds]:
+    cutoff = one_of("cutoff", cutoff, CUTOFFS)
+    if evalue != _DEFAULT_EVALUE:
+        raise SeqalignError("a cutoff takes the place of evalue; give one or the other")
+    return [cutoff_thresholds(hmm._model, hmm._tags, cutoff, hmm.name) for hmm in hmms]
+
+# %% ../../nbs/profiles/25_profile_hmms.ipynb #042133fc
 def search_hmms(
-    models: Any,
+    models: ProfileHMM | Iterable[ProfileHMM] | Source,
     database: Any,
     *,
-    evalue: float = 10,
+    evalue: float = _DEFAULT_EVALUE,
+    cutoff: str | None = None,
     max_hits: int = 500,
     mode: str = "local",
     method: str = "auto",
@@ -254,29 +272,51 @@ def search_hmms(
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> Hits:
-    """The domains of each model, given as objects or as a file, in a collection of sequences.
+    """The domains of each model in a collection of sequences.
 
-    A model keeps its best `max_hits` targets with E up to `evalue`. `mode` "whole" stretches each alignment over the
-    whole model; E-values are those of local mode. `method` "exact" does without the filter. DNA has both strands.
-    `executor` is as for `search`.
+    Args:
+        models: A `ProfileHMM`, a list of them, or the path of a HMMER3 file.
+        database: Sequences, or the path of a file of them.
+        evalue: List the domains whose own E-value is at most this.
+        cutoff: "ga", "tc" or "nc", to use each model's own scores for targets and domains in place of `evalue`.
+        max_hits: The most targets for each model. A warning says if a list is cut.
+        mode: "local", or "whole" to stretch each alignment over the whole model. Scores are those of local mode.
+        method: "auto", or "exact" to do without the filter.
+        strand: "plus", "minus" or "both". Default: both strands of DNA, and the one of RNA.
+        threads: Default: every core.
+        executor: As for `search`.
+
+    Returns:
+        A hit for each domain: by model, then by the score of the whole target, then by position.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid, or a model lacks the cutoff.
     """
-    given = read_hmms(models) if is_path(models) else list(models) if isinstance(models, Iterable) else [models]
-    if not all(isinstance(each, ProfileHMM) for each in given):
-        raise SeqalignError("expected a ProfileHMM, a list of those, or the path of one HMMER3 file")
-    mode, is_exact = one_of("mode", mode, MODES), one_of("method", method, ("auto", "exact")) == "exact"
-    wishes = positive("evalue", evalue), whole_number("max_hits", max_hits, 1), is_exact, Pool(threads, executor)
-    search = HMMSearch(records := as_collection(database), *wishes, Counter())
-    for alphabet in {each.alphabet for each in given}:  # so that bad input is known before the first hit is read
-        strands_for(strand, alphabet), packed(records, alphabet)
+    hmms = _as_models(models)
+    mode = one_of("mode", mode, MODES)
+    is_exact = one_of("method", method, ("auto", "exact")) == "exact"
+    evalue = positive("evalue", evalue)
+    max_hits = whole_number("max_hits", max_hits, 1)
+    cutoffs = None if cutoff is None else _own_cutoffs(hmms, cutoff, evalue)
+    pool = Pool(threads, executor)
+
+    records = as_collection(database)
+    search = HMMSearch(records, strand, max_hits=max_hits, is_exact=is_exact, pool=pool)
+    for alphabet in {hmm.alphabet for hmm in hmms}:
+        search.strands(alphabet)  # so that bad input is known before the first hit is read
         warn_if_dna(records, alphabet, "model")
 
     def answers() -> Iterator[Answer]:
-        with search.pool:
-            for each in given:
-                query = Sequence(each.consensus, each.name, description=each.description)
-                pipeline = Pipeline(each._model, each._law, mode)
-                yield Answer(query, search.hits(pipeline, query, strands_for(strand, each.alphabet)))
+        with pool:
+            for number, hmm in enumerate(hmms):
+                query = Sequence(hmm.consensus, hmm.name, description=hmm.description)
+                if cutoffs is None:
+                    thresholds = evalue_thresholds(hmm._law, evalue, search.size(hmm.alphabet))
+                else:
+                    thresholds = cutoffs[number]
+                yield Answer(query, search.hits(Pipeline(hmm._model, hmm._law, mode), query, thresholds))
 
-    size = f"{len(records):,} target{'s' * (len(records) != 1)} of {records._offsets[-1]:,} letters"
-    heading = f"{size}; profile HMM in {mode} mode; E up to {evalue:g}"
-    return Hits(answers(), f"{heading}\nscore is one domain's bits; bits and E are the whole target's", search.stages)
+    size = f"{plural(len(records), 'target')} of {records._offsets[-1]:,} letters"
+    limit = f"E up to {evalue:g}" if cutoff is None else f"scores from each model's {cutoff.upper()} cutoff"
+    heading = f"{size}; profile HMM in {mode} mode; {limit}\nscore, bits and E are each domain's own"
+    return Hits(answers(), heading, search.stages)
