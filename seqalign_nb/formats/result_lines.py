@@ -25,7 +25,8 @@ def as_prose(results: Iterable[Any]) -> Iterator[str]:
 # %% ../../nbs/formats/14_result_lines.ipynb #f07aa665
 _ATTRIBUTES = """score bits evalue strand query_span target_span cigar length
     matches mismatches gaps gap_opens identity similarity rows mode"""
-_OF_HITS = "query_id target_id query_span target_span strand query_frame target_frame domain_evalue"
+_OF_HITS = """query_id target_id query_span target_span strand query_frame target_frame
+    domain_evalue target_bits target_evalue"""
 
 
 def _entry(result: Any) -> dict[str, Any]:
