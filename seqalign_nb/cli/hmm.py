@@ -39,7 +39,7 @@ def build(
     ] = None,
     output: shared.Output = "-",
 ) -> None:
-    """Make a model of a family.
+    """Make a model of a family, or of each family in a Stockholm file.
 
     \b
     Examples:
@@ -47,7 +47,7 @@ def build(
       seqalign hmm build family.fa --train -o family.hmm
     """
     from seqalign_nb.formats.writing import writing
-    from seqalign_nb.profiles.profile_hmms import HMM_FORMATS
+    from seqalign_nb.profiles.profile_hmms import HMM_FORMATS, build_all
 
     source = alignment if alignment == "-" else Path(alignment)
     if rounds is not None and not train:
@@ -61,7 +61,7 @@ def build(
                 )
             )
         try:
-            write(sa.ProfileHMM.build(source, name=name, alphabet=alphabet))
+            write(build_all(source, name=name, alphabet=alphabet))
         except SeqalignError as error:
             raise type(error)(str(error).replace("align them first", "align them first, or add --train")) from None
 

@@ -6,19 +6,27 @@
 __all__ = []
 
 # %% ../../nbs/profiles/24_hmm_alignment.ipynb #66a0b362
+import warnings
+
 import numpy as np
 
-from seqalign_nb.core.alphabets import Codes
+from seqalign_nb.core.alphabets import DNA, Codes
+from seqalign_nb.core.sequences import SequenceSet, packed
 from seqalign_nb.multiple.profile_alignment import align_profiles, padded
 from seqalign_nb.multiple.profiles import free_gaps
-from seqalign_nb.profiles.hmm_model import Wiring, flanks_for
+from seqalign_nb.pairwise.options import on_strand
+from seqalign_nb.pairwise.packing import codes_of
+from seqalign_nb.profiles.hmm_forward import forward_bits, striped
+from seqalign_nb.profiles.hmm_model import Parameters, Wiring, flanks_for, wiring, without_final_stop
 from seqalign_nb.profiles.hmm_paths import MATCH, best_domains, state_chances
+from seqalign_nb.runtime.errors import plural
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/profiles/24_hmm_alignment.ipynb #ec054e92
 def decoded(wires: Wiring, codes: Codes, decoding: str) -> tuple[Array, Array]:
     """Rows of (letter, node) for one domain, and the probability of each."""
+    codes = without_final_stop(codes)
     flanks = flanks_for(len(codes), False)
     if decoding == "viterbi" or not len(codes):
         steps = np.concatenate([np.empty((0, 2), np.int64), *best_domains(wires, flanks, codes)[1]])
@@ -32,8 +40,8 @@ def decoded(wires: Wiring, codes: Codes, decoding: str) -> tuple[Array, Array]:
     return np.column_stack([letters, nodes]), chances[letters, nodes]
 
 # %% ../../nbs/profiles/24_hmm_alignment.ipynb #9dde2b1b
-def stacked(texts: list[str], paths: list[tuple[Array, Array]], size: int) -> tuple[list[str], Array]:
-    """The gapped rows, and the confidence of each column. Every node has a column."""
+def stacked(texts: list[str], paths: list[tuple[Array, Array]], size: int) -> tuple[list[str], Array, str]:
+    """The gapped rows, the confidence of each column, and the reference line. Every node has a column."""
     widths, sums, counts, layouts = np.zeros(size + 1, np.int64), np.zeros(size), np.zeros(size), []
     for text, (steps, chances) in zip(texts, paths, strict=True):
         places = np.append(0, steps[:, 1] + 1)  # each run of other letters follows a node, or comes first
@@ -58,5 +66,35 @@ def stacked(texts: list[str], paths: list[tuple[Array, Array]], size: int) -> tu
         row[columns] = letters
         row[columns[steps[:, 0]]] = np.frombuffer(text.upper().encode(), np.uint8)[steps[:, 0]]
         rows.append(row.tobytes().decode())
-    confidence[starts[1:-1] - 1] = np.minimum(sums / np.maximum(counts, 1), 1)
-    return rows, confidence
+
+    node_columns = starts[1:-1] - 1
+    confidence[node_columns] = np.minimum(sums / np.maximum(counts, 1), 1)
+    reference = np.full(total, ".")
+    reference[node_columns] = "x"
+    return rows, confidence, "".join(reference)
+
+# %% ../../nbs/profiles/24_hmm_alignment.ipynb #b8d4e1a1
+_CLEARLY_BETTER_BITS = 10  # odds of a thousand to one
+
+
+def warn_if_reversed(model: Parameters, records: SequenceSet) -> None:
+    """Name the DNA whose reverse complement fits the model, where it does not itself."""
+    if model.alphabet is not DNA:
+        return
+    profile = striped(wiring(model, "local"))
+    sequences = packed(records, DNA)
+
+    reversed_ids = []
+    for number, record in enumerate(records):
+        codes = codes_of(sequences, number)
+        flanks = flanks_for(len(codes), True)
+        plus = max(forward_bits(profile, flanks, codes), 0)
+        minus = forward_bits(profile, flanks, on_strand(codes, "-"))
+        if minus > 2 * plus + _CLEARLY_BETTER_BITS:  # twice, since a near palindrome fits both ways
+            reversed_ids.append(record.id)
+    if reversed_ids:
+        warnings.warn(
+            f"the model fits the other strand of {plural(len(reversed_ids), 'sequence')}, such as "
+            f"{reversed_ids[0]!r}; give the reverse complement, since rows are aligned as they are",
+            stacklevel=3,
+        )

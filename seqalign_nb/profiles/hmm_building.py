@@ -6,17 +6,29 @@
 __all__ = []
 
 # %% ../../nbs/profiles/20_hmm_building.ipynb #12b53137
-from functools import cache
-
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, Codes
+from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.multiple_alignments import GAP
-from seqalign_nb.profiles.hmm_model import BACKGROUNDS, DD, DM, II, IM, MD, MI, MM, Parameters, flanks_for, wiring
+from seqalign_nb.profiles.hmm_columns import informative_part, observed_cells
+from seqalign_nb.profiles.hmm_model import (
+    BACKGROUNDS,
+    DD,
+    DM,
+    II,
+    IM,
+    MD,
+    MI,
+    MM,
+    UNKNOWN,
+    Parameters,
+    flanks_for,
+    wiring,
+)
 from seqalign_nb.profiles.hmm_paths import DELETE, INSERT, MATCH, backward_cells, filled
+from seqalign_nb.profiles.hmm_priors import with_priors
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.scoring.information import matrix_statistics
 
 # %% ../../nbs/profiles/20_hmm_building.ipynb #45ee4287
 def letter_tallies(table: Array, weights: Array, letters: int) -> Array:
@@ -36,62 +48,49 @@ def row_weights(table: Array, letters: int) -> Array:
     return weights / weights.mean() if weights.any() else np.ones(len(table))
 
 # %% ../../nbs/profiles/20_hmm_building.ipynb #0a5d77b7
-def _counted(table: Array, letters: int) -> tuple[Array, Array]:
+_ROUNDING = 1e-9  # so that exactly half of the weight is enough
+
+
+def _transition_counts(has_letter: Array, is_observed: Array, is_node: Array, weights: Array) -> Array:
+    """`[node, kind]`: the weight of the rows that take each step from a node to the next."""
+    ends = ((0, 0), (1, 1))  # the beginning and the end act as match states
+    is_match = np.pad(has_letter[:, is_node], ends, constant_values=True)
+    is_seen = np.pad(is_observed[:, is_node], ends, "edge")
+    inserted_so_far = (has_letter & ~is_node).cumsum(axis=1)[:, is_node]
+    inserted = np.pad(np.diff(inserted_so_far), ends)  # letters beyond the outer nodes belong to the flanks
+
+    from_match = is_match[:, :-1]
+    to_match = is_match[:, 1:]
+    is_direct = inserted == 0
+    steps = {
+        MM: from_match & to_match & is_direct,
+        MI: from_match & ~is_direct,
+        MD: from_match & ~to_match & is_direct,
+        IM: to_match & ~is_direct,
+        II: np.maximum(inserted - 1, 0),
+        DM: ~from_match & to_match & is_direct,
+        DD: ~from_match & ~to_match & is_direct,
+    }
+    is_counted = is_seen[:, :-1] & is_seen[:, 1:]
+    return np.column_stack([weights @ np.where(is_counted, steps[kind], 0) for kind in sorted(steps)])
+
+
+def _counted(table: Array, alphabet: Alphabet) -> tuple[Array, Array]:
     """Counts of letters by node, and of transitions."""
-    has = table != GAP
-    is_within = (has.cumsum(axis=1) > 0) & (has[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
-    is_known = is_within | (2 * is_within.sum(axis=1, keepdims=True) >= table.shape[1])
-    weights = row_weights(table[:, 2 * has.sum(axis=0) >= is_known.sum(axis=0)], letters)
-    is_node = (2 * (weights @ has) >= weights @ is_known - 1e-9) & has.any(axis=0)
+    letters = len(BACKGROUNDS[alphabet])
+    is_observed = observed_cells(table, alphabet)
+    has_letter = is_observed & (table != GAP)
+    is_mostly_letters = 2 * has_letter.sum(axis=0) >= is_observed.sum(axis=0)
+    weights = row_weights(table[:, is_mostly_letters], letters)
+
+    is_node = has_letter.any(axis=0) & (2 * (weights @ has_letter) >= weights @ is_observed - _ROUNDING)
+    is_node |= ~is_observed.any(axis=0) & (table == UNKNOWN[alphabet]).any(axis=0)  # these keep a distance
     if not is_node.any():
         raise SeqalignError("no column of the alignment has letters in half of its rows")
-    inserted = np.diff(
-        np.pad((has & ~is_node).cumsum(axis=1)[:, np.append(np.flatnonzero(is_node), -1)], ((0, 0), (1, 0)))
-    )
-    matched, known = (
-        np.pad(has[:, is_node], ((0, 0), (1, 1)), constant_values=True),
-        np.pad(is_known[:, is_node], ((0, 0), (1, 1)), "edge"),
-    )
-    here, there, is_direct = matched[:, :-1], matched[:, 1:], inserted == 0
-    inserted[:, [0, -1]], is_direct[:, [0, -1]] = 0, True  # letters beyond the ends belong to the flanks
-    kinds = {MM: here & there & is_direct, MI: here & ~is_direct, MD: here & ~there & is_direct, IM: there & ~is_direct}
-    kinds |= {II: np.maximum(inserted - 1, 0), DM: ~here & there & is_direct, DD: ~here & ~there & is_direct}
-    moves = np.column_stack([weights @ (kinds[kind] * (known[:, :-1] & known[:, 1:])) for kind in range(7)])
-    return letter_tallies(table[:, is_node], weights, letters), moves
+    emissions = letter_tallies(table[:, is_node], weights, letters)
+    return emissions, _transition_counts(has_letter, is_observed, is_node, weights)
 
 # %% ../../nbs/profiles/20_hmm_building.ipynb #2ff0be1c
-_PRIOR_LETTERS, _PRIOR_MOVES = 5.0, np.array([0.7939, 0.0278, 0.0135, 0.1551, 0.1331, 0.9002, 0.5630])
-
-
-@cache
-def _changes(alphabet: Alphabet) -> Array:
-    """`[a, b]`: the chance of b in a relative that is aligned with a."""
-    if alphabet is DNA:
-        return np.full((4, 4), 0.15) + 0.4 * np.eye(4)
-    pairs = np.array(
-        matrix_statistics(
-            "BLOSUM62", background=dict(zip(alphabet.letters, BACKGROUNDS[alphabet], strict=False))
-        ).target_frequencies
-    )
-    return pairs / pairs.sum(axis=1, keepdims=True)
-
-
-def _with_priors(letters: Array, moves: Array, alphabet: Alphabet) -> Parameters:
-    background, totals = BACKGROUNDS[alphabet], letters.sum(axis=1, keepdims=True)
-    likely = np.where(
-        totals > 0, np.einsum("ka,ab->kb", letters / np.maximum(totals, 1e-300), _changes(alphabet)), background
-    )
-    moves = moves + _PRIOR_MOVES
-    moves[0, DD] = moves[-1, [MD, DD]] = 0  # there is no delete state before the first node, or after the last
-    moves /= np.repeat(np.add.reduceat(moves, [MM, IM, DM], axis=1), [3, 2, 2], axis=1)
-    return Parameters(
-        (letters + _PRIOR_LETTERS * likely) / (totals + _PRIOR_LETTERS),
-        np.tile(background, (len(moves), 1)),
-        moves,
-        alphabet,
-    )
-
-
 def node_bits(model: Parameters) -> Array:
     """The information of each match state."""
     return (model.match * np.log2(np.maximum(model.match, 1e-300) / BACKGROUNDS[model.alphabet])).sum(axis=1)
@@ -104,15 +103,16 @@ def _tempered(letters: Array, moves: Array, alphabet: Alphabet) -> tuple[Paramet
         middle = (low + high) / 2
         low, high = (
             (middle, high)
-            if node_bits(_with_priors(letters * middle, moves, alphabet)).mean() < wanted
+            if node_bits(with_priors(letters * middle, moves, alphabet)).mean() < wanted
             else (low, middle)
         )
-    return _with_priors(letters * high, moves * high, alphabet), high
+    return with_priors(letters * high, moves * high, alphabet), high
 
 
 def from_alignment(table: Array, alphabet: Alphabet) -> tuple[Parameters, float]:
     """The model of a table of codes, and its effective number of sequences."""
-    model, share = _tempered(*_counted(table, len(BACKGROUNDS[alphabet])), alphabet)
+    table = informative_part(table, alphabet)
+    model, share = _tempered(*_counted(table, alphabet), alphabet)
     return model, share * len(table)
 
 # %% ../../nbs/profiles/20_hmm_building.ipynb #e73e91a5
@@ -154,7 +154,7 @@ def trained(model: Parameters, sequences: list[Codes], weights: Array, rounds: i
     last = -np.inf
     for _ in range(rounds):
         letters, moves, total = _expected_counts(model, sequences, weights)
-        model = _with_priors(letters, moves, model.alphabet)
+        model = with_priors(letters, moves, model.alphabet)
         if total < last + 0.1 * len(sequences):
             break
         last = total

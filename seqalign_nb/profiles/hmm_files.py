@@ -21,7 +21,7 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import ordinary_letters
 
 # %% ../../nbs/profiles/23_hmm_files.ipynb #17767b75
-_KEPT = ("NAME", "ACC", "DESC", "MAXL", "NSEQ", "EFFN", "GA", "TC", "NC")
+_KEPT = ("NAME", "ACC", "DESC", "MAXL", "ALPH", "NSEQ", "EFFN", "GA", "TC", "NC")
 _DECIMAL = r"[-+]?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)"
 _ALPHABETS = {"amino": PROTEIN, "dna": DNA, "rna": DNA}
 
@@ -30,6 +30,11 @@ class Stored(NamedTuple):
     model: Parameters
     tags: dict[str, str]
     law: Calibration | None
+
+
+def is_rna_model(tags: dict[str, str]) -> bool:
+    """Whether the model's bases are spelled with U. It scores T and U alike either way."""
+    return tags.get("ALPH", "").upper() == "RNA"
 
 
 def _chances(text: Text, line: tuple[int, list[str]], groups: list[int]) -> Array:
@@ -144,53 +149,68 @@ def parse_hmms(text: Text) -> Iterator[Stored]:
         raise text.error(1, "this is not a HMMER3 text file; hmmconvert makes one from older and binary files")
 
 # %% ../../nbs/profiles/23_hmm_files.ipynb #505b42d6
-def hmm_text(model: Parameters, tags: dict[str, str], law: Calibration) -> str:
-    """The model in the format HMMER3/f."""
-    letters, size = "".join(sorted(ordinary_letters(model.alphabet))), len(model.match)
-    order, used, moves = model.alphabet.encode(letters), model.occupancy(), model.transitions
-    inserted = np.append(1, used) * moves[:, MI] / np.maximum(1 - moves[:, II], 1e-3)
-    composition = used @ model.match + inserted @ model.insert
+_SURE_FROM = {DNA: 0.9, PROTEIN: 0.5}  # a consensus letter this likely is in upper case, as in HMMER
+_LEAST_LEAVING = 1e-3  # keeps the expected length of an insertion finite
 
-    def line(label: object, chances: Array) -> str:
-        return f"{label:>7} " + "".join(
-            f" {abs(np.log(min(each, 1))):8.5f}" if each else f" {'*':>8}" for each in chances
-        )
 
-    facts = {tag: tags.get(tag) for tag in _KEPT[:3]} | {"LENG": str(size)}
-    facts |= {"NAME": "_".join(tags["NAME"].split()) or "model", "ACC": "_".join(tags.get("ACC", "").split())}
-    facts |= {"MAXL": tags.get("MAXL", str(2 * size + 50))} if model.alphabet is DNA else {}
-    facts |= {
-        "ALPH": "DNA" if model.alphabet is DNA else "amino",
+def _header_lines(model: Parameters, tags: dict[str, str], law: Calibration) -> list[str]:
+    kind = "amino" if model.alphabet is PROTEIN else "DNA"
+    facts = {
+        "NAME": "_".join(tags["NAME"].split()) or "model",
+        "ACC": "_".join(tags.get("ACC", "").split()),
+        "DESC": tags.get("DESC", ""),
+        "LENG": str(len(model.match)),
+        "MAXL": tags.get("MAXL", "") if model.alphabet is DNA else "",
+        "ALPH": "RNA" if is_rna_model(tags) else kind,
         "RF": "no",
         "MM": "no",
         "CONS": "yes",
         "CS": "no",
         "MAP": "no",
     }
-    lines = [
-        "HMMER3/f [seqalign-nb]",
-        *(
-            f"{tag:5} {re.sub('^#', '_#', ' '.join(value.split()))}"
-            for tag, value in (facts | {tag: tags.get(tag) for tag in _KEPT[4:]}).items()
-            if value and value.strip()
-        ),
-    ]
-    lines += [
-        f"STATS LOCAL {name:8} {place:8.4f} {law.lambda_:8.5f}"
-        for name, place in zip(("MSV", "VITERBI", "FORWARD"), law, strict=False)
-    ]
-    lines += [
-        "HMM     " + "".join(f"{each:>6}   " for each in letters),
-        " " * 8 + "".join(f"{each:>9}" for each in ("m->m", "m->i", "m->d", "i->m", "i->i", "d->m", "d->d")),
-    ]
-    lines.append(line("COMPO", composition[order] / composition.sum()))
-    for node in range(size + 1):
+    facts |= {tag: tags.get(tag, "") for tag in ("NSEQ", "EFFN", "GA", "TC", "NC")}
+
+    lines = ["HMMER3/f [seqalign-nb]"]
+    for tag, value in facts.items():
+        if words := value.split():
+            lines.append(f"{tag:5} {re.sub('^#', '_#', ' '.join(words))}")
+    for name, location in {"MSV": law.filter, "VITERBI": law.viterbi, "FORWARD": law.forward}.items():
+        lines.append(f"STATS LOCAL {name:8} {location:8.4f} {law.lambda_:8.5f}")
+    return lines
+
+
+def _composition(model: Parameters) -> Array:
+    """The frequency of each letter in what the model emits."""
+    matched = model.occupancy()
+    leaving = np.maximum(1 - model.transitions[:, II], _LEAST_LEAVING)
+    inserted = np.append(1, matched) * model.transitions[:, MI] / leaving
+    counts = matched @ model.match + inserted @ model.insert
+    return counts / counts.sum()
+
+
+def _table_line(label: object, chances: Array) -> str:
+    cells = (f" {abs(np.log(min(chance, 1))):8.5f}" if chance else f" {'*':>8}" for chance in chances)
+    return f"{label:>7} " + "".join(cells)
+
+
+def hmm_text(model: Parameters, tags: dict[str, str], law: Calibration) -> str:
+    """The model in the format HMMER3/f."""
+    letters = "".join(sorted(ordinary_letters(model.alphabet)))
+    order = model.alphabet.encode(letters)
+    consensus = model.alphabet._decode(model.match.argmax(axis=1))
+    if is_rna_model(tags):
+        letters = letters.replace("T", "U")
+        consensus = consensus.replace("T", "U")
+
+    lines = _header_lines(model, tags, law)
+    lines.append("HMM     " + "".join(f"{letter:>6}   " for letter in letters))
+    lines.append(" " * 8 + "".join(f"{kind:>9}" for kind in ("m->m", "m->i", "m->d", "i->m", "i->i", "d->m", "d->d")))
+    lines.append(_table_line("COMPO", _composition(model)[order]))
+    for node in range(len(model.match) + 1):
         if node:
             match = model.match[node - 1]
-            best, is_sure = (
-                model.alphabet.letters[match.argmax()],
-                match.max() >= (0.9 if model.alphabet is DNA else 0.5),
-            )
-            lines.append(f"{line(node, match[order])}      - {best if is_sure else best.lower()} - - -")
-        lines += [line("", model.insert[node, order]), line("", moves[node])]
+            best = consensus[node - 1] if match.max() >= _SURE_FROM[model.alphabet] else consensus[node - 1].lower()
+            lines.append(f"{_table_line(node, match[order])}      - {best} - - -")
+        lines.append(_table_line("", model.insert[node, order]))
+        lines.append(_table_line("", model.transitions[node]))
     return "\n".join([*lines, "//\n"])

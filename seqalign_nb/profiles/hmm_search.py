@@ -101,6 +101,40 @@ class Pipeline:
             regions.append((start, stop))
         return regions
 
+    def _is_one_domain(self, codes: Codes, start: int, cut: int, stop: int) -> bool:
+        """Whether two neighbouring envelopes are better taken as one domain than as two."""
+        flanks = flanks_for(len(codes), False)
+        together = forward_bits(self._ahead, flanks, codes[start:stop])
+        left = forward_bits(self._ahead, flanks, codes[start:cut])
+        right = forward_bits(self._ahead, flanks, codes[cut:stop])
+        apart = left + right - flanks.once / math.log(2)  # the null model is to be counted once
+        return together > (apart + max(left, right)) / 2
+
+    def _bridged(self, codes: Codes, left: Array, right: Array) -> Array:
+        """One path for two pieces: the best single one, or if that drops a piece, the two with a gap between."""
+        first = left[0, 0]
+        (path,) = best_domains(self._best, flanks_for(len(codes), False), codes[first : right[-1, 0] + 1])[1]
+        path = path + np.array([first, 0])
+        has_both = path[0, 0] <= left[-1, 0] and path[-1, 0] >= right[0, 0]
+        return path if has_both else np.concatenate([left, right])
+
+    def _paths(self, codes: Codes, region: tuple[int, int]) -> list[Array]:
+        """The path of each domain in a region."""
+        first = max(region[0] - self._margin, 0)
+        pieces = best_domains(self._best, flanks_for(len(codes), True), codes[first : region[1] + self._margin])[1]
+        pieces = [piece + np.array([first, 0]) for piece in pieces]
+
+        paths: list[Array] = []
+        start = 0  # of the envelope of the last path
+        for piece, (cut, stop) in zip(pieces, _envelopes(region, pieces), strict=True):
+            follows_on = bool(paths) and paths[-1][-1, 1] < piece[0, 1]
+            if follows_on and self._is_one_domain(codes, start, cut, stop):
+                paths[-1] = self._bridged(codes, paths[-1], piece)
+            else:
+                paths.append(piece)
+                start = cut
+        return paths
+
     def _scored(self, codes: Codes, path: Array, envelope: tuple[int, int]) -> Domain:
         letters = codes[slice(*envelope)]
         inside = forward_bits(self._ahead, flanks_for(len(codes), False), letters)
@@ -113,13 +147,10 @@ class Pipeline:
 
     def domains(self, codes: Codes) -> Iterator[Domain]:
         """Every domain of a target, from left to right."""
-        flanks = flanks_for(len(codes), True)
         is_unknown = codes == UNKNOWN[self.model.alphabet]
-        for start, stop in self._regions(codes):
-            first = max(start - self._margin, 0)
-            paths = best_domains(self._best, flanks, codes[first : stop + self._margin])[1]
-            paths = [path + np.array([first, 0]) for path in paths]
-            for path, share in zip(paths, _envelopes((start, stop), paths), strict=True):
+        for region in self._regions(codes):
+            paths = self._paths(codes, region)
+            for path, share in zip(paths, _envelopes(region, paths), strict=True):
                 envelope = _known_part(share, path, is_unknown)
                 if envelope is not None:
                     is_inside = (path[:, 0] >= envelope[0]) & (path[:, 0] < envelope[1])

@@ -22,21 +22,22 @@ from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.hits import Answer, Hits
 from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment
 from seqalign_nb.core.sequences import Sequence, as_sequence, owner, packed, warn_if_dna
-from seqalign_nb.formats.alignment_files import as_alignment
+from seqalign_nb.formats.alignment_files import all_alignments, as_alignment
 from seqalign_nb.formats.reading import as_collection, is_path
 from seqalign_nb.formats.text import Source, read_text
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
 from seqalign_nb.multiple.align_multiple import align_multiple
 from seqalign_nb.pairwise.packing import codes_of
-from seqalign_nb.profiles.hmm_alignment import decoded, stacked
+from seqalign_nb.profiles.hmm_alignment import decoded, stacked, warn_if_reversed
 from seqalign_nb.profiles.hmm_building import from_alignment, node_bits, row_weights, trained
-from seqalign_nb.profiles.hmm_files import hmm_text, parse_hmms
+from seqalign_nb.profiles.hmm_columns import informative_part
+from seqalign_nb.profiles.hmm_files import hmm_text, is_rna_model, parse_hmms
 from seqalign_nb.profiles.hmm_forward import forward_bits, striped
-from seqalign_nb.profiles.hmm_model import MODES, Flanks, Parameters, Wiring, flanks_for, wiring
+from seqalign_nb.profiles.hmm_model import MODES, Flanks, Parameters, Wiring, flanks_for, wiring, without_final_stop
 from seqalign_nb.profiles.hmm_paths import MATCH, best_domains, filled, state_chances
 from seqalign_nb.profiles.hmm_search import HMMSearch, Pipeline
 from seqalign_nb.profiles.hmm_statistics import Calibration, calibrated
-from seqalign_nb.profiles.hmm_thresholds import CUTOFFS, Thresholds, cutoff_thresholds, evalue_thresholds
+from seqalign_nb.profiles.hmm_thresholds import CUTOFFS, Thresholds, cutoff_tags, cutoff_thresholds, evalue_thresholds
 from seqalign_nb.runtime.errors import SeqalignError, one_of, plural, whole_number
 from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.scoring.matrices import positive
@@ -57,6 +58,7 @@ class StatePath:
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #213fe7a8
 class _Scoring:
     _model: Parameters
+    _tags: dict[str, str]
 
     def __len__(self) -> int:
         return len(self._model.match)
@@ -87,12 +89,13 @@ class _Scoring:
 
     @property
     def consensus(self) -> str:
-        """The likeliest letter of each match state."""
-        return self.alphabet._decode(self._model.match.argmax(axis=1))
+        """The likeliest letter of each match state. A model of RNA has U for T."""
+        letters = self.alphabet._decode(self._model.match.argmax(axis=1))
+        return letters.replace("T", "U") if is_rna_model(self._tags) else letters
 
     def _posed(self, sequence: Any, mode: str, is_best: bool = False) -> tuple[Wiring, Flanks, Codes]:
         record = as_sequence(sequence)
-        codes = self.alphabet.encode(record.letters, owner(record, "the sequence"))
+        codes = without_final_stop(self.alphabet.encode(record.letters, owner(record, "the sequence")))
         return wiring(self._model, mode, is_best), flanks_for(len(codes), True), codes
 
     def viterbi(self, sequence: Any, *, mode: str = "local") -> StatePath:
@@ -116,10 +119,20 @@ class _Scoring:
 
     def posteriors(self, sequence: Any, *, mode: str = "local") -> NDArray[np.float64]:
         """`[position, node]`: the probability that each match state wrote each letter."""
-        return state_chances(*self._posed(sequence, mode))[..., MATCH]
+        record = as_sequence(sequence)
+        chances = state_chances(*self._posed(record, mode))[..., MATCH]
+        return np.pad(chances, ((0, len(record) - len(chances)), (0, 0)))  # no state emits a final stop
 
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #4693a775
 HMM_FORMATS = PLAIN_FORMATS | dict.fromkeys(["text", "hmmer3"], lambda models: (each._as_text() for each in models))
+_LEAST_EFFECTIVE = 1e-3  # HMMER refuses an effective number of sequences that is written as 0
+_LEAST_WEIGHT = 1e-6  # training takes the logarithm of a weight
+
+
+def _name_for(source: object) -> str:
+    """The default name of a model: its file's, without suffixes."""
+    stem = Path(cast(str, source)).name.partition(".")[0].strip("-") if is_path(source) else ""
+    return stem or "model"
 
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #7f00da24
 class ProfileHMM(_Scoring):
@@ -128,7 +141,6 @@ class ProfileHMM(_Scoring):
     name: str
     accession: str
     description: str
-    _tags: dict[str, str]
     _given_law: Calibration | None
 
     def __init__(self, *_: Any) -> None:
@@ -142,20 +154,38 @@ class ProfileHMM(_Scoring):
         return made
 
     @classmethod
-    def _made(cls, model: Parameters, effective: float, count: int, name: str | None, source: Any) -> "ProfileHMM":
-        stem = Path(source).name.partition(".")[0].strip("-") if is_path(source) else ""
-        return cls._of(
-            model, {"NAME": str(name or stem or "model"), "NSEQ": str(count), "EFFN": f"{max(effective, 1e-3):.6f}"}
-        )
+    def _made(cls, model: Parameters, effective: float, family: MultipleAlignment, name: str) -> "ProfileHMM":
+        """A new model, with what its alignment says of the family."""
+        family_tags = dict(family._tags)
+        tags = {
+            "NAME": name,
+            "ACC": family_tags.get("AC", ""),
+            "DESC": family_tags.get("DE", ""),
+            "NSEQ": str(len(family)),
+            "EFFN": f"{max(effective, _LEAST_EFFECTIVE):.6f}",
+        }
+        if family._is_rna:
+            tags["ALPH"] = "RNA"
+        return cls._of(model, tags | cutoff_tags(family_tags, name))
 
     @classmethod
     def build(cls, alignment: Any, *, name: str | None = None, alphabet: str | Alphabet | None = None) -> "ProfileHMM":
-        """The model of a `MultipleAlignment`, of gapped rows, or of a file of them."""
-        found = as_alignment(alignment, alphabet)
-        tags = dict(found._tags)
-        made = cls._made(*from_alignment(found._codes, found.alphabet), len(found), name or tags.get("ID"), alignment)
-        made.accession, made.description = tags.get("AC", ""), tags.get("DE", "")
-        return made
+        """The model of an aligned family.
+
+        Args:
+            alignment: A `MultipleAlignment`, gapped rows, or a file of one alignment.
+            name: Default: Stockholm's ID, or else the name of the file.
+            alphabet: "dna" or "protein". Default: a guess.
+
+        Returns:
+            The model. It keeps a Stockholm file's accession, description, and GA, TC and NC cutoffs.
+
+        Raises:
+            SeqalignError: The rows are not aligned, or no column has letters in half of them.
+        """
+        family = as_alignment(alignment, alphabet)
+        name = str(name or dict(family._tags).get("ID") or _name_for(alignment))
+        return cls._made(*from_alignment(family._codes, family.alphabet), family, name)
 
     @classmethod
     def train(
@@ -167,16 +197,27 @@ class ProfileHMM(_Scoring):
         alphabet: str | Alphabet | None = None,
         threads: int | None = None,
     ) -> "ProfileHMM":
-        """The model of unaligned sequences, after up to `rounds` of Baum-Welch."""
-        rounds, start = (
-            whole_number("rounds", rounds, 1, 1000),
-            align_multiple(sequences, alphabet=alphabet, threads=threads),
-        )
-        model, table = from_alignment(start._codes, start.alphabet)[0], start._codes[(start._codes != GAP).any(axis=1)]
-        weights = np.maximum(row_weights(table, model.match.shape[1]), 1e-6)
-        return cls._made(
-            *trained(model, [row[row != GAP] for row in table], weights, rounds), len(table), name, sequences
-        )
+        """The model of an unaligned family, by Baum-Welch from a first multiple alignment.
+
+        Args:
+            sequences: Sequences, or the path of a file of them.
+            rounds: The most rounds of training.
+            name: Default: the name of the file.
+            alphabet: "dna" or "protein". Default: a guess.
+            threads: For the first alignment. Default: every core.
+
+        Raises:
+            SeqalignError: A letter or an option is not valid.
+        """
+        rounds = whole_number("rounds", rounds, 1, 1000)
+        family = align_multiple(sequences, alphabet=alphabet, threads=threads)
+        start = from_alignment(family._codes, family.alphabet)[0]
+
+        table = informative_part(family._codes, family.alphabet)
+        table = table[(table != GAP).any(axis=1)]
+        weights = np.maximum(row_weights(table, start.match.shape[1]), _LEAST_WEIGHT)
+        model, effective = trained(start, [row[row != GAP] for row in table], weights, rounds)
+        return cls._made(model, effective, family, str(name or _name_for(sequences)))
 
     @cached_property
     def _law(self) -> Calibration:
@@ -187,23 +228,35 @@ class ProfileHMM(_Scoring):
     ) -> MultipleAlignment:
         """Each sequence aligned with the model, as one domain. Letters outside match states are in lower case.
 
-        `decoding` is "posterior", for the most letters in their right states and a confidence, or "viterbi".
+        Args:
+            sequences: Sequences, or the path of a file of them.
+            mode: "whole", or "local" to let a sequence match only part of the model.
+            decoding: "posterior", for the most letters in their right states and a confidence, or "viterbi".
+            threads: Default: every core.
+
+        Returns:
+            An alignment with a column for every node. Written as Stockholm, it marks those in `#=GC RF`.
+
+        Raises:
+            SeqalignError: A letter or an option is not valid.
         """
         decoding = one_of("decoding", decoding, ("posterior", "viterbi"))
-        records, wires = as_collection(sequences), wiring(self._model, mode, decoding == "viterbi")
+        records = as_collection(sequences)
+        wires = wiring(self._model, mode, decoding == "viterbi")
         codes = packed(records, self.alphabet)
         warn_if_dna(records, self.alphabet, "model")
+        warn_if_reversed(self._model, records)
+
         with Pool(threads) as pool:
-            paths = pool.gathered(
-                [partial(decoded, wires, codes_of(codes, k), decoding) for k in range(len(records))], "aligning"
-            )
-        rows, confidence = stacked([each.letters for each in records], paths, len(self))
-        found = MultipleAlignment(
-            [replace(each, letters=row, quality=None) for each, row in zip(records, rows, strict=True)],
-            alphabet=self.alphabet,
-        )
-        found.confidence = confidence if decoding == "posterior" else None
-        return found
+            tasks = [partial(decoded, wires, codes_of(codes, k), decoding) for k in range(len(records))]
+            paths = pool.gathered(tasks, "aligning")
+        rows, confidence, reference = stacked([record.letters for record in records], paths, len(self))
+
+        gapped = [replace(record, letters=row, quality=None) for record, row in zip(records, rows, strict=True)]
+        alignment = MultipleAlignment(gapped, alphabet=self.alphabet)
+        alignment.confidence = confidence if decoding == "posterior" else None
+        alignment._tags = (("RF", reference),)
+        return alignment
 
     def search(self, database: Any, **options: Any) -> Hits:
         """The model's domains in a collection. The options are those of `search_hmms`."""
@@ -234,6 +287,23 @@ class ProfileHMM(_Scoring):
 
     def __repr__(self) -> str:
         return f"ProfileHMM({self.name!r}, {self.alphabet.name}, {len(self)} nodes, {self.information.sum():.0f} bits)"
+
+# %% ../../nbs/profiles/25_profile_hmms.ipynb #9d737447
+def build_all(source: Source, *, name: str | None, alphabet: str | None) -> list[ProfileHMM]:
+    """A model of each alignment in a file."""
+    families = all_alignments(source, alphabet)
+    if name and len(families) > 1:
+        raise SeqalignError(f"one name cannot serve {len(families)} alignments; give each a '#=GF ID' line")
+
+    hmms = []
+    for number, family in enumerate(families, 1):
+        default = _name_for(source) if len(families) == 1 else f"{_name_for(source)}_{number}"
+        own_name = name or dict(family._tags).get("ID") or default
+        try:
+            hmms.append(ProfileHMM.build(family, name=own_name))
+        except SeqalignError as error:
+            raise type(error)(f"{own_name}: {error}") from None
+    return hmms
 
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #f2c251e1
 def read_hmms(source: Source) -> list[ProfileHMM]:
