@@ -24,19 +24,42 @@ from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/profiles/24_hmm_alignment.ipynb #ec054e92
+_TOKEN_GAIN = 1e-3  # too small to move a known letter
+_TIE_BREAK = 1e-6  # a letter that gains nothing stays out of the match states
+
+
+def _viterbi_steps(wires: Wiring, codes: Codes) -> Array:
+    domains = best_domains(wires, flanks_for(len(codes), False), codes)[1]
+    return np.concatenate([np.empty((0, 2), np.int64), *domains])
+
+
+def _gains(wires: Wiring, codes: Codes, chances: Array) -> Array:
+    """`[letter, node]`: how many more letters are expected to be right if this letter is put in this match state."""
+    unmatched = 1 - chances.sum(axis=1, keepdims=True)
+    gains = chances - unmatched - _TIE_BREAK
+
+    is_unknown = ~wires.scores.any(axis=1)[codes]
+    if is_unknown.any():
+        steps = _viterbi_steps(wires, codes)
+        letters, nodes = steps[is_unknown[steps[:, 0]]].T
+        gains[letters] = _TOKEN_GAIN
+        gains[letters, nodes] += _TOKEN_GAIN
+    return gains
+
+
 def decoded(wires: Wiring, codes: Codes, decoding: str) -> tuple[Array, Array]:
     """Rows of (letter, node) for one domain, and the probability of each."""
     codes = without_final_stop(codes)
-    flanks = flanks_for(len(codes), False)
     if decoding == "viterbi" or not len(codes):
-        steps = np.concatenate([np.empty((0, 2), np.int64), *best_domains(wires, flanks, codes)[1]])
+        steps = _viterbi_steps(wires, codes)
         return steps, np.zeros(len(steps))
-    chances = state_chances(wires, flanks, codes)[..., MATCH]
-    gains = padded(padded((chances - (1 - chances.sum(axis=1, keepdims=True)) - 1e-6).T).T)
-    ours, theirs, _ = align_profiles(
+
+    chances = state_chances(wires, flanks_for(len(codes), False), codes)[..., MATCH]
+    gains = padded(padded(_gains(wires, codes, chances).T).T)
+    letter_columns, node_columns, _ = align_profiles(
         lambda rows, columns: gains[rows, columns], free_gaps(len(codes)), free_gaps(len(wires.entries))
     )
-    _, letters, nodes = np.intersect1d(ours, theirs, return_indices=True)
+    _, letters, nodes = np.intersect1d(letter_columns, node_columns, return_indices=True)
     return np.column_stack([letters, nodes]), chances[letters, nodes]
 
 # %% ../../nbs/profiles/24_hmm_alignment.ipynb #9dde2b1b
@@ -96,5 +119,16 @@ def warn_if_reversed(model: Parameters, records: SequenceSet) -> None:
         warnings.warn(
             f"the model fits the other strand of {plural(len(reversed_ids), 'sequence')}, such as "
             f"{reversed_ids[0]!r}; give the reverse complement, since rows are aligned as they are",
+            stacklevel=3,
+        )
+
+# %% ../../nbs/profiles/24_hmm_alignment.ipynb #65067799
+def warn_if_fragments(model: Parameters, records: SequenceSet) -> None:
+    """Name the sequences that are too short to be aligned with the whole model."""
+    short_ids = [record.id for record in records if 0 < 2 * len(record) < len(model.match)]
+    if short_ids:
+        warnings.warn(
+            f"the model is over twice as long as {plural(len(short_ids), 'sequence')}, such as {short_ids[0]!r}; "
+            "mode 'whole' can scatter the ends of a fragment, so use mode 'local' (--mode local)",
             stacklevel=3,
         )

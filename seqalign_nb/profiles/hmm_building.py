@@ -10,7 +10,7 @@ import numpy as np
 
 from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.multiple_alignments import GAP
-from seqalign_nb.profiles.hmm_columns import informative_part, observed_cells
+from seqalign_nb.profiles.hmm_columns import fragment_rows, informative_part, observed_cells
 from seqalign_nb.profiles.hmm_model import (
     BACKGROUNDS,
     DD,
@@ -75,8 +75,8 @@ def _transition_counts(has_letter: Array, is_observed: Array, is_node: Array, we
     return np.column_stack([weights @ np.where(is_counted, steps[kind], 0) for kind in sorted(steps)])
 
 
-def _counted(table: Array, alphabet: Alphabet) -> tuple[Array, Array]:
-    """Counts of letters by node, and of transitions."""
+def _counted(table: Array, alphabet: Alphabet, is_wanted: Array | bool = True) -> tuple[Array, Array]:
+    """Counts of letters by node, and of transitions, in the wanted rows. All rows have a say in the nodes."""
     letters = len(BACKGROUNDS[alphabet])
     is_observed = observed_cells(table, alphabet)
     has_letter = is_observed & (table != GAP)
@@ -87,6 +87,8 @@ def _counted(table: Array, alphabet: Alphabet) -> tuple[Array, Array]:
     is_node |= ~is_observed.any(axis=0) & (table == UNKNOWN[alphabet]).any(axis=0)  # these keep a distance
     if not is_node.any():
         raise SeqalignError("no column of the alignment has letters in half of its rows")
+
+    weights = np.where(is_wanted, weights, 0)
     emissions = letter_tallies(table[:, is_node], weights, letters)
     return emissions, _transition_counts(has_letter, is_observed, is_node, weights)
 
@@ -149,14 +151,27 @@ def _expected_counts(model: Parameters, sequences: list[Codes], weights: Array) 
     return letters[: len(BACKGROUNDS[model.alphabet])].T, np.maximum(moves, 0), total
 
 
-def trained(model: Parameters, sequences: list[Codes], weights: Array, rounds: int) -> tuple[Parameters, float]:
-    """The model after up to this many rounds, and its effective number of sequences."""
+_LEAST_WEIGHT = 1e-6  # the logarithm of a weight is taken
+_LEAST_GAIN = 0.1  # nats for each sequence: a round that gains less is the last
+
+
+def trained(table: Array, alphabet: Alphabet, rounds: int) -> tuple[Parameters, float]:
+    """The model after up to this many rounds from a first alignment, and its effective number of sequences."""
+    model = from_alignment(table, alphabet)[0]
+    table = informative_part(table, alphabet)
+    is_fragment = fragment_rows(table, alphabet)
+    fragment_letters, fragment_moves = _counted(table, alphabet, is_fragment)
+    sequences = [row[row != GAP] for row in table[~is_fragment]]
+    weights = np.maximum(row_weights(table, len(BACKGROUNDS[alphabet])), _LEAST_WEIGHT)[~is_fragment]
+
     last = -np.inf
     for _ in range(rounds):
         letters, moves, total = _expected_counts(model, sequences, weights)
-        model = with_priors(letters, moves, model.alphabet)
-        if total < last + 0.1 * len(sequences):
+        letters = letters + fragment_letters
+        moves = moves + fragment_moves
+        model = with_priors(letters, moves, alphabet)
+        if total < last + _LEAST_GAIN * len(sequences):
             break
         last = total
-    model, share = _tempered(letters, moves, model.alphabet)
-    return model, share * len(sequences)
+    model, share = _tempered(letters, moves, alphabet)
+    return model, share * len(table)

@@ -18,8 +18,9 @@ _RAGGED_SHARE = 0.1  # of a typical row's length: ends that differ by no more ar
 _RAGGED_COLUMNS = 2  # the same, for very short rows
 
 
-def _spanned(has_letter: Array) -> Array:
-    """`[row, column]`: whether the cell lies between the row's first letter and its last."""
+def _spanned(table: Array, alphabet: Alphabet) -> Array:
+    """`[row, column]`: whether the cell lies between the row's first known letter and its last."""
+    has_letter = (table != GAP) & (table != UNKNOWN[alphabet])
     has_begun = np.logical_or.accumulate(has_letter, axis=1)
     has_more = np.logical_or.accumulate(has_letter[:, ::-1], axis=1)[:, ::-1]
     return has_begun & has_more
@@ -32,8 +33,9 @@ def _agreed_overhang(overhangs: Array, tolerance: float) -> float:
     return typical if 2 * agreeing > len(overhangs) else 0
 
 
-def _fragments(is_spanned: Array) -> Array:
+def fragment_rows(table: Array, alphabet: Alphabet) -> Array:
     """Which rows span less than half of the family."""
+    is_spanned = _spanned(table, alphabet)
     lengths = is_spanned.sum(axis=1)
     tolerance = max(_RAGGED_SHARE * float(np.median(lengths)), _RAGGED_COLUMNS)
     before = _agreed_overhang(is_spanned.argmax(axis=1), tolerance)
@@ -44,9 +46,9 @@ def _fragments(is_spanned: Array) -> Array:
 def informative_part(table: Array, alphabet: Alphabet) -> Array:
     """A table of codes without final stops, and without the rows and the outer columns that have no known letter."""
     table = table.copy()
-    for row in table if (table == STOP).any() else ():
-        last = np.flatnonzero(row != GAP)[-1:]
-        row[last[row[last] == STOP]] = GAP
+    for row, column in np.argwhere(table == STOP):
+        if (table[row, column + 1 :] == GAP).all():
+            table[row, column] = GAP
 
     is_letter = (table != GAP) & (table != UNKNOWN[alphabet])
     if not is_letter.any():
@@ -57,7 +59,5 @@ def informative_part(table: Array, alphabet: Alphabet) -> Array:
 
 def observed_cells(table: Array, alphabet: Alphabet) -> Array:
     """`[row, column]`: whether the cell is evidence, of a letter or of a deletion."""
-    is_unknown = table == UNKNOWN[alphabet]
-    is_spanned = _spanned((table != GAP) & ~is_unknown)
-    is_beyond_fragment = _fragments(is_spanned)[:, None] & ~is_spanned
-    return ~is_unknown & ~is_beyond_fragment
+    is_beyond_fragment = fragment_rows(table, alphabet)[:, None] & ~_spanned(table, alphabet)
+    return (table != UNKNOWN[alphabet]) & ~is_beyond_fragment

@@ -39,6 +39,7 @@ from seqalign_nb.scoring.schemes import Scheme
 _REGION_EDGE = 0.1  # HMMER's rt2
 _REGION_PEAK = 0.25  # HMMER's rt1
 _BIAS_PRIOR = 1 / 256  # HMMER's omega
+_JOINING_BITS = 6  # the most that joining may lose; with this, Pfam's domains are cut much as HMMER cuts them
 
 
 class Domain(NamedTuple):
@@ -108,7 +109,8 @@ class Pipeline:
         left = forward_bits(self._ahead, flanks, codes[start:cut])
         right = forward_bits(self._ahead, flanks, codes[cut:stop])
         apart = left + right - flanks.once / math.log(2)  # the null model is to be counted once
-        return together > (apart + max(left, right)) / 2
+        weaker_adds = apart - max(left, right)
+        return apart - together < min(_JOINING_BITS, weaker_adds / 2)
 
     def _bridged(self, codes: Codes, left: Array, right: Array) -> Array:
         """One path for two pieces: the best single one, or if that drops a piece, the two with a gap between."""

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.hits import Answer, Hits
-from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment
+from seqalign_nb.core.multiple_alignments import MultipleAlignment
 from seqalign_nb.core.sequences import Sequence, as_sequence, owner, packed, warn_if_dna
 from seqalign_nb.formats.alignment_files import all_alignments, as_alignment
 from seqalign_nb.formats.reading import as_collection, is_path
@@ -28,9 +28,8 @@ from seqalign_nb.formats.text import Source, read_text
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
 from seqalign_nb.multiple.align_multiple import align_multiple
 from seqalign_nb.pairwise.packing import codes_of
-from seqalign_nb.profiles.hmm_alignment import decoded, stacked, warn_if_reversed
-from seqalign_nb.profiles.hmm_building import from_alignment, node_bits, row_weights, trained
-from seqalign_nb.profiles.hmm_columns import informative_part
+from seqalign_nb.profiles.hmm_alignment import decoded, stacked, warn_if_fragments, warn_if_reversed
+from seqalign_nb.profiles.hmm_building import from_alignment, node_bits, trained
 from seqalign_nb.profiles.hmm_files import hmm_text, is_rna_model, parse_hmms
 from seqalign_nb.profiles.hmm_forward import forward_bits, striped
 from seqalign_nb.profiles.hmm_model import MODES, Flanks, Parameters, Wiring, flanks_for, wiring, without_final_stop
@@ -126,7 +125,6 @@ class _Scoring:
 # %% ../../nbs/profiles/25_profile_hmms.ipynb #4693a775
 HMM_FORMATS = PLAIN_FORMATS | dict.fromkeys(["text", "hmmer3"], lambda models: (each._as_text() for each in models))
 _LEAST_EFFECTIVE = 1e-3  # HMMER refuses an effective number of sequences that is written as 0
-_LEAST_WEIGHT = 1e-6  # training takes the logarithm of a weight
 
 
 def _name_for(source: object) -> str:
@@ -211,12 +209,7 @@ class ProfileHMM(_Scoring):
         """
         rounds = whole_number("rounds", rounds, 1, 1000)
         family = align_multiple(sequences, alphabet=alphabet, threads=threads)
-        start = from_alignment(family._codes, family.alphabet)[0]
-
-        table = informative_part(family._codes, family.alphabet)
-        table = table[(table != GAP).any(axis=1)]
-        weights = np.maximum(row_weights(table, start.match.shape[1]), _LEAST_WEIGHT)
-        model, effective = trained(start, [row[row != GAP] for row in table], weights, rounds)
+        model, effective = trained(family._codes, family.alphabet, rounds)
         return cls._made(model, effective, family, str(name or _name_for(sequences)))
 
     @cached_property
@@ -246,6 +239,8 @@ class ProfileHMM(_Scoring):
         codes = packed(records, self.alphabet)
         warn_if_dna(records, self.alphabet, "model")
         warn_if_reversed(self._model, records)
+        if mode.lower() == "whole":
+            warn_if_fragments(self._model, records)
 
         with Pool(threads) as pool:
             tasks = [partial(decoded, wires, codes_of(codes, k), decoding) for k in range(len(records))]
