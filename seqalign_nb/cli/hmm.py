@@ -86,9 +86,8 @@ def search(
     """Find each model's domains in a database.
 
     \b
-    Examples:
+    Example:
       seqalign hmm search Pkinase.hmm proteins.fa.gz --evalue 1e-5 --format blast6
-      seqalign hmm search Pkinase.hmm proteins.fa.gz --cutoff ga
     """
     options = shared.given_options(locals(), "models", "database", "scheduler")
     from seqalign_nb.core.hits import Fleeting

@@ -38,7 +38,7 @@ def _gains(wires: Wiring, codes: Codes, chances: Array) -> Array:
     unmatched = 1 - chances.sum(axis=1, keepdims=True)
     gains = chances - unmatched - _TIE_BREAK
 
-    is_unknown = ~wires.scores.any(axis=1)[codes]
+    is_unknown = np.count_nonzero(wires.scores, axis=1)[codes] == 0
     if is_unknown.any():
         steps = _viterbi_steps(wires, codes)
         letters, nodes = steps[is_unknown[steps[:, 0]]].T
