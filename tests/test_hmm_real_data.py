@@ -341,6 +341,12 @@ def test_other_domains_of_a_circle_keep_their_places(element):
     assert not element.search([sa.Sequence(short, circular=True) for short in ("", "A", "NNN")], evalue=1e-3)
 
 
+def test_the_filter_passes_a_circle_whose_halves_are_too_weak(element):
+    circle = sa.Sequence(ELEMENT[25:50] + noise(1_000_000, 1) + ELEMENT[:25], circular=True)
+    (hit,) = element.search([circle], evalue=0.01)
+    assert hit.target_span[0] < len(circle) < hit.target_span[1]
+
+
 # Missing data
 
 

@@ -353,10 +353,10 @@ class HMMSearch:
                     "passes alone, so it is not listed; a higher evalue lists such targets",
                 )
             for domain in domains:
-                own = Verdict(domain.bits + credit, pipeline.law.log10_chance(domain.bits) + log10_size)
+                alone = Verdict(domain.bits + credit, pipeline.law.log10_chance(domain.bits) + log10_size)
                 place = _placed(domain, consensus, codes, strand.sign)
-                alignment = aligned(query, record, round(own.bits, 1), *place, _judge=own)
-                worth = {"domain_evalue": own.evalue, "target_bits": whole.bits, "target_evalue": whole.evalue}
+                alignment = aligned(query, record, round(alone.bits, 1), *place, _judge=alone)
+                worth = {"domain_evalue": alone.evalue, "target_bits": whole.bits, "target_evalue": whole.evalue}
                 yield number, DomainHit(query, record, alignment, None, None, **worth)
 
     def hits(self, pipeline: Pipeline, query: Sequence, thresholds: Thresholds) -> list[Hit]:
