@@ -126,6 +126,9 @@ class Pipeline:
         pieces = best_domains(self._best, flanks_for(len(codes), True), codes[first : region[1] + self._margin])[1]
         pieces = [piece + np.array([first, 0]) for piece in pieces]
 
+        if len(pieces) == 1:
+            return pieces
+
         paths: list[Array] = []
         start = 0  # of the envelope of the last path
         for piece, (cut, stop) in zip(pieces, _envelopes(region, pieces), strict=True):
@@ -154,7 +157,9 @@ class Pipeline:
             paths = self._paths(codes, region)
             for path, share in zip(paths, _envelopes(region, paths), strict=True):
                 envelope = _known_part(share, path, is_unknown)
-                if envelope is not None:
+                if envelope == share:
+                    yield self._scored(codes, path, share)
+                elif envelope is not None:
                     is_inside = (path[:, 0] >= envelope[0]) & (path[:, 0] < envelope[1])
                     yield self._scored(codes, path[is_inside], envelope)._replace(steps=path)
 
