@@ -39,7 +39,7 @@ def build(
     ] = None,
     output: shared.Output = "-",
 ) -> None:
-    """Make a model of a family.
+    """Make a model of a family, or of each family in a Stockholm file.
 
     \b
     Examples:
@@ -47,7 +47,7 @@ def build(
       seqalign hmm build family.fa --train -o family.hmm
     """
     from seqalign_nb.formats.writing import writing
-    from seqalign_nb.profiles.profile_hmms import HMM_FORMATS
+    from seqalign_nb.profiles.profile_hmms import HMM_FORMATS, build_all
 
     source = alignment if alignment == "-" else Path(alignment)
     if rounds is not None and not train:
@@ -61,7 +61,7 @@ def build(
                 )
             )
         try:
-            write(sa.ProfileHMM.build(source, name=name, alphabet=alphabet))
+            write(build_all(source, name=name, alphabet=alphabet))
         except SeqalignError as error:
             raise type(error)(str(error).replace("align them first", "align them first, or add --train")) from None
 
@@ -72,6 +72,7 @@ def search(
     database: shared.Database,
     literal: Annotated[bool, Option("--literal", help="DATABASE is a sequence, if no such file exists.")] = False,
     evalue: shared.Evalue = None,
+    cutoff: Annotated[str | None, option("ga, tc or nc: use each model's own scores, not --evalue.", "NAME")] = None,
     max_hits: shared.MaxHits = None,
     mode: Annotated[str | None, option("local (default), or whole to align all of the model.", "MODE")] = None,
     method: Annotated[str | None, option("auto (default), or exact to do without the filter.", "NAME")] = None,
