@@ -129,10 +129,10 @@ def test_every_copy_in_one_record_is_listed(element):
     assert len(element.search([target], evalue=1e-5)) == 600
 
 
-def test_a_target_of_only_weak_domains_is_named(element):
+def test_a_target_of_only_weak_domains_is_listed_by_its_best(element):
     target = sa.Sequence("".join(ELEMENT[:35] + noise(50, k) for k in range(8)), "repeats")
-    with pytest.warns(UserWarning, match="'repeats' matches 'element' as a whole"):
-        assert not element.search([target], evalue=1e-15)
+    (hit,) = element.search([target], evalue=1e-15)
+    assert hit.target_evalue < 1e-15 < hit.evalue == min(each.evalue for each in element.search([target]))
 
 
 # Fragments

@@ -77,6 +77,7 @@ def search(
     mode: Annotated[str | None, option("local (default), or whole to align all of the model.", "MODE")] = None,
     method: Annotated[str | None, option("auto (default), or exact to do without the filter.", "NAME")] = None,
     strand: shared.BothStrands = None,
+    discount_repeats: shared.DiscountRepeats = None,
     rows: shared.Rows = False,
     threads: shared.Threads = None,
     scheduler: shared.Scheduler = None,

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,8 @@ from seqalign_nb.runtime.errors import plural
 from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import Scheme
+from seqalign_nb.stats.discounts import Columns, profile_loss
+from seqalign_nb.stats.repeats import repeat_model
 
 # %% ../../nbs/profiles/22_hmm_search.ipynb #a6a7d6ae
 _REGION_EDGE = 0.1  # HMMER's rt2
@@ -47,10 +49,13 @@ class Domain(NamedTuple):
     envelope: tuple[int, int]
     bits: float
     bias: float  # the second null model's log-odds, in nats
+    discount: float  # what the path owes to repeats and biased stretches, in nats
 
 
-def _bias_bits(nats: float) -> float:
-    return float(np.logaddexp(0, nats + math.log(_BIAS_PRIOR))) / math.log(2)
+def _correction_bits(bias: float, discount: float) -> float:
+    """What to take from a score, given the nats of the two corrections."""
+    by_second_null = float(np.logaddexp(0, bias + math.log(_BIAS_PRIOR)))
+    return max(by_second_null, discount) / math.log(2)
 
 
 def _envelopes(region: tuple[int, int], paths: list[Array]) -> Iterator[tuple[int, int]]:
@@ -80,14 +85,16 @@ def _known_part(envelope: tuple[int, int], path: Array, is_unknown: Array) -> tu
 class Pipeline:
     """A model, laid out for each stage."""
 
-    def __init__(self, model: Parameters, law: Calibration, mode: str) -> None:
+    def __init__(self, model: Parameters, law: Calibration, mode: str, discount_repeats: bool) -> None:
         self.model = model
         self.law = law
         local = wiring(model, "local")
         self._ahead = striped(local)
         self._behind = striped(local.reversed())
         self._best = wiring(model, mode, is_best=True)
-        self._odds = np.exp(local.scores.T)
+        self._nats = np.ascontiguousarray(local.scores.T, np.float64)  # [node, letter]
+        self._odds = np.exp(self._nats)
+        self._discount_repeats = discount_repeats
         self._margin = len(model.match) if mode == "whole" else 0  # a whole path may reach beyond its region
 
     def _regions(self, codes: Codes) -> list[tuple[int, int]]:
@@ -148,7 +155,15 @@ class Pipeline:
         unmatched = len(letters) - len(path)  # these are emitted at the background's odds, of 1
         mean_odds = (self._odds[path[:, 1]].sum(axis=0) + unmatched) / len(letters)
         bias = float(np.log(mean_odds)[letters].sum())
-        return Domain(path, envelope, inside + outside - _bias_bits(bias), bias)
+        discount = self._discount(codes, path) if self._discount_repeats else 0.0
+        return Domain(path, envelope, inside + outside - _correction_bits(bias, discount), bias, discount)
+
+    def _discount(self, codes: Codes, path: Array) -> float:
+        """The nats that a path's emissions owe to repeats. Its transitions are the same with or without them."""
+        positions = path[:, 0].copy()
+        nodes = path[:, 1].copy()
+        columns = Columns(positions, nodes, self._nats[nodes, codes[positions]])
+        return profile_loss(codes, columns, self._odds, repeat_model(self.model.alphabet))
 
     def domains(self, codes: Codes) -> Iterator[Domain]:
         """Every domain of a target, from left to right."""
@@ -170,7 +185,8 @@ class Pipeline:
             return False, bits, []
 
         domains = list(self.domains(codes))
-        bits -= _bias_bits(sum(max(domain.bias, 0) for domain in domains))
+        bias = sum(max(domain.bias, 0) for domain in domains)
+        bits -= _correction_bits(bias, sum(domain.discount for domain in domains))
         bits = max([bits, *(domain.bits for domain in domains)])
         return True, bits, domains if bits >= least_bits else []
 
@@ -259,13 +275,19 @@ def _judge_all(
     return passed, counts
 
 # %% ../../nbs/profiles/22_hmm_search.ipynb #d961c3a0
-def _listed(domains: list[Domain], least_bits: float, credit: float) -> list[Domain]:
-    best = max(domain.bits for domain in domains)
-    return [
-        domain
-        for domain in domains
-        if domain.bits + credit >= least_bits and (domain.bits + credit > 0 or domain.bits == best)
-    ]
+def _listed(domains: list[Domain], thresholds: Thresholds, credit: float) -> list[Domain]:
+    """The domains to report, of a target that has passed."""
+    best = max(domains, key=attrgetter("bits"))
+    listed = []
+    for domain in domains:
+        passes = domain.bits + credit >= thresholds.domain
+        if domain is best:
+            is_listed = passes or thresholds.lists_best_domain
+        else:
+            is_listed = passes and domain.bits + credit > 0
+        if is_listed:
+            listed.append(domain)
+    return listed
 
 
 def _placed(domain: Domain, consensus: Codes, codes: Codes, sign: str) -> tuple[tuple[int, int], tuple[int, int], str]:
@@ -282,10 +304,6 @@ def _placed(domain: Domain, consensus: Codes, codes: Codes, sign: str) -> tuple[
     return (first_node, end_node), (start, start + len(letters)), run_lengths(signs).tobytes().decode()
 
 # %% ../../nbs/profiles/22_hmm_search.ipynb #833c9aa2
-_FAR_BEYOND_BITS = 10  # about a thousandfold in the E-value
-_SURE_EVALUE = 1e-5  # a doubtful target is not worth a warning
-
-
 class HMMSearch:
     """What the searches for all the models share."""
 
@@ -297,7 +315,7 @@ class HMMSearch:
         self._max_hits = max_hits
         self._is_exact = is_exact
         self._strands: dict[Alphabet, list[Strand]] = {}
-        self._told: set[str] = set()
+        self._has_told_of_cut = False
 
     def strands(self, alphabet: Alphabet) -> list[Strand]:
         """The targets for models of this alphabet, encoded once."""
@@ -308,11 +326,6 @@ class HMMSearch:
     def size(self, alphabet: Alphabet) -> int:
         """The number of targets, counting each strand, by which a P-value becomes an E-value."""
         return max(sum(len(strand.numbers) for strand in self.strands(alphabet)), 1)
-
-    def _warn_once(self, subject: str, message: str) -> None:
-        if subject not in self._told:
-            self._told.add(subject)
-            warnings.warn(message, stacklevel=1)
 
     def _passing(self, pipeline: Pipeline, strand: Strand, thresholds: Thresholds) -> Iterator[_Passed]:
         nodes = len(pipeline.model.match)
@@ -349,15 +362,7 @@ class HMMSearch:
             credit = thresholds.length_credit(len(codes))
             whole = Verdict(passed.bits + credit, pipeline.law.log10_chance(passed.bits) + log10_size)
 
-            domains = _listed(passed.domains, thresholds.domain, credit)
-            is_far_beyond = whole.bits >= thresholds.domain + _FAR_BEYOND_BITS
-            if not domains and is_far_beyond and whole.evalue <= _SURE_EVALUE:
-                self._warn_once(
-                    "weak domains",
-                    f"{record.id!r} matches {query.id!r} as a whole (E = {whole.evalue:.1g}), but none of its domains "
-                    "passes alone, so it is not listed; a higher evalue lists such targets",
-                )
-            for domain in domains:
+            for domain in _listed(passed.domains, thresholds, credit):
                 alone = Verdict(domain.bits + credit, pipeline.law.log10_chance(domain.bits) + log10_size)
                 place = _placed(domain, consensus, codes, strand.sign)
                 alignment = aligned(query, record, round(alone.bits, 1), *place, _judge=alone)
@@ -373,11 +378,12 @@ class HMMSearch:
         ranked.sort(key=itemgetter(0))
 
         numbers = list(dict.fromkeys(number for _, number, _ in ranked))
-        if len(numbers) > self._max_hits:
-            self._warn_once(
-                "max_hits",
+        if len(numbers) > self._max_hits and not self._has_told_of_cut:
+            self._has_told_of_cut = True
+            warnings.warn(
                 f"{query.id!r} has hits in {plural(len(numbers), 'target')}, and its list is cut to the best "
                 f"{self._max_hits:,}, as any later model's will be; raise max_hits (--max-hits) to see them all",
+                stacklevel=1,
             )
         kept = set(numbers[: self._max_hits])
         return [hit for _, number, hit in ranked if number in kept]

@@ -34,6 +34,7 @@ class Thresholds(NamedTuple):
     target: float
     domain: float
     window: float = math.inf
+    lists_best_domain: bool = False  # of a target that passes, even if that domain does not
 
     def length_credit(self, length: int) -> float:
         """The bits that a target of this length gets back."""
@@ -43,7 +44,7 @@ class Thresholds(NamedTuple):
 def evalue_thresholds(law: Calibration, evalue: float, searched: int) -> Thresholds:
     """The scores that chance reaches `evalue` times in `searched` targets."""
     bits = law.bits_for(evalue / searched)
-    return Thresholds(bits, bits)
+    return Thresholds(bits, bits, lists_best_domain=True)
 
 # %% ../../nbs/profiles/26_hmm_thresholds.ipynb #930fb07f
 def _two_scores(line: str) -> tuple[float, float] | None:

@@ -334,6 +334,7 @@ def search_hmms(
     mode: str = "local",
     method: str = "auto",
     strand: str | None = None,
+    discount_repeats: bool = True,
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> Hits:
@@ -342,12 +343,14 @@ def search_hmms(
     Args:
         models: A `ProfileHMM`, a list of them, or the path of a HMMER3 file.
         database: Sequences, or the path of a file of them.
-        evalue: List the domains whose own E-value is at most this.
+        evalue: List the domains whose own E-value is at most this. A target that reaches it only by the sum of its
+            domains is listed by the best of them.
         cutoff: "ga", "tc" or "nc", to use each model's own scores for targets and domains in place of `evalue`.
         max_hits: The most targets for each model. A warning says if a list is cut.
         mode: "local", or "whole" to stretch each alignment over the whole model. Scores are those of local mode.
         method: "auto", or "exact" to do without the filter.
         strand: "plus", "minus" or "both". Default: both strands of DNA, and the one of RNA.
+        discount_repeats: Whether to take away what a score owes to tandem repeats and biased stretches.
         threads: Default: every core.
         executor: As for `search`.
 
@@ -379,7 +382,8 @@ def search_hmms(
                     thresholds = evalue_thresholds(hmm._law, evalue, search.size(hmm.alphabet))
                 else:
                     thresholds = cutoffs[number]
-                yield Answer(query, search.hits(Pipeline(hmm._model, hmm._law, mode), query, thresholds))
+                pipeline = Pipeline(hmm._model, hmm._law, mode, bool(discount_repeats))
+                yield Answer(query, search.hits(pipeline, query, thresholds))
 
     size = f"{plural(len(records), 'target')} of {records._offsets[-1]:,} letters"
     limit = f"E up to {evalue:g}" if cutoff is None else f"scores from each model's {cutoff.upper()} cutoff"
