@@ -2455,6 +2455,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                         'seqalign_nb/profiles/hmm_search.py'),
                                                  'seqalign_nb.profiles.hmm_search.Pipeline._scored': ( 'profiles/hmm_search.html#pipeline._scored',
                                                                                                        'seqalign_nb/profiles/hmm_search.py'),
+                                                 'seqalign_nb.profiles.hmm_search.Pipeline._second_null': ( 'profiles/hmm_search.html#pipeline._second_null',
+                                                                                                            'seqalign_nb/profiles/hmm_search.py'),
                                                  'seqalign_nb.profiles.hmm_search.Pipeline.domains': ( 'profiles/hmm_search.html#pipeline.domains',
                                                                                                        'seqalign_nb/profiles/hmm_search.py'),
                                                  'seqalign_nb.profiles.hmm_search.Pipeline.judged': ( 'profiles/hmm_search.html#pipeline.judged',

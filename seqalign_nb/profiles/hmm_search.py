@@ -41,6 +41,7 @@ from seqalign_nb.stats.repeats import repeat_model
 _REGION_EDGE = 0.1  # HMMER's rt2
 _REGION_PEAK = 0.25  # HMMER's rt1
 _BIAS_PRIOR = 1 / 256  # HMMER's omega
+_MATCHED_BY_OTHER_PATHS = 0.7  # of an envelope's letters outside its best path; set so that reversed proteins fail
 _JOINING_BITS = 6  # the most that joining may lose; with this, Pfam's domains are cut much as HMMER cuts them
 
 
@@ -94,6 +95,7 @@ class Pipeline:
         self._best = wiring(model, mode, is_best=True)
         self._nats = np.ascontiguousarray(local.scores.T, np.float64)  # [node, letter]
         self._odds = np.exp(self._nats)
+        self._mean_odds = self._odds.mean(axis=0)
         self._discount_repeats = discount_repeats
         self._margin = len(model.match) if mode == "whole" else 0  # a whole path may reach beyond its region
 
@@ -152,11 +154,21 @@ class Pipeline:
         inside = forward_bits(self._ahead, flanks_for(len(codes), False), letters)
         outside = (len(codes) - len(letters)) * flanks_for(len(codes), True).letter / math.log(2)
 
-        unmatched = len(letters) - len(path)  # these are emitted at the background's odds, of 1
-        mean_odds = (self._odds[path[:, 1]].sum(axis=0) + unmatched) / len(letters)
-        bias = float(np.log(mean_odds)[letters].sum())
+        bias = float(np.log(self._second_null(path, len(letters)))[letters].sum())
         discount = self._discount(codes, path) if self._discount_repeats else 0.0
         return Domain(path, envelope, inside + outside - _correction_bits(bias, discount), bias, discount)
+
+    def _second_null(self, path: Array, envelope_length: int) -> Array:
+        """The mean odds of each letter over an envelope."""
+        used_odds = self._odds[path[:, 1]].mean(axis=0)
+        unmatched_odds = np.ones(len(used_odds))  # the background's
+        if self._discount_repeats:
+            # Other paths match these letters, some to the nodes that this path uses, and some to any.
+            likely_odds = (used_odds + self._mean_odds) / 2
+            unmatched_odds += _MATCHED_BY_OTHER_PATHS * (likely_odds - 1)
+
+        matched = len(path) / envelope_length
+        return matched * used_odds + (1 - matched) * unmatched_odds
 
     def _discount(self, codes: Codes, path: Array) -> float:
         """The nats that a path's emissions owe to repeats. Its transitions are the same with or without them."""
@@ -187,6 +199,8 @@ class Pipeline:
         domains = list(self.domains(codes))
         bias = sum(max(domain.bias, 0) for domain in domains)
         bits -= _correction_bits(bias, sum(domain.discount for domain in domains))
+        if any(domain.discount > 0 for domain in domains):
+            bits = min(bits, sum(max(domain.bits, 0) for domain in domains))
         bits = max([bits, *(domain.bits for domain in domains)])
         return True, bits, domains if bits >= least_bits else []
 

@@ -37,7 +37,7 @@ class _Family(NamedTuple):
 
 _FAMILIES = {
     PROTEIN: (
-        _Family(longest_period=16, fidelity=0.3, entry=0.002, falloff=0.9),
+        _Family(longest_period=16, fidelity=0.35, entry=0.003, falloff=0.9),
         _Family(longest_period=64, fidelity=0.9, entry=0.0005, falloff=1.0),
     ),
     DNA: (
