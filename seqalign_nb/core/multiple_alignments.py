@@ -10,7 +10,7 @@ from collections import abc
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, overload
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,8 @@ from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.records import SetOnce
 
 GAP = 31
+# What Stockholm says of a family, as (tag, text): ID, AC, DE, GA, TC and NC, and RF, which has a mark for each column.
+Tags: TypeAlias = tuple[tuple[str, str], ...]
 
 # %% ../../nbs/core/11_multiple_alignments.ipynb #e0121da4
 def _table_of(records: SequenceSet, alphabet: Alphabet) -> NDArray[np.uint8]:
@@ -108,7 +110,7 @@ class MultipleAlignment(_Columns, abc.Sequence[Sequence]):
     method: str | None = None
     scheme: Any = None
     confidence: NDArray[np.float64] | None = None
-    _tags: tuple[tuple[str, str], ...] = ()  # what a Stockholm file says of the family
+    _tags: Tags = ()
     _scorer: Callable[["MultipleAlignment"], float] | None = None
 
     def __init__(self, rows: Iterable[SequenceLike], *, alphabet: str | Alphabet | None = None) -> None:
@@ -152,6 +154,8 @@ class MultipleAlignment(_Columns, abc.Sequence[Sequence]):
         found = MultipleAlignment([row[parts[1]] for row in self._records[parts[0]]], alphabet=self.alphabet)
         if self.confidence is not None and found.ids == self.ids:
             found.confidence = self.confidence[parts[1]]
+        # A part is not the family, and has neither its name nor its cutoffs. Its columns keep their marks.
+        found._tags = tuple((tag, marks[parts[1]]) for tag, marks in self._tags if tag == "RF")
         return found
 
     def __contains__(self, key: object) -> bool:

@@ -14,7 +14,7 @@ from itertools import pairwise
 from typing import Any
 
 from seqalign_nb.core.alphabets import Alphabet
-from seqalign_nb.core.multiple_alignments import MultipleAlignment
+from seqalign_nb.core.multiple_alignments import MultipleAlignment, Tags
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.formats.annotated import FIRST_LINE
 from seqalign_nb.formats.database_files import is_database_file, stored_records
@@ -129,7 +129,7 @@ def _stockholm(text: Text, lines: list[tuple[int, str]]) -> list[Sequence]:
     if end is None:
         raise text.error(lines[-1][0], "a Stockholm alignment ends with '//'; is the file cut short?")
     if extra := [number for number, line in lines[end + 1 :] if not line.startswith("#") and not _is_prose(line)]:
-        raise text.error(extra[0], "more follows the alignment's '//'; keep one alignment to a file")
+        raise text.error(extra[0], "more follows the alignment's '//', with no '# STOCKHOLM 1.0' above it")
     blocks = _blocks(text, [_row(text, number, line) for number, line in lines[:end] if not line.startswith("#")])
     notes: dict[str, list[str]] = {}
     for _, line in lines[:end]:
@@ -143,6 +143,41 @@ def _stockholm(text: Text, lines: list[tuple[int, str]]) -> list[Sequence]:
         Sequence(str(row.seq), name, description=" ".join(notes.get(name, ())))
         for row, name in zip(rows, names, strict=True)
     ]
+
+# %% ../../nbs/formats/10_alignment_files.ipynb #b65b13d1
+def _family_tags(text: Text, columns: int) -> Tags:
+    """What one Stockholm alignment says of its family."""
+    values: dict[str, list[str]] = {}
+    for tag, value in re.findall(r"(?m)^[ \t]*#=GF[ \t]+(ID|AC|DE|GA|TC|NC)[ \t]+(.*\S)", text.content):
+        values.setdefault(tag, []).append(value)
+    tags = [(tag, " ".join(lines) if tag == "DE" else lines[-1]) for tag, lines in values.items()]
+
+    pieces = list(re.finditer(r"(?m)^[ \t]*#=GC[ \t]+RF[ \t]+(.*\S)", text.content))
+    reference = "".join("".join(piece[1].split()) for piece in pieces)
+    if pieces and len(reference) == columns:
+        tags.append(("RF", reference))
+    elif pieces:
+        number = text.content.count("\n", 0, pieces[0].start()) + 1
+        cause = f"the RF line has {len(reference)} columns and the rows have {columns}, so it is ignored"
+        warnings.warn(str(text.error(number, cause)), stacklevel=1)
+    return tuple(tags)
+
+# %% ../../nbs/formats/10_alignment_files.ipynb #7e44823c
+def _stockholm_parts(text: Text) -> list[Text]:
+    """A Stockholm file, cut before each header that follows a closing `//`."""
+    starts = [0]
+    is_closed = False
+    for mark in re.finditer(r"(?im)^[ \t]*(?:(?P<end>//)[ \t]*$|#[ \t]*STOCKHOLM[ \t]+\d)", text.content):
+        if is_closed and not mark["end"]:
+            starts.append(mark.start())
+        is_closed = bool(mark["end"])
+
+    parts = []
+    lines_before = text.lines_before
+    for start, stop in pairwise([*starts, len(text.content)]):
+        parts.append(Text(text.name, text.content[start:stop], lines_before))
+        lines_before += text.content.count("\n", start, stop)
+    return parts
 
 # %% ../../nbs/formats/10_alignment_files.ipynb #75b035ca
 def _unwrapped(lines: list[tuple[int, str]], columns: int, name_end: Callable[[str], int]) -> list[tuple[int, str]]:
@@ -240,7 +275,10 @@ def _read_blocks(text: Text, start: int, kind: str) -> list[Sequence]:
     lines = [(number, line) for number, line in every if number >= start and line.strip("`")]
     for number, line in lines[1:] if kind != "msf" else ():
         if line == lines[0][1] or (kind != "clustal" and _kind_of(line, kind)):
-            raise text.error(number, "a second alignment starts here; keep one alignment to a file")
+            advice = "keep one alignment to a file"
+            if kind == "stockholm":
+                advice += ", or give the file to 'seqalign hmm build', which takes several"
+            raise text.error(number, f"a second alignment starts here; {advice}")
     return _READERS[kind](text, lines)
 
 # %% ../../nbs/formats/10_alignment_files.ipynb #3de8112f
@@ -276,6 +314,21 @@ def _check_title(text: Text, columns: int) -> None:
             raise text.error(number, f"{excerpt(line)} has no header; put a line that starts with '>' above it")
 
 # %% ../../nbs/formats/10_alignment_files.ipynb #24009a8e
+def _alignment_in(text: Text, format: str | None, alphabet: str | Alphabet | None) -> MultipleAlignment:
+    rows = SequenceSet(_rows_of(text, format))
+    try:
+        alignment = MultipleAlignment(rows, alphabet=alphabet)
+    except SeqalignError as error:
+        raise _located(error, rows, text) from None
+
+    header = _header(text, format)
+    if not header:
+        _check_title(text, alignment.length)
+    elif header[1] == "stockholm":
+        alignment._tags = _family_tags(text, alignment.length)
+    return alignment
+
+# %% ../../nbs/formats/10_alignment_files.ipynb #763b23a0
 def read_alignment(
     source: Source, *, format: str | None = None, alphabet: str | Alphabet | None = None
 ) -> MultipleAlignment:
@@ -284,18 +337,10 @@ def read_alignment(
     `format` is "fasta", "clustal", "stockholm", "phylip" or "msf", and by default is found from the content. Raises
     `SeqalignError`, naming the file and the cause.
     """
-    named, text = None if format is None else one_of("format", format, ("fasta", *_READERS)), read_text(source)
-    rows = SequenceSet(_rows_of(text, named))
-    try:
-        found = MultipleAlignment(rows, alphabet=alphabet)
-    except SeqalignError as error:
-        raise _located(error, rows, text) from None
-    if not _header(text, named):
-        _check_title(text, found.length)
-    found._tags = tuple(re.findall(r"(?m)^[ \t]*#=GF[ \t]+(ID|AC|DE)[ \t]+(.*\S)", text.content))
-    return found
+    named = None if format is None else one_of("format", format, ("fasta", *_READERS))
+    return _alignment_in(read_text(source), named, alphabet)
 
-# %% ../../nbs/formats/10_alignment_files.ipynb #763b23a0
+# %% ../../nbs/formats/10_alignment_files.ipynb #baaeb86c
 def read_rows(source: Source) -> SequenceSet:
     """The records of a file of sequences or of an alignment, with any gaps that they have."""
     if is_database_file(source):
@@ -324,3 +369,13 @@ def as_alignment(thing: Any, alphabet: str | Alphabet | None = None) -> Multiple
     if is_path(thing) or hasattr(thing, "read"):
         return read_alignment(thing, alphabet=alphabet)
     return MultipleAlignment(thing, alphabet=alphabet)
+
+
+def all_alignments(source: Any, alphabet: str | Alphabet | None = None) -> list[MultipleAlignment]:
+    """Every alignment in a Stockholm file, in order; or the one in anything else that `as_alignment` takes."""
+    if not (is_path(source) or hasattr(source, "read")):
+        return [as_alignment(source, alphabet)]
+    text = read_text(source)
+    header = _header(text, None)
+    parts = _stockholm_parts(text) if header and header[1] == "stockholm" else [text]
+    return [_alignment_in(part, None, alphabet) for part in parts]

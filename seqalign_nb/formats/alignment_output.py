@@ -46,13 +46,23 @@ def _clustal(alignment: MultipleAlignment) -> str:
 
 
 def _stockholm(alignment: MultipleAlignment) -> str:
-    names, rows = distinct_names(alignment), list(alignment.rows)
-    descriptions = zip(names, (" ".join(row.description.split()) for row in alignment), strict=True)
-    notes = "".join(f"#=GS {name} DE {description}\n" for name, description in descriptions if description)
+    names = distinct_names(alignment)
+    rows = list(alignment.rows)
+    tags = dict(alignment._tags)
+    reference = tags.pop("RF", None)
+
+    notes = [f"#=GF {tag} {value}\n" for tag, value in tags.items()]
+    for name, row in zip(names, alignment, strict=True):
+        if description := " ".join(row.description.split()):
+            notes.append(f"#=GS {name} DE {description}\n")
+
     if alignment.confidence is not None:
         names.append("#=GC PP_cons")
         rows.append("".join("0123456789*"[int(10 * each + 0.5)] for each in alignment.confidence))
-    return f"# STOCKHOLM 1.0\n{notes}\n{_lines(names, rows)}//\n"
+    if reference is not None:
+        names.append("#=GC RF")
+        rows.append(reference)
+    return f"# STOCKHOLM 1.0\n{''.join(notes)}\n{_lines(names, rows)}//\n"
 
 
 def _phylip(alignment: MultipleAlignment) -> str:
