@@ -36,7 +36,7 @@ DEFAULTS = {
     "evalue": (10, {"compare": 1e-5, "discover_motifs": None}),
     "table": (1, {"find_genes": 11}),
     "mask": ("all", {"dots": "none"}),
-    "strand": ("both", dict.fromkeys(PAIR.split(), "plus")),
+    "strand": ("both", dict.fromkeys([*PAIR.split(), "align_multiple"], "plus")),
     "mode": ("global", dict.fromkeys(["significance", "search_hmms", "align_spliced", "align_translated"], "local")),
 }
 

@@ -45,6 +45,9 @@ def msa(
         str | None, option("OPEN,EXTEND. Scales the method's costs. Default: 11,1, or 5,2 for DNA.", "GAP")
     ] = None,
     alphabet: shared.Molecule = None,
+    strand: Annotated[
+        str | None, option("For DNA: plus (default), or both, to turn sequences that fit better reversed.", "STRAND")
+    ] = None,
     to: Annotated[str | None, option("Add the sequences to this alignment, whose columns are kept.", "FILE")] = None,
     keep: Annotated[bool, Option("--keep", help="With --to: the input is an alignment, to be kept too.")] = False,
     anchor: Annotated[
@@ -62,6 +65,7 @@ def msa(
     \b
     Examples:
       seqalign msa family.fa -o family.sto
+      seqalign msa contigs.fa --strand both
       seqalign msa new.fa --to family.sto --format fasta
       seqalign msa family.fa --anchor HBA_HUMAN:87,MYG_HUMAN:93
     """
@@ -80,7 +84,7 @@ def msa(
         writing(output, format, MULTIPLE_FORMATS) as write,
         writing(tree_output or "-", None, tree_formats) as write_tree,
     ):
-        records = sa.read_alignment(sequences, alphabet=alphabet) if keep else read_rows(sequences)
+        records = sa.read_alignment(sequences, alphabet=alphabet) if keep else read_rows(sequences, alphabet)
         write(found := sa.align_multiple(records, anchors=anchors, **options))
         if tree_output is not None:
             is_repeated = len(set(found.ids)) < len(found)  # the leaves are then numbered as in Clustal

@@ -6,6 +6,7 @@
 __all__ = ['MultipleAlignment']
 
 # %% ../../nbs/core/11_multiple_alignments.ipynb #7cd53271
+import warnings
 from collections import abc
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -17,15 +18,107 @@ from numpy.typing import NDArray
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, census, guess_alphabet, is_rna, molecule
 from seqalign_nb.core.multiple_views import many_rows_as_html, many_rows_as_text
-from seqalign_nb.core.sequences import Sequence, SequenceLike, SequenceSet, is_sequence, owner
+from seqalign_nb.core.sequences import Sequence, SequenceLike, SequenceSet, as_sequence, is_sequence, owner
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.records import SetOnce
 
 GAP = 31
+MISSING = {DNA: "N", PROTEIN: "X"}  # the letter that says nothing about a position
 # What Stockholm says of a family, as (tag, text): ID, AC, DE, GA, TC and NC, and RF, which has a mark for each column.
 Tags: TypeAlias = tuple[tuple[str, str], ...]
 
 # %% ../../nbs/core/11_multiple_alignments.ipynb #e0121da4
+def is_biopython_alignment(thing: object) -> bool:
+    """Whether this is a `Bio.Align.Alignment`, found without importing Biopython."""
+    return any((kind.__module__, kind.__name__) == ("Bio.Align", "Alignment") for kind in type(thing).__mro__)
+
+
+def _biopython_rows(alignment: Any) -> list[Sequence]:
+    """It keeps its sequences without gaps, and spells out a row when asked."""
+    records = []
+    for number, source in enumerate(alignment.sequences):
+        try:
+            letters = alignment[number]
+        except (ValueError, TypeError) as error:  # one read from SAM or PSL may have only coordinates
+            raise SeqalignError(f"cannot get the letters of row {number + 1} of this Alignment: {error}") from None
+        record = as_sequence(source[:0] if hasattr(source, "id") else "", f"seq{number + 1}")
+        records.append(replace(record, letters=letters, features=(), quality=None))
+    return records
+
+
+def named_rows(rows: Any) -> Any:
+    """A dict of names to rows, or a `Bio.Align.Alignment`, as a list of records. Anything else is left as it is."""
+    if isinstance(rows, abc.Mapping):
+        return [replace(as_sequence(row), id=str(name)) for name, row in rows.items()]
+    if is_biopython_alignment(rows):
+        return _biopython_rows(rows)
+    return rows
+
+# %% ../../nbs/core/11_multiple_alignments.ipynb #d339fd93
+_MOST_SLIPS = 0.05  # the share of spelled letters that may repeat the first row's, in a file edited by hand
+_ENOUGH_LETTERS = 40  # even unrelated rows would agree in a few of so many
+
+
+def _dots_are_matches(rows: list[str]) -> bool:
+    dotted = [row for row in rows[1:] if "." in row]
+    if not dotted or "." in rows[0] or any(len(row) != len(rows[0]) for row in rows):
+        return False
+    text = "".join([rows[0], *dotted]).encode("ascii", "replace").upper()
+    table = np.frombuffer(text, np.uint8).reshape(-1, len(rows[0]))
+    first = table[0]
+    others = table[1:]
+
+    faces_letter = ~np.isin(first, list(b"-~?NX"))
+    is_spelled = faces_letter & ~np.isin(others, list(b".-~?NX"))
+    dots = np.count_nonzero(faces_letter & (others == ord(".")))
+    spelled = np.count_nonzero(is_spelled)
+    repeated = np.count_nonzero(is_spelled & (others == first))
+
+    if dots > spelled and repeated <= _MOST_SLIPS * spelled:
+        return True
+    if not dots or repeated:
+        return False
+    if spelled < _ENOUGH_LETTERS:
+        doubt = "the dots are taken as gaps, but may stand for the first row's letters"
+        warnings.warn(f"{doubt}; if they do, spell them out, and if not, write '-'", stacklevel=1)
+    return spelled >= _ENOUGH_LETTERS
+
+
+def with_matches_spelled(rows: list[str], match: str = ".") -> list[str]:
+    """Rows of one length, with the first row's letter in place of each match character."""
+    return ["".join(top if own == match else own for top, own in zip(rows[0], row, strict=True)) for row in rows]
+
+
+def with_plain_gaps(records: SequenceSet) -> SequenceSet:
+    """The records with '-' for every gap, and with any dots that are matches spelled out."""
+    rows = records._texts
+    if not any("." in row or "~" in row for row in rows):
+        return records
+    if _dots_are_matches(rows):
+        rows = with_matches_spelled(rows)
+    rows = [row.replace(".", "-").replace("~", "-") for row in rows]
+    plain = (replace(record, letters=row) for record, row in zip(records, rows, strict=True))
+    return SequenceSet(plain, source=records.source)
+
+# %% ../../nbs/core/11_multiple_alignments.ipynb #11846b0f
+def missing_code(alphabet: Alphabet) -> int:
+    """The code of N or X."""
+    return alphabet.letters.index(MISSING[alphabet])
+
+
+def _alphabet_of(records: SequenceSet, alphabet: str | Alphabet | None) -> Alphabet:
+    return molecule(alphabet or guess_alphabet(census("".join(records._texts).replace("-", "").replace("?", ""))))
+
+
+def with_missing_spelled(records: SequenceSet, alphabet: str | Alphabet | None) -> SequenceSet:
+    """The records with N or X in place of each '?'."""
+    if not any("?" in letters for letters in records._texts):
+        return records
+    missing = MISSING[_alphabet_of(records, alphabet)]
+    spelled = (replace(record, letters=record.letters.replace("?", missing)) for record in records)
+    return SequenceSet(spelled, source=records.source)
+
+# %% ../../nbs/core/11_multiple_alignments.ipynb #5c500a96
 def _table_of(records: SequenceSet, alphabet: Alphabet) -> NDArray[np.uint8]:
     table = np.empty((len(records), len(records[0])), np.uint8)
     for number, record in enumerate(records):
@@ -33,13 +126,13 @@ def _table_of(records: SequenceSet, alphabet: Alphabet) -> NDArray[np.uint8]:
         if len(record) != table.shape[1]:
             raise SeqalignError(
                 f"{name} has {len(record)} columns, but the first row has {table.shape[1]}; "
-                "the rows of an alignment are of one length, so align them first, or save A2M with its gaps"
+                "the rows of an alignment are of one length, so align them first"
             )
         table[number] = alphabet.encode(record.letters.replace("-", "A"), name)
         table[number, np.frombuffer(record.letters.encode(), np.uint8) == ord("-")] = GAP
     return table
 
-# %% ../../nbs/core/11_multiple_alignments.ipynb #d339fd93
+# %% ../../nbs/core/11_multiple_alignments.ipynb #3be316e6
 _GROUPS = {
     ":": "STA NEQK NHQK NDEQ QHRK MILV MILF HY FYW",
     ".": "CSA ATV SAG STNK STPA SGND SNDEQK NDEQHK NEQHRK FVLIM HFY",
@@ -47,11 +140,16 @@ _GROUPS = {
 
 
 def _marks(counts: NDArray[np.int64], alphabet: Alphabet) -> str:
-    is_present, marks = counts > 0, np.full(len(counts), " ")
+    is_present = counts > 0
+    missing = counts[:, missing_code(alphabet)]
+    is_present[:, missing_code(alphabet)] = False
+
+    marks = np.full(len(counts), " ")
     for mark in ".:" if alphabet is PROTEIN else "":
         for group in _GROUPS[mark].split():
             marks[~np.delete(is_present, alphabet.encode(group), axis=1).any(axis=1)] = mark
     marks[(is_present.sum(axis=1) == 1) & ~is_present[:, GAP]] = "*"
+    marks[(missing > 0) & (counts.sum(axis=1) - missing < 2)] = " "  # one known letter agrees with nothing
     return "".join(marks)
 
 
@@ -77,10 +175,17 @@ class _Columns(SetOnce):
 
     @cached_property
     def consensus(self) -> str:
-        """Each column's commonest letter, the first in the alphabet on a tie; or "-" if most rows have a gap."""
-        letters = np.array(list(self.alphabet.letters))[self._counts[:, :GAP].argmax(axis=1)]
-        found = "".join(np.where(2 * self._counts[:, GAP] > len(self._codes), "-", letters))
-        return found.replace("T", "U") if self._is_rna else found
+        """Each column's commonest letter, the first in the alphabet on a tie; or "-" if most rows have a gap.
+
+        It is N or X only where the column has no other letter.
+        """
+        counts = self._counts[:, :GAP].copy()
+        missing = missing_code(self.alphabet)
+        counts[counts.sum(axis=1) > counts[:, missing], missing] = 0
+
+        letters = np.array(list(self.alphabet.letters))[counts.argmax(axis=1)]
+        consensus = "".join(np.where(2 * self._counts[:, GAP] > len(self._codes), "-", letters))
+        return consensus.replace("T", "U") if self._is_rna else consensus
 
     @property
     def _is_rna(self) -> bool:
@@ -88,12 +193,14 @@ class _Columns(SetOnce):
 
     @property
     def conservation(self) -> NDArray[np.float64]:
-        """For each column, from 1 (one letter throughout) to 0. Ambiguous letters count as gaps."""
+        """For each column, from 1 (one letter throughout) to 0. Rows with an ambiguous letter there are left out."""
         counts = self._counts[:, : self.alphabet._ordinary]
         totals = counts.sum(axis=1)
         shares = counts / np.maximum(totals, 1)[:, None]
         entropy = -(shares * np.log(np.where(counts, shares, 1))).sum(axis=1)
-        return np.maximum(1 - entropy / np.log(counts.shape[1]), 0) * totals / len(self._codes)
+        occupancy = totals / np.maximum(totals + self._counts[:, GAP], 1)
+        conservation: NDArray[np.float64] = np.maximum(1 - entropy / np.log(counts.shape[1]), 0) * occupancy
+        return conservation
 
     @property
     def _marks(self) -> str:
@@ -101,31 +208,40 @@ class _Columns(SetOnce):
 
 # %% ../../nbs/core/11_multiple_alignments.ipynb #fd49f346
 class MultipleAlignment(_Columns, abc.Sequence[Sequence]):
-    """Gapped `rows` of one length, given as strings or records. Index by position, id or slice, or by [rows, columns].
+    """Gapped `rows` of one length. Index by position, id or slice, or by [rows, columns].
 
-    One from `align_multiple` has its `method`, `scheme` and `score`, and perhaps a `confidence` from 0 to 1 for each
-    column. Otherwise these are None.
+    One from `align_multiple` has its `method`, `scheme`, `score` and each row's `strands`, and perhaps a `confidence`
+    from 0 to 1 for each column. Otherwise these are None.
+
+    Args:
+        rows: Strings or records, a dict of names to rows, or a Biopython alignment. `?` becomes N or X. Dots are gaps,
+            unless they plainly stand for the first row's letters.
+        alphabet: "dna" or "protein". By default it is guessed.
+
+    Raises:
+        SeqalignError: There are no rows, they differ in length, or a letter is not valid.
     """
 
     method: str | None = None
     scheme: Any = None
+    strands: tuple[str, ...] | None = None
     confidence: NDArray[np.float64] | None = None
     _tags: Tags = ()
     _scorer: Callable[["MultipleAlignment"], float] | None = None
 
     def __init__(self, rows: Iterable[SequenceLike], *, alphabet: str | Alphabet | None = None) -> None:
-        if is_sequence(rows) or not isinstance(rows, Iterable) or isinstance(rows, abc.Mapping):
+        rows = named_rows(rows)
+        if is_sequence(rows) or not isinstance(rows, Iterable):
             raise SeqalignError(f"expected a list of rows, not {type(rows).__name__}; for a file, use read_alignment")
-        records = (
-            replace(row, letters=row.letters.replace(".", "-").replace("~", "-"), features=(), quality=None)
-            for row in SequenceSet(rows)
-        )
-        self._records = SequenceSet(records, source=getattr(rows, "source", ""))
-        if not self._records:
+        bare = (replace(row, features=(), quality=None) for row in SequenceSet(rows))
+        records = with_plain_gaps(SequenceSet(bare, source=getattr(rows, "source", "")))
+        if not records:
             raise SeqalignError("an alignment needs at least one row")
+
+        self.alphabet = _alphabet_of(records, alphabet)
+        self._records = with_missing_spelled(records, self.alphabet)
         self.rows: tuple[str, ...] = tuple(row.letters for row in self._records)
         self.ids: tuple[str, ...] = tuple(row.id for row in self._records)
-        self.alphabet = molecule(alphabet or guess_alphabet(census("".join(self.rows).replace("-", ""))))
         self._codes = _table_of(self._records, self.alphabet)
 
     @property

@@ -6,6 +6,7 @@
 __all__ = ['align_multiple']
 
 # %% ../../nbs/multiple/21_align_multiple.ipynb #b785a4a9
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -15,21 +16,21 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import PROTEIN, Alphabet, molecule
-from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, molecule, reverse_complement
+from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, is_biopython_alignment
 from seqalign_nb.core.registry import method_for
-from seqalign_nb.core.sequences import SequenceSet, packed
+from seqalign_nb.core.sequences import Sequence, SequenceSet, packed
 from seqalign_nb.formats.alignment_files import as_alignment, read_rows
-from seqalign_nb.formats.reading import as_collection, is_path
 from seqalign_nb.multiple.anchors import AnchorOrder
 from seqalign_nb.multiple.groups import group_of
 from seqalign_nb.multiple.objectives import pair_costs, sum_of_pairs
+from seqalign_nb.multiple.strands import reversed_ones, warn_of_strands
 from seqalign_nb.multiple.tasks import Arrangement, MultipleAligner, MultipleTask
 from seqalign_nb.multiple.trees import Tree, as_tree, leaves_for
 from seqalign_nb.pairwise.many import prepare_sets
 from seqalign_nb.pairwise.options import Request, request
 from seqalign_nb.pairwise.packing import codes_of
-from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
+from seqalign_nb.runtime.errors import PluginError, SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.threads import thread_count
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import Scheme
@@ -166,12 +167,85 @@ def _scheme_for(records: SequenceSet, wishes: Request) -> Scheme:
 
 
 def _without_gaps(records: SequenceSet) -> SequenceSet:
-    gaps = dict.fromkeys(map(ord, "-.~"))
-    return SequenceSet(
-        (replace(each, letters=each.letters.translate(gaps), quality=None) for each in records), source=records.source
-    )
+    bare = (replace(each, letters=each.letters.replace("-", ""), quality=None) for each in records)
+    return SequenceSet(bare, source=records.source)
 
 # %% ../../nbs/multiple/21_align_multiple.ipynb #4186807e
+def _turned(record: Sequence) -> Sequence:
+    """The reverse complement, marked as such. A record that was marked already loses its mark."""
+    unmarked, marks = re.subn(r"\s*(?<!\S)/strand=-(?!\S)", "", record.description)
+    properties = {key: value for key, value in record.properties.items() if key != "strand"}
+    if marks:
+        return replace(record.reverse_complement(), description=unmarked.strip(), properties=properties)
+    description = f"{record.description} /strand=-".strip()
+    return replace(record.reverse_complement(), description=description, properties=properties | {"strand": "-"})
+
+
+def _to_be_turned(
+    records: SequenceSet, kept: list[MultipleAlignment], anchors: list[dict[int, int]], strand: str
+) -> Array:
+    """For each DNA record, whether to align its reverse complement. Warns of all that fit better so."""
+    fixed = len(kept[0]) if kept else 0
+    codes = packed(records, DNA)
+    is_reversed = reversed_ones([codes_of(codes, k) for k in range(len(records))], fixed)
+    if strand == "plus":
+        advice = 'to turn such sequences, align with strand="both" (seqalign msa --strand both)'
+        warn_of_strands(records.ids, is_reversed, advice)
+        return np.zeros(len(records), bool)
+
+    if len(kept) > 1:
+        is_reversed[fixed:] = is_reversed[fixed:].mean() > 0.5
+    if anchored := [number for anchor in anchors for number in anchor if is_reversed[number]]:
+        raise SeqalignError(
+            f"{records[anchored[0]].id!r} fits better reverse-complemented, but has an anchor on the strand as given; "
+            "turn it first, and count its positions on that strand"
+        )
+    warn_of_strands(records.ids, is_reversed, "that strand is aligned, and marked /strand=- in the description")
+    return is_reversed
+
+
+def _with_turns(
+    records: SequenceSet, kept: list[MultipleAlignment], is_turned: Array
+) -> tuple[SequenceSet, list[MultipleAlignment]]:
+    turned = (_turned(record) if is_turned[k] else record for k, record in enumerate(records))
+    if len(kept) > 1 and is_turned[-1]:
+        kept = [kept[0], MultipleAlignment([reverse_complement(row) for row in kept[1].rows], alphabet=DNA)]
+    return SequenceSet(turned, source=records.source), kept
+
+# %% ../../nbs/multiple/21_align_multiple.ipynb #ad530ad4
+def _inputs(sequences: Any, to: Any, alphabet: str | Alphabet | None) -> tuple[SequenceSet, list[MultipleAlignment]]:
+    """All the records without their gaps, and the alignments among them that must be kept."""
+    kept = [] if to is None else [as_alignment(to, alphabet)]
+    records = _without_gaps(read_rows(sequences, alphabet or (kept[0].alphabet if kept else None)))
+    if kept:
+        records = SequenceSet([*kept[0].sequences, *_renamed(records, len(kept[0]))], source=records.source)
+        if isinstance(sequences, MultipleAlignment) or is_biopython_alignment(sequences):
+            kept.append(as_alignment(sequences))
+    if not records:
+        raise SeqalignError("there are no sequences to align")
+    return records, kept
+
+
+def _assembled(
+    task: MultipleTask, answer: Any, name: str, records: SequenceSet, numbers: Array, kept: list[MultipleAlignment]
+) -> MultipleAlignment:
+    """A method's answer as an alignment of the records, in their order."""
+    scheme = task.scheme
+    table, confidence, is_cased = (
+        _checked(task, answer, name) if task.sequences else (np.empty((0, 0), np.uint8), None, False)
+    )
+    table = np.vstack([table, np.full(table.shape[1], ord("-"), np.uint8)])[numbers]  # an empty record gets gaps
+    empty = _empty_columns(table, kept)
+    rows = _restored(records, np.insert(table, empty, ord("-"), axis=1), is_cased)
+
+    alignment = MultipleAlignment(rows, alphabet=scheme.alphabet)
+    alignment.method = name
+    alignment.scheme = scheme
+    alignment.confidence = None if confidence is None else np.insert(confidence, empty, 0)
+    alignment._scorer = partial(sum_of_pairs, matrix=scheme.matrix, gap=scheme.gap, alphabet=scheme.alphabet)
+    return alignment
+
+# %% ../../nbs/multiple/21_align_multiple.ipynb #4c9179ff
 def align_multiple(
     sequences: Any,
     *,
@@ -179,50 +253,65 @@ def align_multiple(
     matrix: Any = None,
     gap: Any = None,
     alphabet: str | Alphabet | None = None,
+    strand: str = "plus",
     to: Any = None,
     anchors: Iterable[Mapping[Any, Any]] | None = None,
     tree: Any = None,
     threads: int | None = None,
     **options: Any,
 ) -> MultipleAlignment:
-    """Align DNA or protein `sequences`, given as a collection or a path. Gaps in them are ignored.
+    """Align a family of DNA or protein sequences.
 
-    Rows come back in order. `matrix`, `gap` and `alphabet` are as for `align`, with affine gaps only. `options` go to
-    the method: `rounds` of refinement, for some.
+    Args:
+        sequences: A collection, a dict of names to sequences, an alignment or a file. Gaps in them are ignored.
+        method: "auto", another of `plugins("multiple_aligners")`, or a function.
+        matrix: As for `align`. Default: the method's own odds.
+        gap: As for `align`, but linear or affine.
+        alphabet: "dna" or "protein". By default it is guessed.
+        strand: "plus" aligns DNA as given, with a warning if a sequence fits better reverse-complemented. "both"
+            turns such sequences, and names them in a warning and in the result's `strands`.
+        to: An alignment, or its path, to add to. Its rows come first and keep their columns. If `sequences` is then
+            a `MultipleAlignment` or a `Bio.Align.Alignment`, it is kept too.
+        anchors: Each maps ids, or numbers of rows, to positions or (start, stop) spans that must be aligned.
+        tree: A guide `Tree` of the ids, or Newick, or a path.
+        threads: The most to use. Default: every core.
+        **options: For the method: `rounds` of refinement, for some.
 
-    `to` is an alignment, or its path, to which the sequences are added; its rows come first and keep their columns. If
-    `sequences` is then a `MultipleAlignment`, it is kept too. Each of the `anchors` maps ids, or numbers of rows, to
-    positions or (start, stop) spans that must be aligned. `tree` is a guide `Tree` of the ids, or Newick, or a path.
+    Returns:
+        The alignment, with its rows in the order of the input.
 
-    Raises `SeqalignError` on bad input, and `LimitError` if it is too large for the method.
+    Raises:
+        SeqalignError: A sequence or an option is not valid.
+        LimitError: The input is too large for the method.
     """
-    aligner, wishes = method_for("multiple_aligners", method, options), request("global", matrix, gap, alphabet)
+    aligner = method_for("multiple_aligners", method, options)
     name = method.lower() if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
-    kept = [] if to is None else [as_alignment(to, wishes.alphabet)]
-    records = _without_gaps(read_rows(sequences) if is_path(sequences) else as_collection(sequences))
-    if kept:
-        records = SequenceSet([*kept[0].sequences, *_renamed(records, len(kept[0]))], source=records.source)
-        kept += [sequences] * isinstance(sequences, MultipleAlignment)
-    if not records:
-        raise SeqalignError("there are no sequences to align")
-    scheme = _scheme_for(records, wishes)
-    letters, _, _ = molecule(scheme.alphabet), pair_costs(scheme), thread_count(threads)
+    scoring = request("global", matrix, gap, alphabet)
+    strand = one_of("strand", strand, ("plus", "both"))
+    thread_count(threads)  # which refuses a bad number, even if there is nothing to align
+
+    records, kept = _inputs(sequences, to, scoring.alphabet)
+    scheme = _scheme_for(records, scoring)
+    letters = molecule(scheme.alphabet)
+    pair_costs(scheme)  # which refuses what no method can use
     kept = [as_alignment(each, letters) for each in kept]
-    task, numbers = _task(records, kept, [] if anchors is None else _anchors(anchors, records), scheme)
-    AnchorOrder(task.anchors, task._packed, task._leaves() if task.anchors else [])
+    anchored = [] if anchors is None else _anchors(anchors, records)
+
+    if letters is not DNA and strand == "both":
+        raise SeqalignError('only DNA and RNA have two strands; leave out strand="both" for protein')
+    is_turned = _to_be_turned(records, kept, anchored, strand) if letters is DNA else np.zeros(len(records), bool)
+    if is_turned.any():
+        records, kept = _with_turns(records, kept, is_turned)
+
+    task, numbers = _task(records, kept, anchored, scheme)
+    AnchorOrder(task.anchors, task._packed, task._leaves() if task.anchors else [])  # which refuses crossed anchors
     guide = None if tree is None else as_tree(tree)
     leaves = [] if guide is None else leaves_for(guide, [each.id for each in records])
     answer: Any = task.sequences
     if len(task.sequences) > 1:
         guide = guide and _pruned(guide, leaves, numbers)
         answer = aligner(replace(task, threads=threads, _tree=guide, _has_matrix=matrix is not None), **options)
-    table, confidence, is_cased = (
-        _checked(task, answer, name) if task.sequences else (np.empty((0, 0), np.uint8), None, False)
-    )
-    table = np.vstack([table, np.full(table.shape[1], ord("-"), np.uint8)])[numbers]
-    empty = _empty_columns(table, kept)
-    found = MultipleAlignment(_restored(records, np.insert(table, empty, ord("-"), axis=1), is_cased), alphabet=letters)
-    found.method, found.scheme = name, scheme
-    found.confidence = None if confidence is None else np.insert(confidence, empty, 0)
-    found._scorer = partial(sum_of_pairs, matrix=scheme.matrix, gap=scheme.gap, alphabet=letters)
-    return found
+
+    alignment = _assembled(task, answer, name, records, numbers, kept)
+    alignment.strands = tuple("-" if each else "+" for each in is_turned)
+    return alignment

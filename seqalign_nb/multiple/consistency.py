@@ -30,21 +30,31 @@ from seqalign_nb.runtime.threads import Pool, Progress, thread_count
 from seqalign_nb.runtime.vectors import FLOAT_LANES, Array
 
 # %% ../../nbs/multiple/20_consistency.ipynb #73df4634
+def _judged(model: PairModel, query: Side, target: Side, posteriors: Array, letters: int) -> tuple[float, float]:
+    """The distance and the expected score of two sequences, of which the shorter has so many known `letters`."""
+    ours = query.codes[posteriors[:, 0].astype(int)]
+    theirs = target.codes[posteriors[:, 1].astype(int)]
+    probabilities = posteriors[:, 2]
+    is_known = (ours != model.missing) & (theirs != model.missing)
+    distance = 1 - np.square(probabilities[is_known]).sum() / max(letters, 1)
+    return distance, (model.evidence[ours, theirs] * probabilities).sum()
+
+
 def _rows_for(
-    model: PairModel, sides: list[tuple[Side, Side]], offsets: Array, number: int
+    model: PairModel, sides: list[tuple[Side, Side]], offsets: Array, known: list[int], number: int
 ) -> tuple[Any, list[float], list[float]]:
     """The library's rows for one sequence, and for each earlier one, their distance and their expected score."""
     from scipy.sparse import csr_array
 
     lengths = np.diff(offsets).tolist()
-    target = Target(sides[number][0], model, max(lengths[:number], default=0))
+    side = sides[number][0]
+    target = Target(side, model, max(lengths[:number], default=0))
     found = [target.posteriors(query) for query in sides[:number]]
-    distances = [1 - np.square(each[:, 2]).sum() / min(lengths[k], lengths[number]) for k, each in enumerate(found)]
-    pairs = [
-        (query[0].codes[each[:, 0].astype(int)], sides[number][0].codes[each[:, 1].astype(int)])
-        for query, each in zip(sides, found, strict=False)
-    ]
-    scores = [(model.evidence[pair] * each[:, 2]).sum() for pair, each in zip(pairs, found, strict=True)]
+
+    judged = [_judged(model, sides[k][0], side, found[k], min(known[k], known[number])) for k in range(number)]
+    distances = [distance for distance, _ in judged]
+    scores = [score for _, score in judged]
+
     columns, rows, values = np.concatenate([np.empty((0, 3), np.float32), *found]).T
     columns = columns.astype(np.int32) + np.repeat(offsets[:number], list(map(len, found))).astype(np.int32)
     return csr_array((values, (rows.astype(np.int32), columns)), (lengths[number], offsets[-1])), distances, scores
@@ -57,11 +67,12 @@ def _posteriors(task: MultipleTask) -> tuple[Any, Array, Array]:
     model, count, offsets = PairModel(task), len(task.sequences), task._packed.offsets
     require_memory(160 * count * int(offsets[-1]), f"method 'consistency' on {count:,} sequences", "use method 'auto'")
     sides = [(side, side.reversed()) for side in map(model.side, task._codes)]
+    known = [int(np.count_nonzero(codes != model.missing)) for codes in task._codes]
     threads = min(thread_count(task.threads), max(limits.memory // (12 * int(task._lengths.max()) ** 2), 1))
     blocks, (distances, scores) = [], np.zeros((2, count, count))
     with Pool(threads) as pool, Progress("comparing pairs", count * (count - 1) / 2) as progress:
         for k, (rows, distances[k, :k], scores[k, :k]) in enumerate(
-            pool.run(partial(_rows_for, model, sides, offsets, k) for k in range(count))
+            pool.run(partial(_rows_for, model, sides, offsets, known, k) for k in range(count))
         ):
             blocks.append(rows)
             progress.advance(k)

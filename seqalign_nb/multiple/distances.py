@@ -6,26 +6,28 @@
 __all__ = ['distances']
 
 # %% ../../nbs/multiple/03_distances.ipynb #0f11ee2c
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqalign_nb.core.alphabets import DNA, Alphabet, Codes, molecule
 from seqalign_nb.core.multiple_alignments import MultipleAlignment
-from seqalign_nb.core.sequences import packed
+from seqalign_nb.core.sequences import SequenceSet, packed
 from seqalign_nb.formats.alignment_files import as_rows
-from seqalign_nb.multiple.objectives import paired_positions
+from seqalign_nb.multiple.fragments import PairAligner, Pairing, estimated, lie_apart, share_too_little, through_longer
+from seqalign_nb.multiple.strands import reversed_ones, warn_of_strands
 from seqalign_nb.pairwise.many import prepare_sets
-from seqalign_nb.pairwise.options import Setup, request
+from seqalign_nb.pairwise.options import Request, Setup, request
 from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.runtime.errors import SeqalignError, one_of
-from seqalign_nb.runtime.kernels import kernel
+from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.seeding.hashing import Kmers, dayhoff6
+from seqalign_nb.seeding.hashing import Hasher, Kmers, dayhoff6
 
 # %% ../../nbs/multiple/03_distances.ipynb #d1dadf53
 @kernel
@@ -43,15 +45,17 @@ def require_pairs(count: int) -> None:
     require_memory(20 * count**2, f"a table of distances among {count:,} sequences", "take fewer sequences")
 
 
+def _hasher_for(sequences: list[Codes], alphabet: Alphabet) -> Hasher:
+    typical = np.log(np.mean([len(each) for each in sequences]) + 1)
+    if alphabet is DNA:
+        return Kmers(max(6, int(typical / np.log(4) + 3)))
+    return dayhoff6(max(5, int(typical / np.log(4.5) + 2)))
+
+
 def word_distances(sequences: list[Codes], alphabet: Alphabet) -> NDArray[np.float64]:
     """For each pair, the share of the shorter's words that the other lacks."""
     require_pairs(count := len(sequences))
-    typical = np.log(np.mean([len(each) for each in sequences]) + 1)
-    hasher = (
-        Kmers(max(6, int(typical / np.log(4) + 3)))
-        if alphabet is DNA
-        else dayhoff6(max(5, int(typical / np.log(4.5) + 2)))
-    )
+    hasher = _hasher_for(sequences, alphabet)
     words = [np.sort(hasher.words(each, alphabet).keys).astype(np.int64) for each in sequences]
     sizes = np.array([len(each) for each in words])
     keys = np.concatenate([each + (np.arange(len(each)) - np.searchsorted(each, each) << 40) for each in words])
@@ -66,6 +70,73 @@ def word_distances(sequences: list[Codes], alphabet: Alphabet) -> NDArray[np.flo
     return found
 
 # %% ../../nbs/multiple/03_distances.ipynb #b673c08a
+_LEAST_ON_DIAGONAL = 12  # shared words; fewer may be one chance match
+
+
+class _PlacedWords(NamedTuple):
+    keys: Array  # sorted
+    positions: Array
+    is_hidden: Array  # for each position, whether its word has an ambiguous letter
+
+
+def _placed_words(codes: Codes, hasher: Hasher, alphabet: Alphabet) -> _PlacedWords:
+    positions, keys = hasher.words(codes, alphabet)
+    is_hidden = np.ones(max(len(codes) - hasher.span + 1, 0), bool)
+    is_hidden[positions] = False
+    order = np.argsort(keys, kind="stable")
+    return _PlacedWords(keys[order], positions[order], is_hidden)
+
+
+@step
+def _count_readable(words: _PlacedWords, other: _PlacedWords, shift: int) -> int:
+    """How many of the words do not face a hidden one."""
+    count = len(words.positions)
+    for position in words.positions:
+        if 0 <= position + shift < len(other.is_hidden) and other.is_hidden[position + shift]:
+            count -= 1
+    return count
+
+
+@kernel
+def _distance_of_readable(first: _PlacedWords, second: _PlacedWords) -> float:
+    """The share of the words that both could have shown which they do not share, or NaN if there are none."""
+    origin = len(first.is_hidden)
+    on_diagonal = np.zeros(origin + len(second.is_hidden) + 1, np.int64)
+    i = j = 0
+    while i < len(first.keys) and j < len(second.keys):
+        if first.keys[i] < second.keys[j]:
+            i += 1
+        elif first.keys[i] > second.keys[j]:
+            j += 1
+        else:
+            on_diagonal[origin + second.positions[j] - first.positions[i]] += 1
+            i += 1
+            j += 1
+
+    needed = min(_LEAST_ON_DIAGONAL, min(len(first.keys), len(second.keys)) // 2 + 1)
+    shift = on_diagonal.argmax() - origin if on_diagonal.max() >= needed else 0
+    readable = min(_count_readable(first, second, shift), _count_readable(second, first, -shift))
+    return max(1 - on_diagonal.sum() / readable, 0.0) if readable else np.nan
+
+
+def _careful_word_distances(sequences: list[Codes], alphabet: Alphabet) -> NDArray[np.float64]:
+    """The same as `word_distances`, but NaN for a pair with no region in common."""
+    table = word_distances(sequences, alphabet)
+    hasher = _hasher_for(sequences, alphabet)
+    is_incomplete = [len(codes) < hasher.span or codes.max() >= alphabet._ordinary for codes in sequences]
+    if any(is_incomplete):
+        words = [_placed_words(codes, hasher, alphabet) for codes in sequences]
+        for a in np.flatnonzero(is_incomplete):
+            for b in np.flatnonzero(table[a] > 0):
+                if b < a or not is_incomplete[b]:
+                    table[a, b] = table[b, a] = _distance_of_readable(words[a], words[b])
+    table[lie_apart(table, np.array([len(codes) for codes in sequences]))] = np.nan
+    return table
+
+# %% ../../nbs/multiple/03_distances.ipynb #d8b8d2ce
+FARTHEST = 10  # changes per site
+
+
 def _gentle_log(x: Array) -> Array:
     return np.log(np.maximum(x, 0.1)) + np.minimum(x - 0.1, 0) / 0.1
 
@@ -79,7 +150,7 @@ def _corrected(counts: Array, alphabet: Alphabet, is_corrected: bool) -> NDArray
         found = -_gentle_log(1 - 2 * changed + crossed) / 2 - _gentle_log(1 - 2 * crossed) / 4
     else:
         found = -_gentle_log(1 - changed - changed**2 / 5)
-    return np.where(counts[0], np.minimum(found, 10), 10) + 0.0
+    return np.where(counts[0], np.minimum(found, FARTHEST), FARTHEST) + 0.0
 
 
 @kernel
@@ -98,38 +169,115 @@ def _count_changes(row: Array, others: Array, letters: int) -> Array:
     return counts
 
 
-def row_distances(table: Array, alphabet: Alphabet, is_corrected: bool = True) -> NDArray[np.float64]:
-    """Distances between the rows of an alignment. Gaps and ambiguous letters are left out, pair by pair."""
+def row_distances(table: Array, alphabet: Alphabet) -> NDArray[np.float64]:
+    """Kimura's distances between the rows of an alignment, for a guide tree."""
     require_pairs(len(table))
     found = np.zeros((len(table), len(table)))
     for k, row in enumerate(table):
-        found[k, :k] = _corrected(_count_changes(row, table[:k], alphabet._ordinary), alphabet, is_corrected)
+        found[k, :k] = _corrected(_count_changes(row, table[:k], alphabet._ordinary), alphabet, True)
     return found + found.T
+
+
+class Measured(NamedTuple):
+    """A `table` of distances, how many positions each pair `compared`, and each sequence's `known` letters."""
+
+    table: Array
+    compared: Array
+    known: Array
+
+    @classmethod
+    def empty(cls, sequences: Sequence[Codes] | Array, alphabet: Alphabet) -> "Measured":
+        require_pairs(count := len(sequences))
+        known = np.array([np.count_nonzero(codes < alphabet._ordinary) for codes in sequences], np.int64)
+        return cls(np.zeros((count, count)), np.zeros((count, count), np.int32), known)
+
+    def enter(self, a: int, others: slice, distances: Array, compared: Array) -> None:
+        self.table[a, others] = self.table[others, a] = distances
+        self.compared[a, others] = self.compared[others, a] = compared
+
+
+def _measure_rows(rows: Array, alphabet: Alphabet, is_corrected: bool) -> Measured:
+    measured = Measured.empty(rows, alphabet)
+    for k, row in enumerate(rows):
+        counts = _count_changes(row, rows[:k], alphabet._ordinary)
+        measured.enter(k, slice(k), _corrected(counts, alphabet, is_corrected), counts[0])
+    return measured
 
 # %% ../../nbs/multiple/03_distances.ipynb #b7be322f
-def _against(setup: Setup, query: Codes, targets: list[Codes], is_corrected: bool) -> list[float]:
-    found = []
-    for target in targets:
-        first, second = (query, target) if query.tobytes() < target.tobytes() else (target, query)  # ties fall one way
-        here, there = paired_positions(setup, first, second)
-        found.append(row_distances(np.array([first[here], second[there]]), setup.scheme.alphabet, is_corrected)[0, 1])
-    return found
+def _changes(first: Codes, second: Codes, pairing: Pairing, alphabet: Alphabet) -> Array:
+    return _count_changes(first[pairing.first], second[pairing.second][None], alphabet._ordinary)
 
 
-def pair_distances(
-    sequences: list[Codes], setup: Setup, threads: int | None, is_corrected: bool = True
-) -> NDArray[np.float64]:
-    """Distances from an alignment of each pair."""
-    require_pairs(len(sequences))
-    found = np.zeros((len(sequences), len(sequences)))
-    tasks = [partial(_against, setup, query, sequences[:k], is_corrected) for k, query in enumerate(sequences)]
-    with Pool(threads) as pool, Progress("aligning pairs", found.size / 2) as progress:
-        for k, row in enumerate(pool.run(tasks)):
-            found[k, :k] = row
-            progress.advance(k)
-    return found + found.T
+def _against_earlier(
+    pair: Callable[[int, int], Pairing], sequences: list[Codes], alphabet: Alphabet, a: int
+) -> tuple[Array, Array]:
+    """For sequence a and each one before it, the counts of changes, and whether their alignment is convincing."""
+    counts = np.zeros((3, a), np.int64)
+    is_convincing = np.zeros(a, bool)
+    for b in range(a):
+        pairing = pair(a, b)
+        counts[:, b : b + 1] = _changes(sequences[a], sequences[b], pairing, alphabet)
+        is_convincing[b] = pairing.is_convincing
+    return counts, is_convincing
+
+
+def _measure_pairs(
+    pair: Callable[[int, int], Pairing],
+    sequences: list[Codes],
+    alphabet: Alphabet,
+    threads: int | None,
+    is_corrected: bool,
+) -> tuple[Measured, Array]:
+    measured = Measured.empty(sequences, alphabet)
+    is_convincing = np.zeros(measured.table.shape, bool)
+    tasks = [partial(_against_earlier, pair, sequences, alphabet, a) for a in range(len(sequences))]
+    with Pool(threads) as pool, Progress("aligning pairs", is_convincing.size / 2) as progress:
+        for a, (counts, verdicts) in enumerate(pool.run(tasks)):
+            measured.enter(a, slice(a), _corrected(counts, alphabet, is_corrected), counts[0])
+            is_convincing[a, :a] = is_convincing[:a, a] = verdicts
+            progress.advance(a)
+    return measured, is_convincing
+
+
+def pair_distances(sequences: list[Codes], setup: Setup, threads: int | None) -> Array:
+    """The share of differences in a global alignment of each pair, for a guide tree."""
+    aligner = PairAligner(sequences, setup)
+    return _measure_pairs(aligner.whole, sequences, setup.scheme.alphabet, threads, False)[0].table
+
+
+def _measure_unaligned(sequences: list[Codes], setup: Setup, threads: int | None, is_corrected: bool) -> Measured:
+    """The same, but minding that some may be fragments."""
+    alphabet = setup.scheme.alphabet
+    aligner = PairAligner(sequences, setup)
+    measured, is_convincing = _measure_pairs(aligner.overlap, sequences, alphabet, threads, is_corrected)
+    for a, b, pairing in through_longer(aligner, is_convincing):
+        counts = _changes(sequences[a], sequences[b], pairing, alphabet)
+        measured.enter(a, slice(b, b + 1), _corrected(counts, alphabet, is_corrected), counts[0])
+    return measured
 
 # %% ../../nbs/multiple/03_distances.ipynb #438c044f
+def _encoded(records: SequenceSet, options: Request) -> tuple[list[Codes], Setup]:
+    setup = prepare_sets(options, records, records)[0]
+    alphabet = molecule(setup.scheme.alphabet)
+    sequences = [codes_of(packed(records, alphabet), k) for k in range(len(records))]
+    if alphabet is DNA:
+        advice = 'the distances are of the strands as given, so align them first, with strand="both"'
+        warn_of_strands(records.ids, reversed_ones(sequences), advice)
+    return sequences, setup
+
+
+def measure(
+    records: MultipleAlignment | SequenceSet, options: Request, threads: int | None, is_corrected: bool = True
+) -> Measured:
+    """Distances from an alignment, or from aligning each pair. They are NaN where a pair shares too little."""
+    if isinstance(records, MultipleAlignment):
+        measured = _measure_rows(records._codes, records.alphabet, is_corrected)
+    else:
+        measured = _measure_unaligned(*_encoded(records, options), threads, is_corrected)
+    measured.table[share_too_little(measured.compared, measured.known)] = np.nan
+    return measured
+
+# %% ../../nbs/multiple/03_distances.ipynb #6dcde201
 def distances(
     sequences: Any,
     *,
@@ -139,24 +287,37 @@ def distances(
     alphabet: str | Alphabet | None = None,
     threads: int | None = None,
 ) -> NDArray[np.float64]:
-    """A square table of the distances among some sequences, or among the rows of an alignment.
+    """The distances among some sequences, or among the rows of an alignment. Gaps, N and X count for nothing.
 
-    `method` is "kimura" (changes per site, at most 10), "identity" (the share of aligned letters that differ) or "kmer"
-    (the share of words not in common). The first two align each pair globally, with `matrix` and `gap`, unless the
-    sequences have gaps or are an alignment.
+    Args:
+        sequences: A collection, an alignment or a file. Each pair is aligned, unless they are aligned already.
+        method: "kimura" (changes per site, at most 10), "identity" (the share of aligned letters that differ) or
+            "kmer" (the share of words not in common, which aligns nothing).
+        matrix: For aligning the pairs, as in `align`.
+        gap: The same.
+        alphabet: "dna" or "protein". By default it is guessed.
+        threads: The most to use. Default: every core.
+
+    Returns:
+        A square array. For two fragments that do not overlap there is a warning, and the distance is estimated through
+        other sequences, or is NaN if none links them.
+
+    Raises:
+        SeqalignError: A sequence or an option is not valid.
     """
     method = one_of("method", method, ("kimura", "identity", "kmer"))
-    records = as_rows(sequences, alphabet)
+    options = request("global", matrix, gap, alphabet)
+    records = as_rows(sequences, options.alphabet)
     if (matrix is not None or gap is not None) and (method == "kmer" or isinstance(records, MultipleAlignment)):
         reason = 'method "kmer" aligns nothing' if method == "kmer" else "these sequences are aligned already"
         raise SeqalignError(f"matrix and gap are for aligning the pairs, but {reason}; leave them out")
-    if isinstance(records, MultipleAlignment):
-        if method != "kmer":
-            return row_distances(records._codes, records.alphabet, method == "kimura")
-        alphabet, records = records.alphabet, records.sequences
-    setup = prepare_sets(request("global", matrix, gap, alphabet), records, records)[0]
-    letters = molecule(setup.scheme.alphabet)
-    codes = [codes_of(packed(records, letters), k) for k in range(len(records))]
-    if method == "kmer" and codes:
-        return word_distances(codes, letters)
-    return pair_distances(codes, setup, threads, method == "kimura")
+
+    if method == "kmer" and records:
+        if isinstance(records, MultipleAlignment):
+            options = request("global", None, None, records.alphabet)
+            records = records.sequences
+        codes, setup = _encoded(records, options)
+        table = _careful_word_distances(codes, setup.scheme.alphabet)
+    else:
+        table = measure(records, options, threads, is_corrected=method == "kimura").table
+    return estimated(table, records.ids, FARTHEST if method == "kimura" else 1, "their distance is nan")

@@ -12,7 +12,6 @@ import numpy as np
 
 from seqalign_nb.multiple.exact import best_columns, require_few
 from seqalign_nb.multiple.groups import group_of
-from seqalign_nb.multiple.objectives import pair_costs
 from seqalign_nb.multiple.progressive import progressive_group
 from seqalign_nb.multiple.remainders import partners_of, remainders
 from seqalign_nb.multiple.tasks import MultipleTask
@@ -20,7 +19,8 @@ from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/multiple/16_divide.ipynb #d013a357
 def _additional_costs(task: MultipleTask) -> dict[tuple[int, int], Array]:
-    costs, found = pair_costs(task.scheme), {}
+    costs = task._pair_costs
+    found = {}
     for (a, b), (ours, theirs) in partners_of(task).items():
         first, second = task._codes[a], task._codes[b]
         turned = [np.frombuffer(each[::-1].tobytes(), np.uint8) for each in (first, second)]

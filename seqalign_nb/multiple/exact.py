@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.multiple.groups import group_of
-from seqalign_nb.multiple.objectives import pair_costs
 from seqalign_nb.multiple.remainders import BOTH, FIRST_ONLY, SECOND_ONLY, after, best_after, partners_of, remainders
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.runtime.errors import LimitError
@@ -146,7 +145,8 @@ def require_few(task: MultipleTask, method: str) -> None:
         raise LimitError(
             f"method {method!r} takes at most {MOST_SEQUENCES} distinct sequences, not {count}; use 'auto'"
         )
-    sizes, costs = task._lengths + 1.0, pair_costs(task.scheme)
+    sizes = task._lengths + 1.0
+    costs = task._pair_costs
     if 4 * float(max(abs(costs.scores).max(), costs.open + costs.extend)) * sizes.sum() * count**2 >= 2**36:
         raise LimitError(f"these scores are too large for method {method!r} at this length; use fewer digits")
     require_memory(int(24 * (sizes.sum() ** 2 - (sizes**2).sum())), f"method {method!r}", "use method 'auto'")
@@ -154,7 +154,9 @@ def require_few(task: MultipleTask, method: str) -> None:
 
 def best_columns(task: MultipleTask, budget: int) -> Array | None:
     """Whether each row of the best alignment has a letter in each column, or None if the budget runs out."""
-    costs, partners, count = pair_costs(task.scheme), partners_of(task), len(task.sequences)
+    costs = task._pair_costs
+    partners = partners_of(task)
+    count = len(task.sequences)
     tables = [
         remainders(task._codes[a], task._codes[b], each, costs).reshape(-1, 3) for (a, b), each in partners.items()
     ]

@@ -6,20 +6,23 @@
 __all__ = ['sum_of_pairs', 'coffee_score', 'Accuracy', 'alignment_accuracy']
 
 # %% ../../nbs/multiple/01_objectives.ipynb #bea65407
+from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from seqalign_nb.core.alignments import cigar_runs
-from seqalign_nb.core.alphabets import Alphabet, Codes
-from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment
+from seqalign_nb.core.alphabets import Alphabet
+from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, missing_code
 from seqalign_nb.formats.alignment_files import as_alignment
 from seqalign_nb.pairwise.options import Setup, request
+from seqalign_nb.pairwise.problems import Path
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
+from seqalign_nb.scoring.matrices import Matrix
 from seqalign_nb.scoring.schemes import Scheme, require_scored
 from seqalign_nb.scoring.whole_numbers import unscaled
 
@@ -81,9 +84,24 @@ def sum_of_pairs(
     return unscaled(sum(int(each.sum()) for each in rows), costs.scale)
 
 # %% ../../nbs/multiple/01_objectives.ipynb #7f8b00d9
-def paired_positions(setup: Setup, query: Codes, target: Codes) -> tuple[Array, Array]:
-    """The positions that the best alignment puts together, in the query and in the target."""
-    path = setup.best_path(query, target, 1)[0]
+def ignoring_missing(setup: Setup) -> Setup:
+    """The same options, except that N or X scores 0 with every letter."""
+    scheme = setup.scheme
+    scores = without_missing(scheme._scores, scheme.alphabet)
+    matrix = Matrix(scheme.alphabet.letters, scores)
+    return replace(setup, scheme=Scheme(matrix=matrix, gap=scheme.gap, alphabet=scheme.alphabet))
+
+
+def without_missing(scores: Array, alphabet: Alphabet) -> Array:
+    """A table of log-odds in which missing data is evidence for nothing."""
+    neutral = scores.copy()
+    neutral[missing_code(alphabet), :] = 0
+    neutral[:, missing_code(alphabet)] = 0
+    return neutral
+
+
+def paired_positions(path: Path) -> tuple[Array, Array]:
+    """The positions that a path puts together, in the query and in the target."""
     signs = np.frombuffer("".join(sign * length for length, sign in cigar_runs(path.cigar)).encode(), np.uint8)
     has_query, has_target = signs != ord("D"), signs != ord("I")
     return (
@@ -95,20 +113,38 @@ def paired_positions(setup: Setup, query: Codes, target: Codes) -> tuple[Array, 
 def coffee_score(
     alignment: Any, *, matrix: Any = None, gap: Any = None, alphabet: str | Alphabet | None = None
 ) -> float:
-    """From 0 to 1: how far the alignment agrees with the best global alignment of each pair of its sequences."""
+    """COFFEE's score: how far the alignment agrees with the best global alignment of each pair of its sequences.
+
+    Args:
+        alignment: A `MultipleAlignment`, anything that makes one, or a file.
+        matrix: For aligning the pairs, as in `align`.
+        gap: The same.
+        alphabet: "dna" or "protein". By default it is guessed.
+
+    Returns:
+        A number from 0 to 1. N and X are left out.
+
+    Raises:
+        SeqalignError: The alignment or an option is not valid.
+    """
     found, setup = _with_setup(alignment, matrix, gap, alphabet)
-    is_letter, shared, total = found._codes != GAP, 0.0, 0.0
-    columns, sequences = (
-        [np.flatnonzero(row) for row in is_letter],
-        [row.tobytes().replace(bytes([GAP]), b"") for row in found._codes],
-    )
+    missing = missing_code(found.alphabet)
+    if (found._codes == missing).any():
+        setup = ignoring_missing(setup)
+    is_known = (found._codes != GAP) & (found._codes != missing)
+    columns = [np.flatnonzero(row != GAP) for row in found._codes]
+    sequences = [row.tobytes().replace(bytes([GAP]), b"") for row in found._codes]
+
+    shared = total = 0.0
     with Progress("aligning pairs", len(found) * (len(found) - 1) / 2) as progress:
         for a, b in combinations(sorted(range(len(found)), key=sequences.__getitem__), 2):  # ties fall one way
-            query, target = np.frombuffer(sequences[a], np.uint8), np.frombuffer(sequences[b], np.uint8)
-            here, there = paired_positions(setup, query, target)
-            weight = (query[here] == target[there]).sum() / max(len(here), 1)
-            shared += weight * (columns[a][here] == columns[b][there]).sum()
-            total += weight * (is_letter[a] & is_letter[b]).sum()
+            query = np.frombuffer(sequences[a], np.uint8)
+            target = np.frombuffer(sequences[b], np.uint8)
+            here, there = paired_positions(setup.best_path(query, target, 1)[0])
+            counts = (query[here] != missing) & (target[there] != missing)
+            weight = (counts & (query[here] == target[there])).sum() / max(counts.sum(), 1)
+            shared += weight * (counts & (columns[a][here] == columns[b][there])).sum()
+            total += weight * (is_known[a] & is_known[b]).sum()
             progress.advance(1)
     return float(shared / total) if total else 0.0
 

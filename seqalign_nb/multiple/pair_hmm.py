@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Codes
+from seqalign_nb.core.multiple_alignments import missing_code
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array
@@ -38,6 +39,7 @@ _HYDROPATHY = np.array(
     [1.8, -4.5, -3.5, -3.5, 2.5, -3.5, -3.5, -0.4, -3.2, 4.5, 3.8, -3.9, 1.9, 2.8, -1.6, -0.8, -0.7, -0.9, -1.3, 4.2]
     + [0] * 7
 )
+_INSIDE_MISSING = 3.0  # the flank cost within a run of N or X: 400 times fewer gaps open there
 
 
 class Gaps(NamedTuple):
@@ -70,6 +72,8 @@ class PairModel:
         self._opening, self._extending = opening, extending = np.minimum(task._gap_factors, 4)
         self.evidence: Array = task._log_odds * costs.sharpness
         self.odds: Array = np.exp(self.evidence + costs.shift)
+        self.missing = missing_code(task.scheme.alphabet)
+        self.odds[self.missing, :] = self.odds[:, self.missing] = np.exp(max(costs.shift, 0))  # never a cost
         short, long = (
             (costs.short_open * opening, costs.short_extend * extending),
             (costs.long_open * opening, costs.long_extend * extending),
@@ -77,10 +81,15 @@ class PairModel:
         self.gaps = Gaps(*np.exp(-np.array([*short, *long, costs.switch * opening, costs.both])).tolist())
 
     def side(self, codes: Codes) -> Side:
-        costs, left_over = self._costs, np.arange(len(codes))
+        costs = self._costs
         around = np.convolve(_HYDROPATHY[codes], np.array([1, 2, 3, 2, 1]) / 9)[2:-2]
+        flanks = np.exp(-costs.hydropathy * around)
+        is_missing = codes == self.missing
+        flanks[1:-1][is_missing[:-2] & is_missing[1:-1] & is_missing[2:]] = np.exp(-_INSIDE_MISSING)
+
+        left_over = np.arange(len(codes))
         ends = np.minimum(costs.end_open * self._opening + costs.end_extend * self._extending * left_over, 18)
-        return Side(codes.copy(), np.exp(-costs.hydropathy * around), np.exp(-ends * (left_over > 0)))
+        return Side(codes.copy(), flanks, np.exp(-ends * (left_over > 0)))
 
 # %% ../../nbs/multiple/18_pair_hmm.ipynb #68a351ff
 @step

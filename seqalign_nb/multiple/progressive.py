@@ -64,7 +64,7 @@ def progressive_group(task: MultipleTask) -> Group:
             tree = neighbour_joining(word_distances(task._codes, alphabet))
         else:
             setup = Setup(task.scheme, as_mode("global"), "+", "auto", None)
-            tree = neighbour_joining(pair_distances(task._codes, setup, task.threads, is_corrected=False))
+            tree = neighbour_joining(pair_distances(task._codes, setup, task.threads))
     rule, weights = _RULES[alphabet], tree_weights(tree)
 
     def merge(left: Group, right: Group, within: Corridor | None) -> tuple[Array, Array, float]:

@@ -14,9 +14,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, Alphabet, Codes
+from seqalign_nb.core.multiple_alignments import missing_code
 from seqalign_nb.core.sequences import Packed, SequenceSet, packed
 from seqalign_nb.multiple.groups import Group, rows_of
-from seqalign_nb.multiple.objectives import pair_costs
+from seqalign_nb.multiple.objectives import PairCosts, pair_costs, without_missing
 from seqalign_nb.multiple.trees import Tree
 from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.runtime.errors import SeqalignError
@@ -28,7 +29,8 @@ from seqalign_nb.scoring.matrix_files import as_matrix
 from seqalign_nb.scoring.schemes import Scheme
 
 # %% ../../nbs/multiple/07_tasks.ipynb #c76ed8df
-def _nats_per_unit(scheme: Scheme) -> float:
+def nats_per_unit(scheme: Scheme) -> float:
+    """What one unit of the scheme's scores is worth, as a natural logarithm of odds."""
     background = as_frequencies(None, scheme.alphabet)
     scores, chances = scheme._scores[: len(background), : len(background)], np.outer(background, background)
     root = solve_lambda(scores.ravel(), chances.ravel())
@@ -71,16 +73,28 @@ class _Task:
 
     @cached_property
     def _log_odds(self) -> Array:
+        alphabet = self.scheme.alphabet
         if self._has_matrix:
-            return np.clip(self.scheme._scores * _nats_per_unit(self.scheme), -12, 6)
-        return _family_odds(self.scheme.alphabet)
+            return without_missing(np.clip(self.scheme._scores * nats_per_unit(self.scheme), -12, 6), alphabet)
+        return without_missing(_family_odds(alphabet), alphabet)
+
+    @cached_property
+    def _pair_costs(self) -> PairCosts:
+        """The scheme's own costs, except that N or X never scores so low that two gaps would be better."""
+        costs = pair_costs(self.scheme)
+        tie_breaker = 0 if costs.open else 1
+        least = min(tie_breaker - 2 * costs.extend, 0)
+        missing = missing_code(self.scheme.alphabet)
+        scores = costs.scores.copy()
+        scores[missing, :] = scores[:, missing] = np.maximum(scores[missing], least)
+        return costs._replace(scores=scores)
 
     @cached_property
     def _gap_factors(self) -> tuple[float, float]:
         """The costs of opening and of extending a gap, as multiples of the defaults."""
         schemes = self.scheme, Scheme(alphabet=self.scheme.alphabet)
         ours, usual = (
-            np.array(pair_costs(each)[1:3]) / pair_costs(each).scale * _nats_per_unit(each) for each in schemes
+            np.array(pair_costs(each)[1:3]) / pair_costs(each).scale * nats_per_unit(each) for each in schemes
         )
         opening, extending = np.minimum(ours / usual, 1000).tolist()
         return opening, extending

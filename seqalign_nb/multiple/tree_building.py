@@ -13,8 +13,10 @@ import numpy as np
 
 from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.formats.alignment_files import as_rows
-from seqalign_nb.multiple.distances import distances
+from seqalign_nb.multiple.distances import FARTHEST, measure
+from seqalign_nb.multiple.fragments import beside_their_wholes, estimated
 from seqalign_nb.multiple.trees import Tree
+from seqalign_nb.pairwise.options import request
 from seqalign_nb.runtime.errors import SeqalignError, one_of
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.vectors import Array
@@ -94,6 +96,14 @@ def neighbour_joining(table: Array, names: Iterable[str] | None = None) -> Tree:
     return Tree(names or [""] * count, joins, [edges[below[node][0]].get(node, 0) for node in numbers])
 
 # %% ../../nbs/multiple/04_tree_building.ipynb #344e2530
+def _distances_for_tree(source: Any, alphabet: str | Alphabet | None, threads: int | None) -> tuple[Array, list[str]]:
+    records = as_rows(source, alphabet)
+    table, compared, known = measure(records, request("global", None, None, alphabet), threads)
+    table = estimated(table, records.ids, FARTHEST, "the tree cannot show how they are related")
+    table[np.isnan(table)] = np.nanmax(table, initial=0)
+    return beside_their_wholes(table, compared, known), list(records.ids)
+
+# %% ../../nbs/multiple/04_tree_building.ipynb #a5c9e0a8
 def build_tree(
     source: Any,
     *,
@@ -102,9 +112,21 @@ def build_tree(
     alphabet: str | Alphabet | None = None,
     threads: int | None = None,
 ) -> Tree:
-    """A tree of some sequences, of an alignment, or of a square table of distances with `names`.
+    """A tree of some sequences, of an alignment, or of a table of distances.
 
-    `method` is "nj" (neighbour joining, rooted at the midpoint) or "upgma". Sequences get Kimura's distances.
+    Args:
+        source: Anything that `distances` takes, which then gets Kimura's; or a square table of distances. Fragments
+            that do not overlap get a warning, and are placed by the sequences that they do overlap.
+        method: "nj" (neighbour joining, rooted at the midpoint) or "upgma".
+        names: Of the leaves. Default: the ids.
+        alphabet: "dna" or "protein". By default it is guessed.
+        threads: The most to use. Default: every core.
+
+    Returns:
+        A rooted, binary `Tree`.
+
+    Raises:
+        SeqalignError: There are no sequences, or the table is not one of distances.
     """
     method = one_of("method", method, ("nj", "upgma"))
     if isinstance(source, list) and source and all(isinstance(row, list) and len(row) == len(source) for row in source):
@@ -112,8 +134,7 @@ def build_tree(
     if isinstance(source, np.ndarray) and source.dtype.kind in "iuf":
         table, ids = source.astype(np.float64), [f"seq{k + 1}" for k in range(len(np.atleast_1d(source)))]
     else:
-        records = as_rows(source, alphabet)
-        table, ids = distances(records, alphabet=alphabet, threads=threads), list(records.ids)
+        table, ids = _distances_for_tree(source, alphabet, threads)
     labels = ids if names is None else list(names)
     if not labels or table.shape != (len(labels), len(labels)):
         raise SeqalignError("a tree needs one sequence or more, with a name and a row and a column of distances each")
