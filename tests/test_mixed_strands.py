@@ -2,6 +2,7 @@
 
 import io
 import random
+import warnings
 
 import pytest
 from test_missing_data import drawn, mutated
@@ -90,10 +91,9 @@ def test_what_cannot_be_turned_is_refused(sequences, options, message):
         sa.align_multiple(sequences, **options)
 
 
-@pytest.mark.filterwarnings("default")
 def test_the_command(tmp_path, capsys):
     sa.write([sa.Sequence(letters, name) for name, letters in FAMILY.items()], path := tmp_path / "family.fa")
-    with pytest.raises(SystemExit, match="0"):
+    with pytest.raises(SystemExit, match="0"), warnings.catch_warnings(action="default"):
         main(["msa", str(path), "--strand", "both", "--format", "fasta"])
     out, err = capsys.readouterr()
     assert sa.read_alignment(io.StringIO(out)).length == 60 and ">other /strand=-" in out and "'other'" in err

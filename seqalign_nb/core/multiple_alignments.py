@@ -33,6 +33,13 @@ def is_biopython_alignment(thing: object) -> bool:
     return any((kind.__module__, kind.__name__) == ("Bio.Align", "Alignment") for kind in type(thing).__mro__)
 
 
+def is_foreign_alignment(thing: object) -> bool:
+    """Whether this is a dict of names to rows, or either of Biopython's alignments."""
+    if isinstance(thing, abc.Mapping):
+        return all(map(is_sequence, thing.values()))
+    return is_biopython_alignment(thing) or hasattr(thing, "get_alignment_length")
+
+
 def _biopython_rows(alignment: Any) -> list[Sequence]:
     """It keeps its sequences without gaps, and spells out a row when asked."""
     records = []

@@ -363,6 +363,7 @@ def _alignment_in(text: Text, contents: _Contents, alphabet: str | Alphabet | No
 
     if reference:
         alignment._tags = (("RF", reference),)
+        _check_title(text, reference.count("x"))
     elif contents.format == "stockholm":
         alignment._tags = _family_tags(text, alignment.length)
     elif contents.format is None:
@@ -403,8 +404,11 @@ def _is_file(thing: Any) -> bool:
 def read_rows(thing: Any, alphabet: str | Alphabet | None = None) -> SequenceSet:
     """The records of a collection, an alignment or a file, with '-' for any gaps. They need not be of one length."""
     if _is_file(thing) and not is_database_file(thing):
-        records, _, stated = _contents(read_text(thing), None)
-        alphabet = alphabet or stated
+        text = read_text(thing)
+        contents = _contents(text, None)
+        if contents.format:
+            return SequenceSet(_alignment_in(text, contents, alphabet), source=text.name)
+        records = contents.records
     else:
         records = as_collection(named_rows(thing))
     return with_missing_spelled(with_plain_gaps(records), alphabet)

@@ -19,6 +19,7 @@ from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.core.multiple_alignments import missing_code
 from seqalign_nb.multiple.objectives import ignoring_missing, paired_positions
 from seqalign_nb.multiple.tasks import nats_per_unit
+from seqalign_nb.multiple.trees import Tree
 from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.runtime.errors import plural
@@ -158,15 +159,30 @@ def estimated(table: Array, names: Sequence[str], largest: float, if_unlinked: s
     return table
 
 # %% ../../nbs/multiple/24_fragments.ipynb #7a920924
-def beside_their_wholes(table: Array, compared: Array, known: Array) -> Array:
-    """The table in which an exact part of a longer sequence has that one's distances."""
+def wholes_of(table: Array, compared: Array, known: Array) -> Array:
+    """For each sequence, the number of the longer one of which it is an exact part, or else its own."""
     is_part = (table == 0) & (compared == known[:, None]) & (known[:, None] < known) & (compared > 0)
-    if not is_part.any():
-        return table
-    stand_ins = np.arange(len(table))
-    for part in np.flatnonzero(is_part.any(axis=1)):
-        wholes = np.flatnonzero(is_part[part])
-        longest = wholes[known[wholes].argmax()]
-        if not table[longest, wholes].any():
-            stand_ins[part] = longest
-    return table[np.ix_(stand_ins, stand_ins)]
+    wholes = np.arange(len(table))
+    for part in np.argsort(-known, kind="stable"):  # longest first, so that a part of a part finds the whole
+        candidates = np.flatnonzero(is_part[part])
+        if len(candidates):
+            longest = candidates[known[candidates].argmax()]
+            if not table[longest, candidates].any():
+                wholes[part] = wholes[longest]
+    return wholes
+
+
+def grafted(tree: Tree, wholes: Array, names: Sequence[str]) -> Tree:
+    """A tree of the sequences that are their own `wholes`, with each of the others at no distance from its own."""
+    count = len(wholes)
+    tops = {k: k for k in range(count) if wholes[k] == k}  # the node above each whole and its parts
+    joins = []
+    for part, whole in enumerate(wholes.tolist()):
+        if part != whole:
+            joins.append((tops[whole], part))
+            tops[whole] = count + len(joins) - 1
+
+    new_numbers = np.array([*tops.values(), *range(count + len(joins), 2 * count - 1)])
+    lengths = np.zeros(2 * count - 1)
+    lengths[new_numbers] = tree.lengths
+    return Tree(names, [*joins, *new_numbers[tree.joins].tolist()], lengths)

@@ -14,7 +14,7 @@ import numpy as np
 from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.formats.alignment_files import as_rows
 from seqalign_nb.multiple.distances import FARTHEST, measure
-from seqalign_nb.multiple.fragments import beside_their_wholes, estimated
+from seqalign_nb.multiple.fragments import estimated, grafted, wholes_of
 from seqalign_nb.multiple.trees import Tree
 from seqalign_nb.pairwise.options import request
 from seqalign_nb.runtime.errors import SeqalignError, one_of
@@ -96,12 +96,16 @@ def neighbour_joining(table: Array, names: Iterable[str] | None = None) -> Tree:
     return Tree(names or [""] * count, joins, [edges[below[node][0]].get(node, 0) for node in numbers])
 
 # %% ../../nbs/multiple/04_tree_building.ipynb #344e2530
-def _distances_for_tree(source: Any, alphabet: str | Alphabet | None, threads: int | None) -> tuple[Array, list[str]]:
+def _from_sequences(
+    source: Any, alphabet: str | Alphabet | None, threads: int | None
+) -> tuple[Array, list[str], Array]:
+    """The distances, the ids, and the whole of which each sequence is a part."""
     records = as_rows(source, alphabet)
     table, compared, known = measure(records, request("global", None, None, alphabet), threads)
     table = estimated(table, records.ids, FARTHEST, "the tree cannot show how they are related")
+    wholes = wholes_of(table, compared, known)
     table[np.isnan(table)] = np.nanmax(table, initial=0)
-    return beside_their_wholes(table, compared, known), list(records.ids)
+    return table, list(records.ids), wholes
 
 # %% ../../nbs/multiple/04_tree_building.ipynb #a5c9e0a8
 def build_tree(
@@ -132,12 +136,20 @@ def build_tree(
     if isinstance(source, list) and source and all(isinstance(row, list) and len(row) == len(source) for row in source):
         source = np.array(source)
     if isinstance(source, np.ndarray) and source.dtype.kind in "iuf":
-        table, ids = source.astype(np.float64), [f"seq{k + 1}" for k in range(len(np.atleast_1d(source)))]
+        table = source.astype(np.float64)
+        ids = [f"seq{k + 1}" for k in range(len(np.atleast_1d(source)))]
+        wholes = np.arange(len(ids))
     else:
-        table, ids = _distances_for_tree(source, alphabet, threads)
+        table, ids, wholes = _from_sequences(source, alphabet, threads)
+
     labels = ids if names is None else list(names)
     if not labels or table.shape != (len(labels), len(labels)):
         raise SeqalignError("a tree needs one sequence or more, with a name and a row and a column of distances each")
     if not (np.isfinite(table) & (table >= 0)).all() or not np.allclose(table, table.T) or table.diagonal().any():
         raise SeqalignError("distances must be finite, not negative, the same both ways, and 0 on the diagonal")
-    return (upgma if method == "upgma" else neighbour_joining)(np.ascontiguousarray(table), labels)
+
+    build = upgma if method == "upgma" else neighbour_joining
+    kept = np.unique(wholes)
+    if len(kept) == len(labels):
+        return build(np.ascontiguousarray(table), labels)
+    return grafted(build(table[np.ix_(kept, kept)]), wholes, labels)
