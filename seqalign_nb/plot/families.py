@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 
-from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment
+from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, is_foreign_alignment
 from seqalign_nb.core.multiple_views import KINDS_OF_LETTER
 from seqalign_nb.multiple.trees import Tree
 from seqalign_nb.plot.style import BLUE, GREY, VERMILION, axes_for, finish, label, require
@@ -21,6 +21,8 @@ from seqalign_nb.plot.style import BLUE, GREY, VERMILION, axes_for, finish, labe
 # %% ../../nbs/plot/06_families.ipynb #85db2467
 def multiple(alignment: MultipleAlignment, *, ax: Axes | None = None) -> Axes:
     """A multiple alignment in colour, under its conservation. For a part, give a slice such as `alignment[:, :60]`."""
+    if is_foreign_alignment(alignment):
+        alignment = MultipleAlignment(alignment)
     require(alignment, MultipleAlignment, "align_multiple")
     rows, columns = len(alignment), alignment.length
     ax, colours = axes_for(ax, 9, min(1.6 + 0.17 * rows, 7)), np.tile(to_rgb(GREY), (GAP + 1, 1))

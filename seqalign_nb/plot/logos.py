@@ -10,7 +10,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from seqalign_nb.core.multiple_alignments import MultipleAlignment
+from seqalign_nb.core.multiple_alignments import MultipleAlignment, is_foreign_alignment
 from seqalign_nb.core.multiple_views import KINDS_OF_LETTER
 from seqalign_nb.plot.style import axes_for, finish, label
 from seqalign_nb.profiles.motifs import Motif
@@ -25,6 +25,8 @@ def logo(profile: Any, *, span: tuple[int, int] | None = None, ax: Axes | None =
         import pandas
     except ImportError:
         raise SeqalignError("logos need Logomaker: pip install 'seqalign-nb[logos]'") from None
+    if is_foreign_alignment(profile):
+        profile = MultipleAlignment(profile)
     found = Motif(profile, name="alignment") if isinstance(profile, MultipleAlignment) else profile
     if not isinstance(found, Motif | ProfileHMM):
         raise SeqalignError(f"a logo is of a Motif, a ProfileHMM or a MultipleAlignment, not {type(profile).__name__}")

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from seqalign_nb.core.alphabets import BASES_OF, DNA, PROTEIN, Alphabet, is_rna, molecule
 from seqalign_nb.core.display import power_of_ten, printable
-from seqalign_nb.core.sequences import SequenceSet, as_sequence, packed
+from seqalign_nb.core.sequences import SequenceSet, as_sequence, is_sequence, packed
 from seqalign_nb.formats.alignment_files import as_alignment
 from seqalign_nb.formats.reading import is_path
 from seqalign_nb.formats.writing import Formats
@@ -40,6 +40,8 @@ def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabe
         and all(isinstance(row, list) and len(row) == len(source[0]) for row in source)
     ):
         source = np.array(source)
+    if isinstance(source, Mapping) and source and all(map(is_sequence, source.values())):
+        source = list(source.values())  # named sites, and not each letter's counts
     if not isinstance(source, Mapping) and not (isinstance(source, np.ndarray) and source.dtype.kind in "iuf"):
         sites = as_alignment(source, alphabet)
         return (

@@ -6,7 +6,7 @@
 __all__ = ['log_odds_matrix', 'estimate_matrix']
 
 # %% ../../nbs/scoring/08_log_odds.ipynb #ea4dab39
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import Alphabet, as_alphabet, census, guess_alphabet
-from seqalign_nb.core.multiple_alignments import MultipleAlignment
+from seqalign_nb.core.multiple_alignments import MultipleAlignment, is_foreign_alignment
 from seqalign_nb.core.sequences import is_sequence
 from seqalign_nb.formats.alignment_files import read_rows
-from seqalign_nb.formats.reading import as_collection, is_path
+from seqalign_nb.formats.reading import is_path
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.frequencies import ordinary_letters
 from seqalign_nb.scoring.matrices import Matrix, finite_number
@@ -52,16 +52,19 @@ def log_odds_matrix(
     )
 
 # %% ../../nbs/scoring/08_log_odds.ipynb #9e8f3328
+def _rows_of(alignment: Any, alphabet: str | Alphabet | None) -> Sequence[str]:
+    if isinstance(alignment, Alignment):
+        return alignment.rows
+    return read_rows(alignment, alphabet)._texts
+
+
 def encode_alignments(alignments: Any, alphabet: str | Alphabet | None) -> tuple[str, list[NDArray[np.int64]]]:
     """The ordinary letters, and each alignment as a table of their codes, with -1 for a gap or any other letter."""
-    if isinstance(alignments, Alignment | MultipleAlignment) or is_path(alignments):
+    if isinstance(alignments, Alignment | MultipleAlignment) or is_foreign_alignment(alignments) or is_path(alignments):
         alignments = [alignments]
     if is_sequence(alignments) or not isinstance(alignments, Iterable):
         raise SeqalignError("expected a list of alignments, each an Alignment, a list of gapped rows or a file of them")
-    texts = [
-        each.rows if isinstance(each, Alignment) else (read_rows if is_path(each) else as_collection)(each)._texts
-        for each in alignments
-    ]
+    texts = [_rows_of(each, alphabet) for each in alignments]
     for number, rows in enumerate(texts, 1):
         if len(rows) < 2 or len(set(map(len, rows))) > 1:
             raise SeqalignError(f"alignment {number} must have two or more rows, all of one length")
