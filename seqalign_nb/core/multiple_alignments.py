@@ -88,7 +88,7 @@ def _dots_are_matches(rows: list[str]) -> bool:
     if spelled < _ENOUGH_LETTERS:
         doubt = "the dots are taken as gaps, but may stand for the first row's letters"
         warnings.warn(f"{doubt}; if they do, spell them out, and if not, write '-'", stacklevel=1)
-    return spelled >= _ENOUGH_LETTERS
+    return bool(spelled >= _ENOUGH_LETTERS)
 
 
 def with_matches_spelled(rows: list[str], match: str = ".") -> list[str]:

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/multiple/22_auto.ipynb #97840b50
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -59,4 +60,6 @@ def auto(task: MultipleTask, *, rounds: int | None = None) -> Arrangement | list
         return consistency(task, **options)
     if lengths.mean() > 3000:
         return fft(task, **options)
+    if rounds:
+        warnings.warn("auto does not refine so large a family, so rounds has no effect; try iterative", stacklevel=3)
     return _with_representatives(task, min(int(25_000 / lengths.mean()), 60))

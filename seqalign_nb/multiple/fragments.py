@@ -139,7 +139,7 @@ def _by_detours(table: Array) -> Array:
 def _warn_of_pairs(is_affected: Array, names: Sequence[str], outcome: str) -> None:
     count = int(np.count_nonzero(is_affected)) // 2
     if count:
-        a, b = np.unravel_index(is_affected.argmax(), is_affected.shape)
+        a, b = divmod(int(is_affected.argmax()), len(names))
         others = f", as do {plural(count - 1, 'other pair')}" if count > 1 else ""
         cause = f"{names[a]!r} and {names[b]!r} have too few positions in common to be compared{others}"
         warnings.warn(f"{cause}; {outcome}", stacklevel=4)
