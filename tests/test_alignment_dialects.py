@@ -238,6 +238,8 @@ def test_objects_are_taken_wherever_an_alignment_is(kind):
     assert sa.blosum_matrix([thing], clustering=99) == sa.blosum_matrix(clean, clustering=99)
     assert sa.align_multiple(["ACGTACGT"], to=thing) == sa.align_multiple(["ACGTACGT"], to=clean)
     assert sa.alignment_accuracy(thing, thing) == (1, 1)
+    sa.write(thing, stream := io.StringIO(), format="fasta")
+    assert stream.getvalue() == text
     assert np.array_equal(sa.Motif(thing).counts, sa.Motif(clean).counts)
     assert np.array_equal(sa.ProfileHMM.build(thing).emissions, sa.ProfileHMM.build(clean).emissions)
     assert [label.get_text() for label in sa.plot.multiple(thing).get_yticklabels()] == list(clean.ids)

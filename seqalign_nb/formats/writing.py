@@ -17,7 +17,7 @@ from typing import Any, TextIO, TypeAlias
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.hits import Hit, Hits
-from seqalign_nb.core.multiple_alignments import MultipleAlignment
+from seqalign_nb.core.multiple_alignments import MultipleAlignment, is_biopython_alignment, is_foreign_alignment
 from seqalign_nb.core.sequences import SequenceSet, is_sequence
 from seqalign_nb.formats.alignment_output import MULTIPLE_WRITERS
 from seqalign_nb.formats.fasta_output import as_fasta, as_fasta_rows
@@ -128,7 +128,16 @@ def _alike(first: Any, others: Iterator[Any], name: str) -> Iterator[Any]:
         yield each
 
 
+def _is_rows(result: Any) -> bool:
+    """Whether this is a `Bio.Align.Alignment`, or a dict of names to rows of one length."""
+    if isinstance(result, Mapping):
+        return is_foreign_alignment(result) and len(set(map(len, result.values()))) == 1
+    return is_biopython_alignment(result)
+
+
 def _pour(stream: TextIO, choose: Callable[[Formats], str], if_empty: Formats, result: Any) -> None:
+    if _is_rows(result):
+        result = MultipleAlignment(result)
     if isinstance(result, Mapping) or hasattr(result, "to_csv"):  # looping over these would give only their keys
         advice = "pass its values()" if isinstance(result, Mapping) else "use its own to_csv"
         raise SeqalignError(f"cannot write a {type(result).__name__}; {advice}")
