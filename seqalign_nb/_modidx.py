@@ -790,6 +790,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                          'seqalign_nb/formats/writing.py'),
                                              'seqalign_nb.formats.writing._formats_of': ( 'formats/writing.html#_formats_of',
                                                                                           'seqalign_nb/formats/writing.py'),
+                                             'seqalign_nb.formats.writing._is_rows': ( 'formats/writing.html#_is_rows',
+                                                                                       'seqalign_nb/formats/writing.py'),
                                              'seqalign_nb.formats.writing._pour': ( 'formats/writing.html#_pour',
                                                                                     'seqalign_nb/formats/writing.py'),
                                              'seqalign_nb.formats.writing._through': ( 'formats/writing.html#_through',

@@ -171,8 +171,3 @@ def test_a_pair_that_nothing_links_has_no_distance():
 @pytest.mark.parametrize("family", ["globins", "flavodoxins"])
 def test_whole_families_get_no_warning(family, method):
     assert np.isfinite(sa.distances(sa.example(family), method=method)).all()
-
-
-def test_a_distance_that_is_cut_at_its_limit_gets_a_warning():
-    with pytest.warns(UserWarning, match="'seq1' and 'seq2' differ too much"):
-        assert sa.distances(sa.MultipleAlignment(["AG" * 15, "CT" * 15]))[0, 1] == 10

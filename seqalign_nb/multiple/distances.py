@@ -6,7 +6,6 @@
 __all__ = ['distances']
 
 # %% ../../nbs/multiple/03_distances.ipynb #0f11ee2c
-import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -257,9 +256,6 @@ def _measure_unaligned(sequences: list[Codes], setup: Setup, threads: int | None
     return measured
 
 # %% ../../nbs/multiple/03_distances.ipynb #438c044f
-_ENOUGH_TO_SATURATE = 20  # positions; fewer than this can all differ by chance
-
-
 def _encoded(records: SequenceSet, options: Request) -> tuple[list[Codes], Setup]:
     setup = prepare_sets(options, records, records)[0]
     alphabet = molecule(setup.scheme.alphabet)
@@ -279,12 +275,6 @@ def measure(
     else:
         measured = _measure_unaligned(*_encoded(records, options), threads, is_corrected)
     measured.table[share_too_little(measured.compared, measured.known)] = np.nan
-
-    is_saturated = (measured.table >= FARTHEST) & (measured.compared >= _ENOUGH_TO_SATURATE)
-    if is_saturated.any():
-        a, b = divmod(int(is_saturated.argmax()), len(records))
-        pair = f"{records.ids[a]!r} and {records.ids[b]!r}"
-        warnings.warn(f"{pair} differ too much for a distance, so they get the limit of {FARTHEST}", stacklevel=3)
     return measured
 
 # %% ../../nbs/multiple/03_distances.ipynb #6dcde201
