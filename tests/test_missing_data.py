@@ -147,6 +147,13 @@ def test_the_distance_of_halves_is_estimated_with_a_warning(form, method):
     assert table[1, 2] == table[2, 1] == 0
 
 
+def test_a_half_that_fits_two_wholes_goes_with_the_other_half():
+    family = halves(40, 0, "aligned")
+    family["cousin"] = mutated(family["whole"][:20], 0.25, 1) + family["whole"][20:]
+    with pytest.warns(UserWarning, match="'left' and 'right'"):
+        assert "((whole:0,left:0):0,right:0)" in str(sa.build_tree(family))
+
+
 def test_reads_that_overlap_in_part_are_compared_where_they_do():
     whole = drawn(300, 6)
     assert sa.distances([whole[:200], mutated(whole, 0.05, 7)[120:]], method="identity")[0, 1] < 0.1

@@ -162,10 +162,12 @@ def estimated(table: Array, names: Sequence[str], largest: float, if_unlinked: s
 def wholes_of(table: Array, compared: Array, known: Array) -> Array:
     """For each sequence, the number of the longer one of which it is an exact part, or else its own."""
     is_part = (table == 0) & (compared == known[:, None]) & (known[:, None] < known) & (compared > 0)
+    part_counts = is_part.sum(axis=0)
     wholes = np.arange(len(table))
     for part in np.argsort(-known, kind="stable"):  # longest first, so that a part of a part finds the whole
         candidates = np.flatnonzero(is_part[part])
         if len(candidates):
+            candidates = candidates[part_counts[candidates] == part_counts[candidates].max()]
             longest = candidates[known[candidates].argmax()]
             if not table[longest, candidates].any():
                 wholes[part] = wholes[longest]
