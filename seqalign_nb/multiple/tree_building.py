@@ -13,8 +13,10 @@ import numpy as np
 
 from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.formats.alignment_files import as_rows
-from seqalign_nb.multiple.distances import distances
+from seqalign_nb.multiple.distances import FARTHEST, measure
+from seqalign_nb.multiple.fragments import estimated, grafted, wholes_of
 from seqalign_nb.multiple.trees import Tree
+from seqalign_nb.pairwise.options import request
 from seqalign_nb.runtime.errors import SeqalignError, one_of
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.vectors import Array
@@ -94,6 +96,18 @@ def neighbour_joining(table: Array, names: Iterable[str] | None = None) -> Tree:
     return Tree(names or [""] * count, joins, [edges[below[node][0]].get(node, 0) for node in numbers])
 
 # %% ../../nbs/multiple/04_tree_building.ipynb #344e2530
+def _from_sequences(
+    source: Any, alphabet: str | Alphabet | None, threads: int | None
+) -> tuple[Array, list[str], Array]:
+    """The distances, the ids, and the whole of which each sequence is a part."""
+    records = as_rows(source, alphabet)
+    table, compared, known = measure(records, request("global", None, None, alphabet), threads)
+    table = estimated(table, records.ids, FARTHEST, "the tree cannot show how they are related")
+    wholes = wholes_of(table, compared, known)
+    table[np.isnan(table)] = np.nanmax(table, initial=0)
+    return table, list(records.ids), wholes
+
+# %% ../../nbs/multiple/04_tree_building.ipynb #a5c9e0a8
 def build_tree(
     source: Any,
     *,
@@ -102,21 +116,40 @@ def build_tree(
     alphabet: str | Alphabet | None = None,
     threads: int | None = None,
 ) -> Tree:
-    """A tree of some sequences, of an alignment, or of a square table of distances with `names`.
+    """A tree of some sequences, of an alignment, or of a table of distances.
 
-    `method` is "nj" (neighbour joining, rooted at the midpoint) or "upgma". Sequences get Kimura's distances.
+    Args:
+        source: Anything that `distances` takes, which then gets Kimura's; or a square table of distances. Fragments
+            that do not overlap get a warning, and are placed by the sequences that they do overlap.
+        method: "nj" (neighbour joining, rooted at the midpoint) or "upgma".
+        names: Of the leaves. Default: the ids.
+        alphabet: "dna" or "protein". By default it is guessed.
+        threads: The most to use. Default: every core.
+
+    Returns:
+        A rooted, binary `Tree`.
+
+    Raises:
+        SeqalignError: There are no sequences, or the table is not one of distances.
     """
     method = one_of("method", method, ("nj", "upgma"))
     if isinstance(source, list) and source and all(isinstance(row, list) and len(row) == len(source) for row in source):
         source = np.array(source)
     if isinstance(source, np.ndarray) and source.dtype.kind in "iuf":
-        table, ids = source.astype(np.float64), [f"seq{k + 1}" for k in range(len(np.atleast_1d(source)))]
+        table = source.astype(np.float64)
+        ids = [f"seq{k + 1}" for k in range(len(np.atleast_1d(source)))]
+        wholes = np.arange(len(ids))
     else:
-        records = as_rows(source, alphabet)
-        table, ids = distances(records, alphabet=alphabet, threads=threads), list(records.ids)
+        table, ids, wholes = _from_sequences(source, alphabet, threads)
+
     labels = ids if names is None else list(names)
     if not labels or table.shape != (len(labels), len(labels)):
         raise SeqalignError("a tree needs one sequence or more, with a name and a row and a column of distances each")
     if not (np.isfinite(table) & (table >= 0)).all() or not np.allclose(table, table.T) or table.diagonal().any():
         raise SeqalignError("distances must be finite, not negative, the same both ways, and 0 on the diagonal")
-    return (upgma if method == "upgma" else neighbour_joining)(np.ascontiguousarray(table), labels)
+
+    build = upgma if method == "upgma" else neighbour_joining
+    kept = np.unique(wholes)
+    if len(kept) == len(labels):
+        return build(np.ascontiguousarray(table), labels)
+    return grafted(build(table[np.ix_(kept, kept)]), wholes, labels)
