@@ -251,7 +251,7 @@ def test_the_known_sites_of_crp(data, method):
     assert motif.evalue < 1e-4 and not sa.discover_motifs(shuffled, method=method, width=22, rng=0, evalue=0.05)
 
 
-@pytest.mark.parametrize("text", ["G^AATTC", "G/AATTC", "GAATTC,GGATCC", "CC(A/T)GG", "N{P}[ST]{P}", "GA_TC", "A$C"])
+@pytest.mark.parametrize("text", ["G^AATTC", "G/AATTC", "GAATTC,GGATCC", "CC(A/T)GG", "GA_TC", "A$C"])
 def test_a_pattern_that_can_match_nothing_is_refused(text):
     with pytest.raises(sa.SeqalignError, match="no sequence can match"):
         sa.Pattern(text)

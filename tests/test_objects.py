@@ -63,7 +63,7 @@ def test_a_piece_of_rna_stays_rna_on_the_minus_strand():
     rna = sa.Sequence("UUCCGGAAAGGAAACCUU", "r")
     piece = "UUUCCUUUCC"
     assert sa.align(rna, piece, mode="local", strand="minus").rows == (piece, piece)
-    assert [site.letters for site in sa.Pattern(piece).scan(rna)] == [piece]
+    assert [site.letters for site in sa.Pattern(piece).scan(rna, strand="both")] == [piece]
     assert sa.Feature("x", (sa.Part(4, 14, "-"),)).extract(rna) == piece
 
 

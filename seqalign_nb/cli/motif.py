@@ -41,7 +41,9 @@ def _chosen(path: str, names: list[str], **options: Any) -> list[Any]:
 
 @motif.command()
 def scan(
-    motifs: Annotated[str, Argument(help="A JASPAR, TRANSFAC or MEME file; or with --literal, a pattern.")],
+    motifs: Annotated[
+        str, Argument(help="A file of matrices, such as JASPAR, MEME or HOMER; or with --literal, a pattern.")
+    ],
     sequences: shared.Query,
     literal: Annotated[
         bool, Option("--literal", help="MOTIFS is a pattern, and SEQUENCES letters, where no such file exists.")
@@ -51,12 +53,14 @@ def scan(
     min_score: Annotated[float | None, option("Or from this score, in bits.", "BITS")] = None,
     pseudocount: Annotated[float | None, option("The total added to each position. Default: 1.", "N")] = None,
     background: Annotated[
-        str | None, option("Sequences, or a table of letter frequencies. Default: even.", "FILE")
+        str | None, option("Sequences, or a table of letter frequencies. Default: a MEME file's own, or even.", "FILE")
     ] = None,
     mismatches: Annotated[int | None, option("For a pattern. Default: 0.", "N")] = None,
     syntax: Annotated[str | None, option("For a pattern: iupac, prosite or regex. Default: a guess.", "NAME")] = None,
-    strand: shared.BothStrands = None,
-    alphabet: Annotated[str | None, option("dna or protein. Default: the motifs', or a guess.", "NAME")] = None,
+    strand: Annotated[
+        str | None, option("both, plus or minus. Default: both for DNA, and plus for RNA.", "STRAND")
+    ] = None,
+    alphabet: Annotated[str | None, option("dna, rna or protein. Default: the motifs', or a guess.", "NAME")] = None,
     threads: shared.Threads = None,
     format: Annotated[
         str | None, option("text, json, bed or gff. Default: by the output's suffix, or text.", "FORMAT")
@@ -107,7 +111,7 @@ def discover(
     background: Annotated[
         str | None, option("Sequences, or a table of word frequencies. Default: the input.", "FILE")
     ] = None,
-    strand: Annotated[str | None, option("For DNA: both (default) or plus.", "STRAND")] = None,
+    strand: Annotated[str | None, option("both or plus. Default: both for DNA, and plus for RNA.", "STRAND")] = None,
     alphabet: shared.Molecule = None,
     model: Annotated[
         str | None, option("meme: sites in each sequence: at-most-one (default), one or any.", "NAME")

@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA
-from seqalign_nb.core.sequences import packed
+from seqalign_nb.core.sequences import SequenceSet, packed
 from seqalign_nb.formats.reading import as_collection
-from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.profiles.motifs import Motif
-from seqalign_nb.profiles.scanning import scan_matrix
 from seqalign_nb.profiles.score_chances import ScoreChances
 from seqalign_nb.profiles.sites import Found, Sites
+from seqalign_nb.profiles.targets import circular_records, scan_with_circles, strands_to_scan
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.vectors import Array
 
@@ -32,6 +31,16 @@ def _pvalues(chances: ScoreChances, penalties: Array, scores: Array) -> Array:
     return np.minimum(chances.pvalues(scores[:, None] + penalties).sum(axis=1), 1)
 
 # %% ../../nbs/genes/13_promoters.ipynb #d401e492
+def _best_for_each_second_box(sites: Found, records: SequenceSet) -> Found:
+    order = np.argsort(-sites.values, kind="stable")
+    numbers, starts, ends, is_minus = sites.places[order].T
+    box_ends = (
+        np.where(is_minus, starts, ends) % np.diff(records._offsets)[numbers]
+    )  # the same either side of an origin
+    _, firsts = np.unique(np.column_stack([numbers, is_minus, box_ends]), axis=0, return_index=True)
+    return sites.where(order[firsts])
+
+# %% ../../nbs/genes/13_promoters.ipynb #1200b7f7
 def find_promoters(
     sequences: Any,
     *,
@@ -39,11 +48,23 @@ def find_promoters(
     spacer: tuple[int, int] = (15, 19),
     boxes: tuple[Motif, Motif] | None = None,
     background: Any = None,
-    strand: str = "both",
+    strand: str | None = None,
 ) -> Sites:
     """Sites of two boxes with from `spacer[0]` to `spacer[1]` bases between; for each second box, the best.
 
-    `boxes` are by default TTGACA and TATAAT, scored against `background`, which is as for `Motif`.
+    Args:
+        sequences: One sequence, several, or a file. A circular record is scanned across its origin.
+        pvalue: The highest P-value of a site, over all lengths of spacer.
+        spacer: The shortest and the longest spacer.
+        boxes: Two motifs of DNA, with their own background. Default: TTGACA and TATAAT.
+        background: For the default boxes, as for `Motif`.
+        strand: "both", "plus" or "minus". Default: both for DNA, and plus for RNA.
+
+    Returns:
+        The sites, each from the start of its first box to the end of its second.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid.
     """
     if boxes is None:
         boxes = (
@@ -64,23 +85,24 @@ def find_promoters(
         raise SeqalignError(f"spacer must be (shortest, longest), as in (17, 17), not {spacer!r}")
     shortest = whole_number("the shortest spacer", spacer[0], most=200)
     lengths = np.arange(shortest, whole_number("the longest spacer", spacer[1], shortest, 200) + 1)
-    records, penalties, strands = (
-        as_collection(sequences),
-        np.floor(abs(lengths - lengths.mean())),
-        strands_for(strand, DNA),
-    )
-    chances, _ = (
-        ScoreChances(np.vstack([each.log_odds for each in boxes]), boxes[0].background),
-        boxes[0].threshold(pvalue),
-    )
-    found, pvalues = [], partial(_pvalues, chances, penalties)
+    penalties = np.floor(abs(lengths - lengths.mean()))
+
+    records = as_collection(sequences)
+    strands, is_single_stranded = strands_to_scan(records, DNA, strand)
+    circles = circular_records(records)
+
+    boxes[0].threshold(pvalue)  # which refuses a P-value that is out of range
+    chances = ScoreChances(np.vstack([box.log_odds for box in boxes]), boxes[0].background)
+    pvalues = partial(_pvalues, chances, penalties)
+    places = []
+    scores = []
     for length, penalty in zip(lengths, penalties, strict=True):
         matrix = np.vstack([boxes[0]._scores, np.zeros((length, len(DNA.letters))), boxes[1]._scores])
-        places, scores = scan_matrix(packed(records, DNA), matrix, chances.threshold(pvalue) + penalty, strands)
-        found.append((places, scores - penalty))
-    places, scores = map(np.concatenate, zip(*found, strict=True))
-    order = np.argsort(-scores, kind="stable")
-    order = order[pvalues(scores[order]) <= pvalue]
-    ends = np.column_stack([places[:, 0], places[:, 3], np.where(places[:, 3], places[:, 1], places[:, 2])])
-    best = order[np.unique(ends[order], axis=0, return_index=True)[1]]
-    return Sites(records, [Found("promoter", places[best], scores[best], pvalues)], True)
+        threshold = chances.threshold(pvalue) + penalty
+        new_places, box_scores = scan_with_circles(packed(records, DNA), matrix, threshold, strands, circles)
+        places.append(new_places)
+        scores.append(box_scores - penalty)
+
+    sites = Found("promoter", np.concatenate(places), np.concatenate(scores), pvalues)
+    sites = sites.where(pvalues(sites.values) <= pvalue).on_real_strands(is_single_stranded)
+    return Sites(records, [_best_for_each_second_box(sites, records)], True)

@@ -6,24 +6,60 @@
 __all__ = ['discover_motifs']
 
 # %% ../../nbs/profiles/15_discover.ipynb #3f277a8f
+import warnings
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, guess_alphabet, molecule
+from seqalign_nb.core.alphabets import DNA, Alphabet, guess_alphabet, molecule, reverse_complement
 from seqalign_nb.core.registry import method_for
-from seqalign_nb.core.sequences import censuses, packed
+from seqalign_nb.core.sequences import SequenceSet, censuses, packed
 from seqalign_nb.formats.reading import as_collection
-from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.profiles.backgrounds import as_chain, word_chances
 from seqalign_nb.profiles.finders import MotifFinder, MotifTask
 from seqalign_nb.profiles.motifs import Motif
-from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
+from seqalign_nb.profiles.targets import encodable, names_rna, strands_to_scan
+from seqalign_nb.runtime.errors import PluginError, SeqalignError, plural, whole_number
 from seqalign_nb.scoring.frequencies import letter_counts
 from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.stats.random_sequences import as_generator
+
+# %% ../../nbs/profiles/15_discover.ipynb #d745b70c
+_SHORTEST_COPY = 30  # shorter sequences, such as known sites, can be equal without being copies
+
+
+def _warn_of_copies(records: SequenceSet, strands: str) -> None:
+    seen: dict[str, str] = {}
+    pairs = []
+    for record in records:
+        letters = record.letters.upper()
+        if len(letters) < _SHORTEST_COPY or not letters.strip("NX"):
+            continue
+        if "-" in strands:
+            letters = min(letters, reverse_complement(letters))
+        if letters in seen:
+            pairs.append((record.id, seen[letters]))
+        seen.setdefault(letters, record.id)
+    if pairs:
+        copy, original = pairs[0]
+        warnings.warn(
+            f"the input has {plural(len(pairs), 'copy', 'copies')} of other sequences in it, as {copy!r} is of "
+            f"{original!r}, which makes E-values too low; give each sequence once",
+            stacklevel=3,
+        )
+
+# %% ../../nbs/profiles/15_discover.ipynb #b2ab5885
+def _strands_to_search(records: SequenceSet, alphabet: Alphabet, strand: str | None, is_all_rna: bool) -> str:
+    strands, is_single_stranded = strands_to_scan(records, alphabet, strand, is_all_rna=is_all_rna)
+    if strands == "-":
+        raise SeqalignError("a motif of the minus strand is that of the plus strand turned round; choose plus or both")
+    if is_single_stranded is not None:
+        warnings.warn(
+            "the sequences mix RNA with DNA, and all are searched on both strands; choose a strand", stacklevel=3
+        )
+    return strands
 
 # %% ../../nbs/profiles/15_discover.ipynb #d418f31e
 def discover_motifs(
@@ -39,37 +75,57 @@ def discover_motifs(
     rng: Any = None,
     **options: Any,
 ) -> list[Motif]:
-    """Up to `count` motifs that these sequences share, each with its `sites`. `options` are the method's own.
+    """The motifs that some sequences share.
 
-    The best are returned however weak, unless `evalue` sets a limit. Without `width`, the matrix methods choose one.
-    `background` is a `MarkovChain`, a mapping or a file of letter or word frequencies, or sequences to learn from; by
-    default it comes from the input. DNA is searched on both strands, unless `strand` is "plus".
+    Args:
+        sequences: Several sequences, or a file.
+        method: "meme", "gibbs", "consensus", "oligo", "dyad", "footprint", or a plugin.
+        width: Of the motif, or of each half of a dyad. Default: the method's choice.
+        count: The most motifs to find. Default: 1; 10 words or dyads; 3 footprints.
+        evalue: The highest E-value. By default the best are returned however weak.
+        background: A `MarkovChain`, a mapping or a file of letter or word frequencies, or sequences to learn from.
+            Default: the input.
+        strand: "both" or "plus". Default: both for DNA, and plus for RNA.
+        alphabet: "dna", "rna" or "protein". Default: a guess.
+        rng: A seed or a NumPy generator.
+        **options: The method's own.
+
+    Returns:
+        The motifs, best first, each with its `sites`.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid, or the sequences are too short.
     """
-    finder, records = method_for("motif_finders", method, options), as_collection(sequences)
+    finder = method_for("motif_finders", method, options)
+    records = as_collection(sequences)
     letters = molecule(alphabet or guess_alphabet(*censuses(records)))
-    size, most = (
-        None if value is None else whole_number(name, value, 1, 300)
-        for name, value in (("width", width), ("count", count))
-    )
-    limit, strands = np.inf if evalue is None else positive("evalue", evalue), strands_for(strand, letters)
+    width = None if width is None else whole_number("width", width, 1, 300)
+    count = None if count is None else whole_number("count", count, 1, 300)
+    max_evalue = np.inf if evalue is None else positive("evalue", evalue)
+    records = encodable(records, letters)
+    strands = _strands_to_search(records, letters, strand, names_rna(alphabet))
+
+    if (longest := int(np.diff(records._offsets).max(initial=0))) < (width or 1):
+        raise SeqalignError(f"the longest sequence has {longest} letters, which is too few for a motif of {width or 1}")
     frequencies = letter_counts(packed(records, letters).codes, letters) + 1
-    if strands == "-":
-        raise SeqalignError("a motif of the minus strand is that of the plus strand turned round; choose plus or both")
-    if (longest := int(np.diff(records._offsets).max(initial=0))) < (size or 1):
-        raise SeqalignError(f"the longest sequence has {longest} letters, which is too few for a motif of {size or 1}")
     if frequencies.max() == 1:
         raise SeqalignError("the sequences have only ambiguous letters")
     chain = None if background is None else as_chain(background, letters)
     if chain:
         frequencies = np.maximum(word_chances(chain, np.arange(len(frequencies))[:, None]), 1e-6)
-    frequencies = frequencies + frequencies[::-1] * (letters is DNA and "-" in strands)
-    found = finder(
-        MotifTask(records, letters, size, most, strands, chain, frequencies / frequencies.sum(), as_generator(rng)),
-        **options,
-    )
-    motifs = list(islice(found, most)) if isinstance(found, Iterable) else [None]
-    if not all(isinstance(each, Motif) for each in motifs):
+    if letters is DNA and "-" in strands:
+        frequencies = frequencies + frequencies[::-1]
+
+    task = MotifTask(records, letters, width, count, strands, chain, frequencies / frequencies.sum(), as_generator(rng))
+    yielded = finder(task, **options)
+    motifs = list(islice(yielded, count)) if isinstance(yielded, Iterable) else None
+    if motifs is None or not all(isinstance(motif, Motif) for motif in motifs):
         raise PluginError(f"the finder {method!r} must yield motifs; make them with task.motif")
-    if evalue is not None and any(each and each.evalue is None for each in motifs):
+    if evalue is not None and any(motif.evalue is None for motif in motifs):
         raise SeqalignError(f"the motifs of the method {method!r} have no E-value, so evalue cannot limit them")
-    return [each for each in motifs if each and (each.evalue is None or each.evalue <= limit)]
+
+    if any(motif.evalue is not None for motif in motifs):
+        _warn_of_copies(records, strands)
+    if strand and "-" in strands and any(motif._strands == "+" for motif in motifs):
+        warnings.warn(f"the method {method!r} searches only the plus strand", stacklevel=2)
+    return [motif for motif in motifs if motif.evalue is None or motif.evalue <= max_evalue]

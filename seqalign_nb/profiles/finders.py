@@ -7,6 +7,7 @@ __all__ = ['MotifTask', 'MotifFinder']
 
 # %% ../../nbs/profiles/11_finders.ipynb #5528b688
 import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
@@ -19,6 +20,7 @@ from seqalign_nb.core.sequences import SequenceSet, packed
 from seqalign_nb.profiles.motifs import Motif
 from seqalign_nb.profiles.significance import log_chance, log_choices, log_ratio
 from seqalign_nb.profiles.sites import Found, Sites
+from seqalign_nb.profiles.targets import rna_records
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, one_of
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.limits import require_memory
@@ -43,6 +45,10 @@ class _Task:
         """All the codes, with 255 before and after each sequence; and where each sequence starts."""
         codes, offsets = packed(self.sequences, self.alphabet)
         return np.insert(codes, offsets, 255), offsets + np.arange(1, len(offsets) + 1)
+
+    @cached_property
+    def _is_rna(self) -> bool:
+        return self.alphabet is DNA and bool(rna_records(self.sequences).all())
 
     def _places(self, starts: Array, is_minus: Array) -> Iterator[tuple[int, int, str]]:
         records = np.searchsorted(self._joined[1], starts, "right") - 1
@@ -79,6 +85,8 @@ class MotifTask(_Task):
         words = [self.sequences[k]._read((start, stop), "+-"[is_minus]) for k, start, stop, is_minus in places.tolist()]
         background = dict(zip(self.alphabet.letters, self.frequencies, strict=False))
         found = Motif(words, name=name, background=background, alphabet=self.alphabet)
+        found._is_rna |= self._is_rna  # which sites without a U do not show
+        found._strands = self.strands
         scores = np.array([found.score(word) for word in words])
         found.sites = Sites(
             self.sequences, [Found(found.name, places, np.maximum(scores, -1e3), found._pvalues)], self.alphabet is DNA
@@ -167,12 +175,19 @@ def ladder(most: int, steps: int) -> list[int]:
     return sorted(set(np.geomspace(min(2, most), most, steps).round().astype(int).tolist()))
 
 
+def _max_sites(windows: Windows) -> int:
+    """The limit of the model "any": five sites for each sequence, and at least 50."""
+    return max(5 * (len(windows.bounds) - 1), 50)
+
+
 def ranked(windows: Windows, scores: Array, model: str) -> Array:
     """The windows that the model allows together, best first."""
     if model != "any":
         best = best_in_each(scores, windows.bounds)
         return best[np.argsort(-scores[best], kind="stable")]
-    most, found, taken = max(5 * (len(windows.bounds) - 1), 50), list[int](), set[int]()
+    most = _max_sites(windows)
+    found: list[int] = []
+    taken: set[int] = set()
     best = np.flatnonzero(scores >= np.partition(scores, at := max(len(scores) - 4 * most, 0))[at])
     for k in best[np.argsort(-scores[best], kind="stable")][: 4 * most].tolist():
         if (start := int(windows.starts[k])) not in taken and len(found) < most:
@@ -198,6 +213,33 @@ def polished(windows: Windows, counts: Array, model: str) -> Candidate:
             return best
         best, counts = Candidate(worth, windows, order[:size]), windows.counts(order[:size])
 
+# %% ../../nbs/profiles/11_finders.ipynb #b438a52f
+_NARROWEST = 5  # the widths between which the search chooses
+_WIDEST = 50
+_REPEAT_PERIODS = (1, 2, 3)
+_REPEAT_IDENTITY = 0.85  # the share of letters that equal the one a period before
+
+
+def _is_simple_repeat(word: str) -> bool:
+    """Whether the word is three copies or more of a unit of up to three letters, with few changes."""
+    letters = np.array(list(word))
+    periods = [period for period in _REPEAT_PERIODS if len(word) >= max(3 * period, _NARROWEST)]
+    return any(np.mean(letters[period:] == letters[:-period]) >= _REPEAT_IDENTITY for period in periods)
+
+
+def _warn_of_doubts(motif: Motif, best: Candidate, model: str, is_width_free: bool) -> None:
+    if best.log_evalue >= 0:  # its E-value of 1 or more says enough
+        return
+    doubts = []
+    if _is_simple_repeat(motif.consensus):
+        doubts.append("is a simple repeat, whose E-value means little; mask repeats with N, or use method 'oligo'")
+    if model == "any" and len(best.chosen) == _max_sites(best.windows):
+        doubts.append(f"has reached the limit of {len(best.chosen)} sites; scan with it to find them all")
+    if is_width_free and len(motif) == _WIDEST:
+        doubts.append(f"has reached the limit of {_WIDEST} letters, and may go on; give a greater width")
+    for doubt in doubts:
+        warnings.warn(f"the motif {motif.name} {doubt}", stacklevel=1)
+
 # %% ../../nbs/profiles/11_finders.ipynb #00ce3e5b
 _WIDTHS = (6, 8, 11, 15, 21, 30)
 
@@ -210,7 +252,7 @@ def _adjusted(best: Candidate, windows_of: Callable[[int], Windows], model: str,
         old, tries = best.windows, [best]
         starts, is_minus = old.starts[best.chosen], old.is_minus[best.chosen]
         for left, right in moves:
-            if left == right or 5 <= old.width + right - left <= 50:
+            if left == right or _NARROWEST <= old.width + right - left <= _WIDEST:
                 new = windows_of(old.width + right - left)
                 if len(chosen := new.at(starts + np.where(is_minus, -right, left), is_minus)):
                     tries.append(polished(new, new.counts(chosen), model))
@@ -235,11 +277,12 @@ def one_by_one(task: MotifTask, model: str, rough: Callable[[Windows], Iterable[
                 progress.advance(windows.width)
         if not found:
             return
-        worth, windows, chosen = min(
-            (_adjusted(each, windows_of, model, not task.width) for each in found), key=lambda each: each.log_evalue
-        )
-        starts = windows.starts[chosen]
-        yield task.motif(
-            task._places(starts, windows.is_minus[chosen]), windows.width, log10_evalue=worth / math.log(10)
-        )
-        codes[starts[:, None] + np.arange(windows.width)] = 255
+        adjusted = (_adjusted(candidate, windows_of, model, not task.width) for candidate in found)
+        best = min(adjusted, key=lambda candidate: candidate.log_evalue)
+
+        starts = best.windows.starts[best.chosen]
+        places = task._places(starts, best.windows.is_minus[best.chosen])
+        motif = task.motif(places, best.windows.width, log10_evalue=best.log_evalue / math.log(10))
+        _warn_of_doubts(motif, best, model, not task.width)
+        yield motif
+        codes[starts[:, None] + np.arange(len(motif))] = 255

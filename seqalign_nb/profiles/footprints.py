@@ -78,5 +78,6 @@ def footprint(task: MotifTask, *, tree: Any = None) -> Iterator[Motif]:
         ]
         found = task.motif(task._places(starts, 0 * starts), width)
         found.parsimony = int(tables[-1].min())
+        found._strands = "+"
         yield found
         codes[starts[:, None] + np.arange(width)] = 255

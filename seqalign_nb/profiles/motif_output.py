@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/profiles/06_motif_output.ipynb #a91bfc5f
+import warnings
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
@@ -16,37 +17,77 @@ from seqalign_nb.core.display import power_of_ten
 from seqalign_nb.formats.result_lines import as_prose
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Writer
 from seqalign_nb.profiles.sites import of_lists
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.errors import SeqalignError, plural
 from seqalign_nb.scoring.frequencies import ordinary_letters
 
 if TYPE_CHECKING:
     from seqalign_nb.profiles.motifs import Motif
 
 # %% ../../nbs/profiles/06_motif_output.ipynb #cdf840c8
+def _meme_word(text: str) -> str:
+    return "_".join(text.replace("=", "_").split())
+
+
+def _unique_ids(motifs: list["Motif"]) -> list[str]:
+    """The motifs' names, with a number after each that an earlier motif has too."""
+    names = [_meme_word(motif.name) for motif in motifs]
+    reserved = set(names)
+    last_numbers: dict[str, int] = {}
+    ids = []
+    for name in names:
+        if name not in last_numbers:
+            last_numbers[name] = 1
+            ids.append(name)
+            continue
+        last_numbers[name] += 1
+        while f"{name}_{last_numbers[name]}" in reserved:
+            last_numbers[name] += 1
+        ids.append(f"{name}_{last_numbers[name]}")
+
+    if renamed := [new for new, name in zip(ids, names, strict=True) if new != name]:
+        warnings.warn(
+            f"each motif of a MEME file needs its own name, so {plural(len(renamed), 'motif')} got a number, "
+            f"as in {renamed[0]!r}",
+            stacklevel=1,
+        )
+    return ids
+
+
+def _meme_matrix(motif: "Motif", letters: str) -> Iterator[str]:
+    totals = motif.counts.sum(axis=1, keepdims=True)
+    sites = max(round(totals.max()), 1)
+    evalue = 0 if motif.log10_evalue is None else power_of_ten(motif.log10_evalue)
+    yield f"letter-probability matrix: alength= {len(letters)} w= {len(motif)} nsites= {sites} E= {evalue}\n"
+
+    shares = np.where(totals > 0, motif.counts / np.maximum(totals, 1e-300), motif.background)
+    for row in shares[:, motif.alphabet.encode(letters)]:
+        yield "".join(f" {share:.6f}" for share in row) + "\n"
+
+
 def _as_meme(motifs: Iterable["Motif"]) -> Iterator[str]:
     motifs = list(motifs)
-    alphabet, background = (motifs[0].alphabet, motifs[0].background) if motifs else (DNA, np.full(4, 0.25))
-    if any(each.alphabet is not alphabet or not np.allclose(each.background, background) for each in motifs):
+    alphabet = motifs[0].alphabet if motifs else DNA
+    background = motifs[0].background if motifs else np.full(4, 1 / 4)
+    if any(motif.alphabet is not alphabet or not np.allclose(motif.background, background) for motif in motifs):
         raise SeqalignError("the motifs of one MEME file must have one alphabet and one background")
-    is_rna = bool(motifs) and all(each._is_rna for each in motifs)
+    is_rna = bool(motifs) and all(motif._is_rna for motif in motifs)
     letters = "ACGU" if is_rna else "".join(sorted(ordinary_letters(alphabet)))
-    order = alphabet.encode(letters)
-    yield f"MEME version 4\n\nALPHABET= {letters}\n\n" + "strands: + -\n\n" * (letters == "ACGT")
-    yield (
-        "Background letter frequencies\n"
-        + " ".join(f"{x} {background[k]:.6g}" for x, k in zip(letters, order, strict=True))
-        + "\n"
-    )
-    for each in motifs:
-        totals, worth = (
-            each.counts.sum(axis=1, keepdims=True),
-            0 if each.log10_evalue is None else power_of_ten(each.log10_evalue),
-        )
-        title = " ".join(["_".join(each.name.split()), *each.description.split()[:1]])
-        yield f"\nMOTIF {title}\nletter-probability matrix: alength= {len(order)} w= {len(each)} "
-        yield f"nsites= {max(round(totals.max()), 1)} E= {worth}\n"
-        for row in np.where(totals > 0, each.counts / np.maximum(totals, 1e-300), background)[:, order]:
-            yield "".join(f" {share:.6f}" for share in row) + "\n"
+    yield f"MEME version 4\n\nALPHABET= {letters}\n\n"
+
+    if alphabet is DNA and motifs:
+        if all(motif._strands == "+" for motif in motifs):
+            yield "strands: +\n\n"
+        elif not is_rna:
+            yield "strands: + -\n\n"
+
+    frequencies = zip(letters, background[alphabet.encode(letters)], strict=True)
+    yield "Background letter frequencies\n"
+    yield " ".join(f"{letter} {frequency:.6g}" for letter, frequency in frequencies) + "\n"
+
+    for motif, identifier in zip(motifs, _unique_ids(motifs), strict=True):
+        alternate_name = map(_meme_word, motif.description.split()[:1])
+        yield f"\nMOTIF {' '.join([identifier, *alternate_name])}\n"
+        yield from _meme_matrix(motif, letters)
 
 # %% ../../nbs/profiles/06_motif_output.ipynb #0e0037b3
 def _as_listing(motifs: Iterable["Motif"]) -> Iterator[str]:

@@ -6,6 +6,8 @@
 __all__ = ['Motif']
 
 # %% ../../nbs/profiles/05_motifs.ipynb #925c60f7
+import warnings
+from collections import abc
 from collections.abc import Mapping
 from functools import cached_property
 from operator import attrgetter
@@ -22,18 +24,57 @@ from seqalign_nb.formats.reading import is_path
 from seqalign_nb.formats.writing import Formats
 from seqalign_nb.profiles.backgrounds import as_chain, word_chances
 from seqalign_nb.profiles.motif_output import MOTIF_FORMATS
-from seqalign_nb.profiles.scanning import scan_matrix
 from seqalign_nb.profiles.score_chances import TOLERANCE, ScoreChances
 from seqalign_nb.profiles.sites import Found, Sites
+from seqalign_nb.profiles.targets import scan_with_circles
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.records import SetOnce
 from seqalign_nb.scoring.frequencies import as_frequencies, ordinary_letters
 from seqalign_nb.scoring.matrices import finite_number
 from seqalign_nb.stats.random_sequences import MarkovChain
 
+# %% ../../nbs/profiles/05_motifs.ipynb #935182b6
+ASSUMED_SITES = 20
+_ROUNDING = 0.2 + 1e-9  # how far from 1 four probabilities can add up, if each has one decimal
+
+
+def sums_to_one(table: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """For each row, whether it could be rounded probabilities."""
+    return np.abs(table.sum(axis=1) - 1) <= _ROUNDING
+
+
+def has_fractions(table: NDArray[np.float64]) -> bool:
+    return bool((table != table.round()).any())
+
+
+def are_probabilities(table: NDArray[np.float64]) -> bool:
+    """Whether every position that has any weight adds up to 1. Whole numbers that do are the counts of one site."""
+    return has_fractions(table) and bool(sums_to_one(table[table.any(axis=1)]).all())
+
+# %% ../../nbs/profiles/05_motifs.ipynb #44520ab0
+EVEN_ENOUGH = 0.05  # totals differ by this much through rounding, or a few sites with an N
+
+
+def unevenness(table: NDArray[np.float64]) -> float:
+    """How far the lowest total of a row falls short of the highest, as a share of it."""
+    totals = table.sum(axis=1)
+    return float(1 - totals.min() / totals.max()) if totals.max() > 0 else 0.0
+
+
+def _warn_if_turned(table: NDArray[np.float64]) -> None:
+    has_a_row_for_each_letter = len(table) in (4, 20) and np.isfinite(table).all()
+    if has_a_row_for_each_letter and unevenness(table.T) < EVEN_ENOUGH / 2 and unevenness(table) > 2 * EVEN_ENOUGH:
+        warnings.warn(
+            "each row of the array is taken as a position, but it is the columns that have equal totals; "
+            "if the rows are letters, transpose it",
+            stacklevel=4,
+        )
+
 # %% ../../nbs/profiles/05_motifs.ipynb #0bd80c60
 def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabet, bool]:
     """The counts, their alphabet, and whether they are of RNA."""
+    if hasattr(source, "columns") and hasattr(source, "to_dict"):  # a data frame, with a column for each letter
+        source = source.to_dict("list")
     if (
         isinstance(source, list)
         and source
@@ -60,6 +101,10 @@ def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabe
     if not size == len(codes) == len(set(codes)) or codes.max() >= counts.shape[1]:
         raise SeqalignError("counts need a row for each position, and a column for each of 4 bases or 20 amino acids")
     counts[:, codes] = table
+    if not isinstance(source, Mapping):
+        _warn_if_turned(table)
+    if np.isfinite(counts).all() and are_probabilities(counts):
+        counts *= ASSUMED_SITES
     return counts, letters, letters is DNA and is_rna(keys)
 
 
@@ -115,8 +160,9 @@ class _Description(SetOnce):
 
     @property
     def consensus(self) -> str:
-        """The commonest letter of each position."""
-        return "".join(self.letters[k] for k in self.counts.argmax(axis=1))
+        """The commonest letter of each position, or N or X where no letter is known."""
+        unknown = "N" if self.alphabet is DNA else "X"
+        return "".join(self.letters[row.argmax()] if row.any() else unknown for row in self.counts)
 
     def _sets(self) -> list[str]:
         """The letters that make up a twentieth or more of each position."""
@@ -146,6 +192,10 @@ class _Judging(_Description):
         )
 
     @cached_property
+    def _best_score(self) -> float:
+        return float(self._scores.max(axis=1).sum())
+
+    @cached_property
     def _chances(self) -> ScoreChances:
         return ScoreChances(self.log_odds, self.background)
 
@@ -167,16 +217,28 @@ class _Judging(_Description):
 
 # %% ../../nbs/profiles/05_motifs.ipynb #f39ffe6a
 class Motif(_Judging):
-    """A weight matrix, from aligned sites, from an array of counts `[position, letter]`, or from counts by letter.
+    """A weight matrix. It does not change: make another from its `counts`.
 
-    `pseudocount` is the total added to each position. `background` is weights, by letter or in the order of `letters`,
-    or sequences to count; the default is even bases, or Robinson's amino acids. A discovered motif also has its
-    `sites`, and an `evalue` or a `parsimony` score. A motif does not change: make another from its `counts`.
+    A discovered motif also has its `sites`, and an `evalue` or a `parsimony` score.
+
+    Args:
+        source: Aligned sites, an array `[position, letter]`, or a mapping or data frame with the numbers of each
+            letter. The numbers are counts; or probabilities, which stand for 20 sites.
+        name: Default: the consensus.
+        description: Any text.
+        pseudocount: The total added to each position.
+        background: Weights, by letter or in the order of `letters`, or sequences to count. Default: even bases, or
+            Robinson's amino acids.
+        alphabet: "dna" or "protein". Default: a guess.
+
+    Raises:
+        SeqalignError: The sites differ in length, or a number or a letter is not valid.
     """
 
     sites: Sites | None = None
     log10_evalue: float | None = None
     parsimony: int | None = None
+    _strands: str | None = None  # "+" or "+-", if it is known on which strands its sites were sought
 
     def __init__(
         self,
@@ -213,6 +275,7 @@ class Motif(_Judging):
         counts = dict(zip(self.letters, self.counts[::-1, ::-1].T, strict=True))
         found = Motif(counts, name=self.name, pseudocount=self.pseudocount, background=self.background[::-1])
         found.description, found.log10_evalue, found.parsimony = self.description, self.log10_evalue, self.parsimony
+        found._strands = self._strands
         found.sites = self.sites and self.sites._turned()
         return found
 
@@ -232,12 +295,10 @@ class Motif(_Judging):
     def _pvalues(self, scores: NDArray[np.float64]) -> NDArray[np.float64]:
         return self._chances.pvalues(scores)
 
-    def _find(self, records: SequenceSet, least: float, strands: str) -> Found:
-        return Found(
-            self.name,
-            *scan_matrix(packed(records, self.alphabet), self._scores, least - TOLERANCE, strands),
-            self._pvalues,
-        )
+    def _find(self, records: SequenceSet, threshold: float, strands: str, circles: abc.Sequence[int]) -> Found:
+        sequences = packed(records, self.alphabet)
+        places, scores = scan_with_circles(sequences, self._scores, threshold - TOLERANCE, strands, circles)
+        return Found(self.name, places, scores, self._pvalues)
 
     def __str__(self) -> str:
         facts = [f"{self.consensus}, {self.counts.sum(axis=1).max():.6g} sites, {self.information.sum():.1f} bits"]

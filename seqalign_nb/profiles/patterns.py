@@ -7,103 +7,145 @@ __all__ = ['Pattern']
 
 # %% ../../nbs/profiles/07_patterns.ipynb #3750cbbc
 import re
+import warnings
+from collections import abc
+from collections.abc import Iterator
+from itertools import pairwise
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import AMINO_ACIDS_OF, BASES_OF, DNA, Alphabet, molecule, reverse_complement
-from seqalign_nb.core.sequences import SequenceSet, packed
-from seqalign_nb.profiles.scanning import scan_matrix
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, is_rna, molecule, reverse_complement
+from seqalign_nb.core.sequences import Packed, SequenceSet, packed
+from seqalign_nb.profiles.pattern_syntax import NOTHING, SYNTAXES, as_expression, guess_syntax, warn_if_ambiguous
 from seqalign_nb.profiles.sites import Found, Sites
+from seqalign_nb.profiles.targets import names_rna, scan_with_circles
 from seqalign_nb.runtime.errors import LimitError, SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.limits import limits, require_memory
+from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/profiles/07_patterns.ipynb #c91f21d5
-_ELEMENT = re.compile(r"(?:([A-Z])|\[([A-Z]+)(>?)\]|\{([A-Z]+)\})(?:\((\d{1,5})(?:,(\d{1,5}))?\))?")
+def _as_matrix(expression: str, alphabet: Alphabet) -> Array | None:
+    """The scores of an expression that is only a row of letters, sets and dots; otherwise None."""
+    parts = list(re.finditer(r"(\.|[A-Z]|\[[A-Z]+\])(?:\{(\d{1,2})\})?", expression))
+    positions = [part[1] for part in parts for _ in range(int(part[2] or 1))]
+    if not positions or "".join(part[0] for part in parts) != expression:
+        return None
 
-
-def _class_of(letters: str, alphabet: Alphabet, is_negated: bool = False) -> str:
-    """The part of a regular expression that matches one of these letters or codes."""
-    if not is_negated and ("X" in letters or (alphabet is DNA and "N" in letters)):
-        return "."
-    if strange := set(letters) - set(alphabet.letters + "U"):
-        kind = "nucleotide (for protein, name the alphabet)" if alphabet is DNA else "amino acid"
-        raise SeqalignError(f"the pattern has {min(strange)!r}, which is no {kind}")
-    named = (alphabet.letters[code] for code in alphabet.encode(letters))
-    meanings = BASES_OF if alphabet is DNA else {code: AMINO_ACIDS_OF[code] for code in "BZJ"}
-    members = set("".join(meanings.get(each, each) for each in named))
-    allowed = set(alphabet.letters[: alphabet._ordinary]) - members if is_negated else members
-    return f"[{''.join(sorted(allowed)) or '#'}]"
-
-
-def _with_codes(expression: str, alphabet: Alphabet) -> str:
-    """A regular expression, with each code replaced by the letters that it stands for."""
-
-    def spelled(part: re.Match[str]) -> str:
-        letters = (part[2] or part[3] or "").upper()
-        return _class_of(letters, alphabet, bool(part[1])) if letters else part[0]
-
-    return re.sub(r"\\.|\(\?P?[<=]\w+|\(\?\w+|\[(\^?)([A-Za-z]+)\]|\[[^\]]*\]|([A-Za-z])", spelled, expression)
-
-
-def _refuse_hopeless(expression: str) -> None:
-    """Other notations are often valid regular expressions too, but ask for characters that no sequence has."""
-    bare = re.sub(r"\\.|\(\?(?:P<\w+>|P=\w+|<?[=!]|[a-zA-Z-]*:|>)|\[[^\]]*\]|\{\d*,?\d*\}", "(", expression)
-    if strange := re.search(r"[^A-Za-z.*+?()|^$]|(?<=[A-Za-z.])\^|\$(?=[A-Za-z.])", bare):
-        raise SeqalignError(
-            f"no sequence can match the {strange[0]!r} in the pattern {expression!r:.50}; write it as in CCWGG, "
-            "CC[AT]GG, GAATTC|GGATCC or N-{P}-[ST]-{P}, with no mark for a cut"
-        )
-
-
-def _from_prosite(text: str, alphabet: Alphabet) -> str:
-    text, parts = text.upper().removesuffix("."), []
-    for element in text.removeprefix("<").removesuffix(">").split("-"):
-        if not (found := _ELEMENT.fullmatch(element)) or int(found[6] or 10**6) < int(found[5] or 0):
-            raise SeqalignError(f"{element!r} is no element of a PROSITE pattern, as in A-x(2,4)-[ST]-{{P}}")
-        part = _class_of(found[1] or found[2] or found[4], alphabet, bool(found[4]))
-        count = f"{{{found[5]},{found[6]}}}" if found[6] else f"{{{found[5]}}}" if found[5] else ""
-        parts.append((f"(?:{part}|$)" if found[3] else part) + count)
-    return "^" * text.startswith("<") + "".join(parts) + "$" * text.endswith(">")
+    is_allowed = [[position == "." or letter in position for letter in alphabet.letters] for position in positions]
+    scores = np.where(is_allowed, 0.0, -1.0)
+    if alphabet is PROTEIN:
+        scores[:, PROTEIN.letters.index("*")] = -np.inf
+    return scores
 
 # %% ../../nbs/profiles/07_patterns.ipynb #292b2229
-def _as_matrix(expression: str, alphabet: Alphabet) -> Any:
-    """The scores of an expression that is only a row of letters, classes and dots; otherwise None."""
-    parts = list(re.finditer(r"(\.|[A-Z]|\[[A-Z]+\])(?:\{(\d{1,2})\})?", expression))
-    if "".join(part[0] for part in parts) != expression:
-        return None
-    rows = [part[1] for part in parts for _ in range(int(part[2] or 1))]
-    return (
-        np.array([[-float(row != "." and letter not in row) for letter in alphabet.letters] for row in rows])
-        if rows
-        else None
-    )
+def _unknown_letter(alphabet: Alphabet) -> str:
+    return "N" if alphabet is DNA else "X"
 
 
-def _by_expression(expression: str, most: int, letters: str) -> dict[int, tuple[int, int]]:
-    """For each start: the stop, and the mismatches."""
+def _has_known_letter(sequences: Packed, places: Array, unknown_code: int) -> Array:
+    """A flag for each site of one width."""
+    firsts = sequences.offsets[places[:, 0]]
+    lengths = sequences.offsets[places[:, 0] + 1] - firsts
+    has_known = np.zeros(len(places), bool)
+    for position in range(int((places[:, 2] - places[:, 1]).max(initial=0))):
+        has_known |= sequences.codes[firsts + (places[:, 1] + position) % lengths] != unknown_code
+    return has_known
+
+# %% ../../nbs/profiles/07_patterns.ipynb #b5132d40
+def _spans(expression: str, letters: str, is_circle: bool) -> Iterator[tuple[int, int]]:
+    """The preferred match at each start. On a circle it may end past the last letter, but goes round only once."""
     import regex
 
-    found: dict[int, tuple[int, int]] = {}
-    for allowed in range(most + 1):
-        fuzzy = f"(?:{expression}){{s<={allowed}}}" if allowed else expression
+    compiled = regex.compile(expression, regex.IGNORECASE)
+    timeout = limits.pattern_seconds
+    if not is_circle:
+        yield from (match.span() for match in compiled.finditer(letters, overlapped=True, timeout=timeout))
+        return
+
+    length = len(letters)
+    unrolled = letters * 3
+    for match in compiled.finditer(unrolled, pos=length, overlapped=True, timeout=timeout):
+        start = match.start()
+        if start >= 2 * length:
+            return
+        if match.end() - start <= length:
+            yield start - length, match.end() - length
+        elif shorter := compiled.match(unrolled, pos=start, endpos=start + length, timeout=timeout):
+            yield start - length, shorter.end() - length
+
+
+def _best_matches(expression: str, max_mismatches: int, letters: str, is_circle: bool) -> dict[int, tuple[int, int]]:
+    """For each start: the end, and the mismatches."""
+    matches: dict[int, tuple[int, int]] = {}
+    any_but_a_stop = ":[^*]" if "*" in letters else ""
+    for mismatches in range(max_mismatches + 1):
+        fuzzy = f"(?:{expression}){{s<={mismatches}{any_but_a_stop}}}" if mismatches else expression
         try:
-            for match in regex.finditer(
-                fuzzy, letters, regex.IGNORECASE, overlapped=True, timeout=limits.pattern_seconds
-            ):
-                if match.end() > match.start():
-                    found.setdefault(match.start(), (match.end(), allowed))
+            for start, end in _spans(fuzzy, letters, is_circle):
+                if end > start:
+                    matches.setdefault(start, (end, mismatches))
         except TimeoutError:
             advice = "simplify it, or raise sa.limits.pattern_seconds"
             raise LimitError(f"the pattern took over {limits.pattern_seconds} s on one record; {advice}") from None
-    return found
+    return matches
 
-# %% ../../nbs/profiles/07_patterns.ipynb #b5132d40
+# %% ../../nbs/profiles/07_patterns.ipynb #bad21e51
+_BYTES_PER_ROW = 400  # a tuple of five Python numbers, its entry among the matches, and its row of the array
+
+
+def _is_all(letter: str, letters: str, start: int, end: int) -> bool:
+    """Whether a span, which may go round a circle, holds only this letter."""
+    past_origin = max(end - len(letters), 0)
+    return letters.count(letter, start, end) + letters.count(letter, 0, past_origin) == end - start
+
+
+def _by_expression(
+    expression: str, max_mismatches: int, sequences: Packed, alphabet: Alphabet, *, strands: str, circles: set[int]
+) -> Array:
+    """Rows of (record, start, end, is minus, mismatches)."""
+    tokens = re.findall(r"\\.|\[[^\]]*\]|.", expression)
+    names_stop = any("*" in token and len(token) > 1 for token in tokens)
+    is_anchored = any(token in ("^", "$", r"\A", r"\Z") for token in tokens)
+    if alphabet is PROTEIN:
+        expression = "".join("[^*]" if token == "." else token for token in tokens)
+
+    all_letters = alphabet._decode(sequences.codes)
+    unknown = _unknown_letter(alphabet)
+    rows = []
+    for number, (first, last) in enumerate(pairwise(sequences.offsets.tolist())):
+        is_circle = number in circles and not is_anchored
+        forward = all_letters[first:last]
+        if not names_stop and not is_circle:
+            forward = forward.rstrip("*")
+
+        for strand in strands:
+            letters = forward if strand == "+" else reverse_complement(forward)
+            for start, (end, mismatches) in _best_matches(expression, max_mismatches, letters, is_circle).items():
+                if letters[start] == unknown and _is_all(unknown, letters, start, end):
+                    continue
+                forward_start = start if strand == "+" else (len(letters) - end) % len(letters)
+                rows.append((number, forward_start, forward_start + end - start, strand == "-", mismatches))
+            require_memory(_BYTES_PER_ROW * len(rows), "this many sites", "make the pattern stricter")
+    return np.array(rows, np.int64).reshape(-1, 5)
+
+# %% ../../nbs/profiles/07_patterns.ipynb #56e8eac8
+_TYPESET_DASHES = "[\u2010-\u2014\u2212]"  # as in a pattern that was copied from a paper
+
+# %% ../../nbs/profiles/07_patterns.ipynb #572c8ced
 class Pattern:
     """A pattern that allows up to `mismatches` wrong letters. Case is ignored.
 
-    `syntax` is "iupac", "prosite" or "regex". By default, letters and counts alone are IUPAC, and a pattern with dashes
-    between its elements is PROSITE. The alphabet is that of the sequences scanned, unless it is given.
+    Args:
+        text: An IUPAC word (`TATAWR`), a PROSITE pattern (`C-x(2,4)-[ST]-{P}`, `SKL>`) or a regular expression.
+        mismatches: How many letters of a site may be wrong.
+        syntax: "iupac", "prosite" or "regex". Default: a guess, with a warning if the text can be read in two ways.
+        name: What its sites are called. Default: the text.
+        alphabet: "dna", "rna" or "protein". Default: that of the sequences scanned.
+
+    Raises:
+        SeqalignError: The text is not valid in its notation, or can match no sequence.
     """
 
     def __init__(
@@ -117,51 +159,46 @@ class Pattern:
     ) -> None:
         if not isinstance(text, str) or not 0 < len(text := "".join(text.split())) <= 1000:
             raise SeqalignError(f"a pattern is a string of 1 to 1,000 characters, not {text!r:.50}")
-        is_prosite = re.search(r"[-<>]", re.sub(r"\[.*?\]|\(\?P?<(\w+>)?", "", text)) or re.search(
-            r"\(\d+(,\d+)?\)", text
-        )
-        guess = "iupac" if text.isalnum() and text[0].isalpha() else "prosite" if is_prosite else "regex"
-        self.syntax = one_of("syntax", syntax or guess, ("iupac", "prosite", "regex"))
-        self.text, self.name, self.mismatches = text, name or text, whole_number("mismatches", mismatches, most=100)
+        self.name = name or text
+        self.text = re.sub(_TYPESET_DASHES, "-", text)
+        self.mismatches = whole_number("mismatches", mismatches, most=100)
         if any(len(count) > 9 or int(count) > 10_000 for count in re.findall(r"\d+", text)):
             raise LimitError("a pattern may repeat an element up to 10,000 times")
+
         self.alphabet = None if alphabet is None else molecule(alphabet)
-        self._expression(self.alphabet or molecule("protein"))
+        self._is_for_rna = names_rna(alphabet)
+        self._is_rna = is_rna(self.text)
+        self.syntax = one_of("syntax", syntax or guess_syntax(self.text, self.alphabet), SYNTAXES)
+        self._is_guessed = not syntax
+        self._expression(self.alphabet or PROTEIN)
 
     def _expression(self, alphabet: Alphabet) -> str:
-        if self.syntax == "iupac":
-            runs = re.findall(r"(.)([0-9]*)", self.text.upper())
-            return "".join(_class_of(letter, alphabet) + f"{{{count}}}" * bool(count) for letter, count in runs)
-        if self.syntax == "prosite":
-            return _from_prosite(self.text, alphabet)
-        try:
-            re.compile(f"(?:{self.text})")
-            re.compile(self.text)
-        except (re.error, OverflowError, RecursionError) as error:
-            raise SeqalignError(f"{self.text!r} is not a regular expression: {error}") from None
-        _refuse_hopeless(self.text)
-        return _with_codes(self.text, alphabet)
+        syntax = guess_syntax(self.text, alphabet) if self._is_guessed else self.syntax
+        return as_expression(self.text, syntax, alphabet)
 
-    def _find(self, records: SequenceSet, alphabet: Alphabet, strands: str) -> Found:
-        expression, (codes, offsets) = self._expression(alphabet), packed(records, alphabet)
-        if (scores := _as_matrix(expression, alphabet)) is not None:
-            places, values = scan_matrix(packed(records, alphabet), scores, -self.mismatches - 0.5, strands)
-            return Found(self.name, places, -values, None)
-        whole, rows = alphabet._decode(codes), []
-        for number, strand in ((number, strand) for number in range(len(records)) for strand in strands):
-            letters = whole[offsets[number] : offsets[number + 1]]
-            found = _by_expression(
-                expression, self.mismatches, letters if strand == "+" else reverse_complement(letters)
+    def _warn_of_doubts(self, alphabet: Alphabet) -> None:
+        if self._is_guessed:
+            warn_if_ambiguous(self.text, alphabet)
+        if NOTHING in self._expression(alphabet):
+            warnings.warn(f"a set in the pattern {self.text!r:.50} leaves no letter to match", stacklevel=3)
+
+    def _find(self, records: SequenceSet, alphabet: Alphabet, strands: str, circles: abc.Sequence[int] = ()) -> Found:
+        expression = self._expression(alphabet)
+        sequences = packed(records, alphabet)
+        scores = _as_matrix(expression, alphabet)
+        if scores is None:
+            rows = _by_expression(
+                expression, self.mismatches, sequences, alphabet, strands=strands, circles=set(circles)
             )
-            for start, (stop, wrong) in found.items():
-                rows.append(
-                    (number, start, stop, 0, wrong)
-                    if strand == "+"
-                    else (number, len(letters) - stop, len(letters) - start, 1, wrong)
-                )
-            require_memory(400 * len(rows), "this many sites", "make the pattern stricter")
-        table = np.array(rows, np.int64).reshape(-1, 5)
-        return Found(self.name, table[:, :4], table[:, 4], None)
+            return Found(self.name, rows[:, :4], rows[:, 4], None)
+
+        threshold = -self.mismatches - 0.5
+        places, values = scan_with_circles(sequences, scores, threshold, strands, circles)
+        sites = Found(self.name, places, -values, None)
+        unknown_code = alphabet.letters.index(_unknown_letter(alphabet))
+        if scores[:, unknown_code].sum() >= threshold:
+            return sites.where(_has_known_letter(sequences, places, unknown_code))
+        return sites
 
     def scan(self, sequences: Any, **options: Any) -> Sites:
         """The pattern's sites. The options are those of `scan`."""
@@ -170,7 +207,8 @@ class Pattern:
         return scan(self, sequences, **options)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Pattern) and vars(self) == vars(other)
+        parts = attrgetter("text", "name", "mismatches", "syntax", "alphabet", "_is_for_rna")
+        return isinstance(other, Pattern) and parts(self) == parts(other)
 
     def __hash__(self) -> int:
         return hash(self.text)

@@ -13,14 +13,14 @@ from functools import partial
 from typing import Any
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, guess_alphabet, molecule
-from seqalign_nb.core.sequences import SequenceSet, censuses, packed, warn_if_dna
+from seqalign_nb.core.sequences import SequenceSet, censuses, warn_if_dna
 from seqalign_nb.formats.reading import as_collection
-from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.profiles.motif_files import read_motifs
 from seqalign_nb.profiles.motifs import Motif
 from seqalign_nb.profiles.patterns import Pattern
 from seqalign_nb.profiles.sites import Found, Sites
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.profiles.targets import circular_records, encodable, names_rna, strands_to_scan
+from seqalign_nb.runtime.errors import SeqalignError, plural
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.scoring.matrices import finite_number
@@ -47,6 +47,32 @@ def _alphabet_for(motifs: list[Motif | Pattern], records: SequenceSet, given: An
     return PROTEIN if stated else guess_alphabet(*censuses(records))
 
 # %% ../../nbs/profiles/09_scan.ipynb #0f2d2ce9
+_DEFAULT_PVALUE = 1e-4
+_BYTES_PER_SITE = 200  # its rows in the arrays, with the copies that sorting makes
+
+
+def _warn_of_unreachable(motifs: list[Motif], pvalue: float) -> None:
+    weak = [motif for motif in motifs if motif.threshold(pvalue) > motif._best_score]
+    if weak:
+        others = f" and {len(weak) - 1} more" if len(weak) > 1 else ""
+        best = weak[0].pvalue(weak[0]._best_score)
+        warnings.warn(
+            f"{weak[0].name!r}{others} can have no site: even its best word has P = {best:.2g}; raise pvalue",
+            stacklevel=3,
+        )
+
+
+def _warn_of_rna_on_minus(motifs: list[Motif | Pattern], sites: list[Found]) -> None:
+    of_rna = [motif_sites for motif, motif_sites in zip(motifs, sites, strict=True) if motif._is_rna]
+    on_minus = sum(int(motif_sites.places[:, 3].sum()) for motif_sites in of_rna)
+    if on_minus:
+        warnings.warn(
+            f"a motif of RNA has {plural(on_minus, 'site')} on the minus strand of sequences that are spelled as DNA; "
+            "if they are transcripts, choose strand 'plus'",
+            stacklevel=3,
+        )
+
+# %% ../../nbs/profiles/09_scan.ipynb #75f1de03
 def scan(
     motifs: Any,
     sequences: Any,
@@ -57,42 +83,61 @@ def scan(
     alphabet: str | Alphabet | None = None,
     threads: int | None = None,
 ) -> Sites:
-    """The sites of a `Motif` or a `Pattern`, of several, or of those in a file, in a collection of sequences.
+    """The sites of motifs and patterns in a collection of sequences.
 
-    A motif's site has a P-value up to `pvalue` (1e-4 by default), or else at least `min_score` bits, and no ambiguous
-    letter. DNA is scanned on both strands, unless `strand` is "plus" or "minus"; a palindrome is then found twice.
+    Args:
+        motifs: A `Motif`, a `Pattern`, several, or a file of motifs.
+        sequences: One sequence, several, or a file. A circular record is scanned across its origin.
+        pvalue: The highest P-value of a motif's site. Default: 1e-4.
+        min_score: Or else its lowest score, in bits.
+        strand: "both", "plus" or "minus". Default: both for DNA, so that a palindrome is found twice; plus for RNA.
+        alphabet: "dna", "rna" or "protein". Default: the motifs', or a guess.
+        threads: Default: every core.
+
+    Returns:
+        The sites, in the order of the sequences. A motif's site has no ambiguous letter and no stop.
+
+    Raises:
+        SeqalignError: A letter, an option or the file of motifs is not valid.
     """
     if pvalue is not None and min_score is not None:
         raise SeqalignError("give pvalue or min_score, not both")
-    things, records = _as_motifs(motifs), as_collection(sequences)
-    letters, weak = _alphabet_for(things, records, alphabet), []
-    strands, _ = strands_for(strand, letters), packed(records, letters)
+    max_pvalue = _DEFAULT_PVALUE if pvalue is None else pvalue
+    queries = _as_motifs(motifs)
+    patterns = [query for query in queries if isinstance(query, Pattern)]
+    records = as_collection(sequences)
+    letters = _alphabet_for(queries, records, alphabet)
+    records = encodable(records, letters)
+    for pattern in patterns:
+        pattern._warn_of_doubts(letters)
+
+    circles = circular_records(records)
+    strands, is_single_stranded = strands_to_scan(
+        records,
+        letters,
+        strand,
+        is_all_rna=names_rna(alphabet),
+        is_motif_rna=all(query._is_rna for query in queries),
+    )
 
     def sites_of(motif: Motif | Pattern) -> Found:
         if isinstance(motif, Pattern):
-            return motif._find(records, letters, strands)
-        least = (
-            motif.threshold(1e-4 if pvalue is None else pvalue)
-            if min_score is None
-            else finite_number("min_score", min_score)
-        )
-        if min_score is None and least > motif._scores.max(axis=1).sum():
-            weak.append(motif)
-        return motif._find(records, least, strands)
+            return motif._find(records, letters, "+" if motif._is_for_rna and not strand else strands, circles)
+        threshold = motif.threshold(max_pvalue) if min_score is None else finite_number("min_score", min_score)
+        return motif._find(records, threshold, strands, circles)
 
-    tasks: list[Callable[[], Found]] = [partial(sites_of, each) for each in things]
-    found, count = [], 0
-    with Pool(threads) as pool, Progress("scanning", len(things)) as progress:
-        for each in pool.run(tasks):
-            found.append(each)
-            require_memory(200 * (count := count + len(each.places)), "this many sites", "raise the threshold")
+    tasks: list[Callable[[], Found]] = [partial(sites_of, query) for query in queries]
+    sites = []
+    count = 0
+    with Pool(threads) as pool, Progress("scanning", len(queries)) as progress:
+        for motif_sites in pool.run(tasks):
+            sites.append(motif_sites.on_real_strands(is_single_stranded))
+            count += len(motif_sites.places)
+            require_memory(_BYTES_PER_SITE * count, "this many sites", "raise the threshold")
             progress.advance(1)
-    if weak:
-        first = min(weak, key=things.index)
-        others = f" and {len(weak) - 1} more" * (len(weak) > 1)
-        best = first.pvalue(first._scores.max(axis=1).sum())
-        warnings.warn(
-            f"{first.name!r}{others} can have no site: even its best word has P = {best:.2g}; raise pvalue",
-            stacklevel=2,
-        )
-    return Sites(records, found, letters is DNA)
+
+    if min_score is None:
+        _warn_of_unreachable([query for query in queries if isinstance(query, Motif)], max_pvalue)
+    if not strand:
+        _warn_of_rna_on_minus(queries, sites)
+    return Sites(records, sites, letters is DNA)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from seqalign_nb.core.alignments import crosses_origin, span_letters
 from seqalign_nb.core.display import one_word
 from seqalign_nb.core.sequences import SequenceSet
 from seqalign_nb.core.tables import Listing
@@ -21,18 +22,30 @@ from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats, Writer, by_parts
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/profiles/02_sites.ipynb #68c7a2d2
+_LEAST_BED_PVALUE = 1e-100  # which gives BED's highest score, 1,000
+
+
 def _bed(sites: Iterable["Site"]) -> Iterator[str]:
     for site in sites:
-        names = one_word(site.target_id, "."), one_word(site.motif, ".")
-        guard = "_" * (names[0] in ("track", "browser"))  # which would start a header line
-        worth = 0 if site.pvalue is None else round(-10 * np.log10(max(site.pvalue, 1e-100)))
-        yield f"{guard}{names[0]}\t{site.span[0]}\t{site.span[1]}\t{names[1]}\t{worth}\t{site.strand}\n"
+        target = one_word(site.target_id, ".")
+        if target in ("track", "browser"):  # which would start a header line
+            target = "_" + target
+        score = 0 if site.pvalue is None else round(-10 * np.log10(max(site.pvalue, _LEAST_BED_PVALUE)))
+        for start, end in site._pieces():
+            yield f"{target}\t{start}\t{end}\t{one_word(site.motif, '.')}\t{score}\t{site.strand}\n"
 
 
 def _gff(sites: Iterable["Site"]) -> Iterator[str]:
     yield GFF_HEADER
+    declared_circular = set()
     for site in sites:
-        pvalue, score = (None, None) if site.score is None else (f"{site.pvalue:.3g}", f"{site.score:.4f}")
+        if site._circle and site.target_id not in declared_circular:
+            declared_circular.add(site.target_id)
+            region = {"ID": f"{site.target_id}:1..{site._circle}", "Is_circular": "true"}
+            yield gff_line(site.target_id, "region", (0, site._circle), "+", region)
+
+        pvalue = None if site.score is None else f"{site.pvalue:.3g}"
+        score = None if site.score is None else f"{site.score:.4f}"
         notes = {"Name": site.motif, "sequence": site.letters, "pvalue": pvalue, "mismatches": site.mismatches}
         kind = "polypeptide_motif" if site.strand == "." else "nucleotide_motif"
         yield gff_line(site.target_id, kind, site.span, site.strand, notes, score)
@@ -60,6 +73,7 @@ class Site:
     """One occurrence. `span` is on the forward strand, and `letters` read along `strand`, which is "." in protein.
 
     A motif's site has a `score` in bits and a `pvalue` for that one place. A pattern's has its number of `mismatches`.
+    A site across the origin of a circular record starts within the record, and ends past its length.
     """
 
     motif: str
@@ -70,6 +84,12 @@ class Site:
     score: float | None = None
     pvalue: float | None = None
     mismatches: int | None = None
+    _circle = 0  # the record's length, if the site crosses its origin; not a field, as only writers need it
+
+    def _pieces(self) -> list[tuple[int, int]]:
+        """The span, cut in two if it crosses the origin."""
+        start, end = self.span
+        return [(start, self._circle), (0, end - self._circle)] if self._circle else [self.span]
 
     def _as_json(self) -> dict[str, Any]:
         return asdict(self)
@@ -85,6 +105,16 @@ class Found(NamedTuple):
     places: Array
     values: Array
     pvalues: Callable[[Array], Array] | None
+
+    def where(self, is_kept: Array) -> "Found":
+        return self._replace(places=self.places[is_kept], values=self.values[is_kept])
+
+    def on_real_strands(self, is_single_stranded: Array | None) -> "Found":
+        """Without the sites on the minus strand of the records that are flagged as having none."""
+        if is_single_stranded is None:
+            return self
+        is_plus = self.places[:, 3] == 0
+        return self.where(is_plus | ~is_single_stranded[self.places[:, 0]])
 
 # %% ../../nbs/profiles/02_sites.ipynb #e28915b1
 class Sites(Listing[Site]):
@@ -110,11 +140,22 @@ class Sites(Listing[Site]):
         return sum(len(each.places) for each in self._found)
 
     def _part(self, position: int) -> Site:
-        (number, start, stop, is_minus, motif), (value, pvalue) = (each[position].tolist() for each in self._table)
-        record, found = self._records[number], self._found[motif]
-        letters = record._read((start, stop), self._signs[is_minus])
-        worth = (value, pvalue, None) if found.pvalues else (None, None, int(value))
-        return Site(found.name, record.id, (start, stop), self._signs[is_minus], letters, *worth)
+        places, numbers = self._table
+        number, start, stop, is_minus, motif = places[position].tolist()
+        value, pvalue = numbers[position].tolist()
+        record = self._records[number]
+        name = self._found[motif].name
+        span = (start, stop)
+        strand = self._signs[is_minus]
+        letters = span_letters(record, span, strand)
+
+        if self._found[motif].pvalues:
+            site = Site(name, record.id, span, strand, letters, value, pvalue)
+        else:
+            site = Site(name, record.id, span, strand, letters, mismatches=int(value))
+        if crosses_origin(record, span):
+            object.__setattr__(site, "_circle", len(record))
+        return site
 
     def _turned(self) -> "Sites":
         """The same places, read along the other strand."""
@@ -124,7 +165,8 @@ class Sites(Listing[Site]):
         worth = (
             ("", "", str(site.mismatches)) if site.score is None else (f"{site.score:.2f}", f"{site.pvalue:.2g}", "")
         )
-        return [site.target_id, f"{site.span[0] + 1}-{site.span[1]}", site.strand, site.motif, site.letters, *worth]
+        place = ",".join(f"{start + 1}-{end}" for start, end in site._pieces())
+        return [site.target_id, place, site.strand, site.motif, site.letters, *worth]
 
     def _heading(self) -> str:
         return f"{len(self):,} site{'s' * (len(self) != 1)} in {int(self._records._offsets[-1]):,} letters"

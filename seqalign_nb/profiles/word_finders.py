@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/profiles/13_word_finders.ipynb #6c94c369
 import math
+import warnings
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -73,20 +74,35 @@ def _best_words(
     tails, found = _log10_tails(counts, places, chances), []
     for k in np.argsort(tails, kind="stable")[:most]:
         text, part = task.alphabet._decode(words[k]), slice(firsts[k], firsts[k] + counts[k])
+        if task._is_rna:
+            text = text.replace("T", "U")
         half, spacer = len(text) // 2, f"{'n' if task.alphabet is DNA else 'x'}{span - len(shape)}"
         name = text[:half] + spacer * (span > len(shape)) + text[half:]
         found.append(_Word(float(tails[k]), name, span, starts[part], is_minus[part]))
     kinds, palindromes = float(letters) ** len(shape), 4.0 ** (len(shape) // 2) * (len(shape) % 2 == 0)
     return found, (kinds + palindromes) / 2 if is_both else kinds
 
+# %% ../../nbs/profiles/13_word_finders.ipynb #acafdb98
+_DEFAULT_COUNT = 10
+_SIGNIFICANT_EVALUE = 0.05
+
 
 def _as_motifs(task: MotifTask, shapes: list[Array], chance_of: Callable[[Array], Array]) -> Iterator[Motif]:
-    results = [_best_words(task, shape, chance_of, task.count or 10) for shape in shapes]
-    tested = math.log10(sum(kinds for _, kinds in results))
-    for word in sorted((word for words, _ in results for word in words), key=lambda word: word[:2])[: task.count or 10]:
-        yield task.motif(
-            task._places(word.starts, word.is_minus), word.span, name=word.name, log10_evalue=word.log10_pvalue + tested
-        )
+    count = task.count or _DEFAULT_COUNT
+    results = [_best_words(task, shape, chance_of, count + 1) for shape in shapes]
+    log10_tested = math.log10(sum(kinds for _, kinds in results))
+    best = sorted((word for words, _ in results for word in words), key=lambda word: (word.log10_pvalue, word.name))
+
+    if (
+        not task.count
+        and len(best) > count
+        and best[count].log10_pvalue + log10_tested < math.log10(_SIGNIFICANT_EVALUE)
+    ):
+        cause = f"more than {count} words are significant at E = {_SIGNIFICANT_EVALUE}"
+        warnings.warn(f"{cause}, and only the best {count} are listed; raise count", stacklevel=1)
+    for word in best[:count]:
+        places = task._places(word.starts, word.is_minus)
+        yield task.motif(places, word.span, name=word.name, log10_evalue=word.log10_pvalue + log10_tested)
 
 
 def oligo(task: MotifTask, *, order: int | None = None) -> Iterator[Motif]:
