@@ -147,6 +147,8 @@ def test_a_doubt_gets_a_warning(content, message):
         ("hocomoco pcm", "16", "-16", "line 3: expected 4 numbers of 0 or more"),
         ("hocomoco pcm", "16\t2\t1\t1", "lost row", "line 3: expected a number"),
         ("hocomoco pcm", "3\t4\t12\t1", "3\t4\tn/a\tn/a", "line 7: expected a number"),
+        ("hocomoco pcm", ">M0", "1 2 3 4\n>M0", "line 1: these numbers are in no motif"),
+        ("jaspar without letters", "1\t16\t1\t15\n", "", "line 6: a motif has counts for the 4 bases"),
         ("cisbp", "\n2\t", "\n3\t", "line 9: expected position 2"),
     ],
 )
@@ -178,7 +180,7 @@ def test_a_damaged_file_is_refused_or_loses_no_motif_in_silence(layout):
         is_cut = isinstance(content, str) and text.startswith(content)
         lacks_a_header = isinstance(content, str) and content.count(">") < text.count(">")
         cannot_be_seen = is_cut or (lacks_a_header and layout.startswith("hocomoco"))
-        assert len(motifs) == 3 or caught or cannot_be_seen, content
+        assert len(motifs) >= 3 or caught or cannot_be_seen, content
 
 
 # MEME

@@ -83,7 +83,7 @@ def test_phi_finds_a_pattern_before_a_stop():
     assert len(sa.search(SECRETED + "*", [SECRETED + "*"], method="phi", pattern="K-D-E-L>")) == 1
 
 
-@pytest.mark.parametrize("pattern", [r"(.)\1{3}", "NNNN", "N{3,4}", "[^A]{4}", "[^A-C]{4}"])
+@pytest.mark.parametrize("pattern", [r"(.)\1{3}", "NNNN", "N{3,4}", "[^A]{4}", "[A-Z]{4}"])
 def test_unknown_letters_alone_are_no_site(pattern):
     assert spans(pattern, "N" * 20) == []
 

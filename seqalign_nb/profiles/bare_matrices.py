@@ -141,6 +141,10 @@ def _blocks(table: NumberTable) -> list[_Block]:
             prose.append(row)
             continue
         prose = []
+
+    has_stray_rows = len(blocks) > 1 and not blocks[0].title and not blocks[0].heading and 0 < len(blocks[0].rows) < 4
+    if has_stray_rows:
+        raise table.text.error(blocks[0].line, "these numbers are in no motif; start each with a line such as '>name'")
     return blocks
 
 # %% ../../nbs/profiles/33_bare_matrices.ipynb #9419992c
@@ -163,6 +167,8 @@ def _evident_layout(table: NumberTable, block: _Block) -> Rows | None:
         return "positions"
     if not block.rows or _is_labelled(block.rows[0]) or len(block.rows[0].fields) != 4:
         return "letters"
+    if len(block.rows) == 1:
+        return "letters"  # a cut is likelier than a motif of one position
     if len(block.rows) != 4:
         return "positions"
     if any(len(row.fields) != 4 for row in block.rows):
@@ -195,6 +201,8 @@ def _layouts(table: NumberTable, blocks: list[_Block]) -> list[Rows]:
     layouts: list[Rows] = []
     doubtful = []
     for block, layout in zip(blocks, evident, strict=True):
+        if "letters" in in_this_file and len(block.rows) < 4:
+            layout = "letters"  # it has lost a row, and will be refused
         if layout is None and len(in_this_file) == 1:
             (layout,) = in_this_file
         if layout is None:
