@@ -81,6 +81,16 @@ def test_tables_without_names():
     assert read("Pos\tA\tC\tG\tU\n" + numbered(GATA / 20))[0].name == "GAUA"
 
 
+def test_other_columns_and_titles_are_passed_over():
+    for content in (
+        "A C G T Pos\n" + lines(np.column_stack([GATA, range(1, 5)])),
+        "Pos A C G T note\n" + numbered(GATA).replace("\n", "\tchecked\n"),
+        ",A,C,G,T\n" + lines(GATA, range(4)).replace("\t", ","),
+        "A C G T counts\n" + lines(GATA.T, "ACGT"),
+    ):
+        assert np.array_equal(read(content)[0].counts, GATA)
+
+
 def test_probabilities_however_they_are_given():
     expected = sa.Motif(GATAAG).log_odds
     shares = GATAAG / 20
@@ -149,6 +159,8 @@ def test_a_doubt_gets_a_warning(content, message):
         ("hocomoco pcm", "3\t4\t12\t1", "3\t4\tn/a\tn/a", "line 7: expected a number"),
         ("hocomoco pcm", ">M0", "1 2 3 4\n>M0", "line 1: these numbers are in no motif"),
         ("jaspar without letters", "1\t16\t1\t15\n", "", "line 6: a motif has counts for the 4 bases"),
+        ("hocomoco pcm", "1\t1\t17", "#DIV/0!\t1\t17", "line 2: expected a number"),
+        ("cisbp", "G\tT\n", "G\tN\n", "not for A, C, G, N"),
         ("cisbp", "\n2\t", "\n3\t", "line 9: expected position 2"),
     ],
 )

@@ -13,6 +13,7 @@ from seqalign_nb.formats.text import Text, excerpt
 
 # %% ../../nbs/formats/11_number_tables.ipynb #0c3c1fc6
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_COMMENT = re.compile(r"#(?!N/A\b|DIV/0!|VALUE!|REF!|NUM!|NAME\?).*")
 
 
 def is_number(word: str) -> bool:
@@ -20,7 +21,7 @@ def is_number(word: str) -> bool:
 
 
 def _fields(line: str) -> list[str]:
-    words = re.findall(r"""[^\s;"'|\[\]]+""", re.sub("[\u2212\u2013]", "-", line.partition("#")[0]))
+    words = re.findall(r"""[^\s;"'|\[\]]+""", re.sub("[\u2212\u2013]", "-", _COMMENT.sub("", line)))
     parted = ([word] if is_number(word) and word[-1] != "," else word.split(",") for word in words)
     return [field for fields in parted for field in fields if field]
 

@@ -10,6 +10,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from statistics import mode
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -70,23 +71,24 @@ def warn_of_lines(table: NumberTable, lines: list[int], cause: str) -> None:
 # %% ../../nbs/profiles/33_bare_matrices.ipynb #9c550099
 @dataclass
 class _Block:
-    """The lines of one motif. `heading` has the letters that head its columns, if any do."""
+    """The lines of one motif. `heading` has the names of its columns, in capitals, if letters head them."""
 
     line: int
     title: str = ""
-    heading: str = ""
-    is_numbered: bool = False
+    heading: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     has_percent_signs: bool = False
 
     def add(self, row: Row) -> None:
-        words = " ".join(row.fields).replace(":", " ")
+        words = " ".join(row.fields)
         self.has_percent_signs |= "%" in words
-        self.rows.append(row._replace(fields=words.replace("%", " ").split()))
+        self.rows.append(Row(row.number, row.line, words.replace(":", " ").replace("%", " ").split()))
 
 
 def _holds_numbers(row: Row) -> bool:
-    return is_data([word.removesuffix("%") for word in row.fields if word != "%"])
+    if "%" in row.line:
+        return is_data(" ".join(row.fields).replace("%", " ").split())
+    return is_data(row.fields)
 
 
 def _is_labelled(row: Row) -> bool:
@@ -100,11 +102,14 @@ def _is_damaged_row(row: Row) -> bool:
     return is_half_numbers or bool(re.match(r"[A-Za-z] ?\[", row.line))
 
 
-def _column_letters(row: Row) -> str:
-    """The letters of a line such as 'Pos A C G T'; or nothing, for any other line."""
-    words = row.fields[1:] if len(row.fields[0]) > 1 else row.fields
-    letters = "".join(words).upper()
-    return letters if len(letters) == len(words) and is_whole_alphabet(letters) else ""
+def _letters_among(names: list[str]) -> str:
+    return "".join(name for name in names if len(name) == 1)
+
+
+def _is_heading(row: Row) -> bool:
+    """Whether a line is like 'Pos A C G T': mostly single letters, of which three or more are bases."""
+    letters = _letters_among(row.fields).upper()
+    return len(set(letters) & set("ACGTU")) >= 3 and len(row.fields) - len(letters) <= 2
 
 
 def _title(row: Row) -> str:
@@ -128,13 +133,14 @@ def _blocks(table: NumberTable) -> list[_Block]:
             if not blocks:
                 blocks.append(_Block(row.number))
                 prose = []  # a title
+            if not blocks[-1].rows and _is_labelled(row):
+                blocks[-1].heading = []  # it was a title
             for line in [*prose, row]:
                 blocks[-1].add(line)
-        elif letters := _column_letters(row):
+        elif _is_heading(row):
             if not blocks or blocks[-1].rows or blocks[-1].heading:
                 blocks.append(_Block(row.number, _cisbp_title(prose)))
-            blocks[-1].heading = letters
-            blocks[-1].is_numbered = len(row.fields) > len(letters)
+            blocks[-1].heading = [name.upper() for name in row.fields]
         elif blocks and _is_damaged_row(row):
             blocks[-1].add(row)
         else:
@@ -165,7 +171,7 @@ def _evident_layout(table: NumberTable, block: _Block) -> Rows | None:
     """What labels, the shape or HOMER's header show. None is for a bare square."""
     if block.heading:
         return "positions"
-    if not block.rows or _is_labelled(block.rows[0]) or len(block.rows[0].fields) != 4:
+    if not block.rows or _is_labelled(block.rows[0]) or mode(len(row.fields) for row in block.rows) != 4:
         return "letters"
     if len(block.rows) == 1:
         return "letters"  # a cut is likelier than a motif of one position
@@ -253,6 +259,10 @@ def _by_letter(table: NumberTable, block: _Block) -> tuple[str, Array]:
             letter = "ACGT"[len(rows) % 4]
         if letter in rows:
             table.numbers(row.number, row.fields)  # prose is the likelier fault
+        if letter in rows and not _is_labelled(block.rows[0]):
+            advice = "a matrix has four rows or four columns, and each motif starts with a line such as '>name'"
+            raise table.text.error(row.number, f"a fifth row; {advice}")
+        if letter in rows:
             raise table.text.error(
                 row.number, f"a second row for {letter}; start each motif with a line such as '>name'"
             )
@@ -260,23 +270,36 @@ def _by_letter(table: NumberTable, block: _Block) -> tuple[str, Array]:
     length = next((len(row.fields) for row in rows.values()), 0)
     return "".join(rows), _checked_rows(table, list(rows.values()), length, "letters")
 
+# %% ../../nbs/profiles/33_bare_matrices.ipynb #b48a79b1
+_POSITION_NAMES = ("POS", "POSITION")
+
+
+def _check_positions(table: NumberTable, rows: list[Row], column: int) -> None:
+    numbers = [table.numbers(row.number, [row.fields[column]])[0] for row in rows]
+    first = 0 if numbers[0] == 0 else 1
+    for position, (row, number) in enumerate(zip(rows, numbers, strict=True), first):
+        if number != position:
+            raise table.text.error(row.number, f"expected position {position}, not {excerpt(row.line)}")
+
 
 def _by_position(table: NumberTable, block: _Block) -> tuple[str, Array]:
-    letters = block.heading or "ACGT"
-    rows = block.rows
-    has_extra_column = bool(rows) and len(rows[0].fields) == len(letters) + 1
-    if block.is_numbered or (block.heading and has_extra_column):
-        first = 0 if rows and rows[0].fields[:1] == ["0"] else 1
-        for position, row in enumerate(rows, first):
-            if "".join(row.fields[:1]).lstrip("0") != str(position).lstrip("0"):
-                raise table.text.error(row.number, f"expected position {position}, not {excerpt(row.line)}")
-        rows = [row._replace(fields=row.fields[1:]) for row in rows]
-    elif block.heading and (misfit := next((row for row in rows if len(row.fields) != len(letters)), None)):
-        cause = (
-            f"the letters head columns, so each row needs {len(letters)} numbers, which line {misfit.number} has not"
-        )
-        raise table.text.error(block.line, cause)
-    return letters, _checked_rows(table, rows, len(letters), "positions")
+    if not block.heading or not block.rows:
+        return "ACGT", _checked_rows(table, block.rows, 4, "positions")
+
+    names = block.heading
+    if all(len(row.fields) == len(names) + 1 for row in block.rows):
+        names = ["POS", *names]
+    for row in block.rows:
+        if len(row.fields) != len(names):
+            cause = f"each row needs {len(names)} fields, but line {row.number} has {len(row.fields)}"
+            raise table.text.error(block.line, f"the letters head columns, so {cause}")
+    for column, name in enumerate(names):
+        if name in _POSITION_NAMES:
+            _check_positions(table, block.rows, column)
+
+    columns = [column for column, name in enumerate(names) if len(name) == 1]
+    rows = [row._replace(fields=[row.fields[column] for column in columns]) for row in block.rows]
+    return _letters_among(names), _checked_rows(table, rows, len(columns), "positions")
 
 # %% ../../nbs/profiles/33_bare_matrices.ipynb #19a3d423
 _UNEVEN = 0.25  # more than sites with missing letters explain

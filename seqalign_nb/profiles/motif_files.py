@@ -138,7 +138,9 @@ class _MemeHeader:
 
     def entry(self, head: Row, title: str, counts: Array) -> Entry:
         letters = self.letters or _letters_for(counts.shape[1])
-        background = self.background or dict.fromkeys(letters, 1.0)
+        background = self.background
+        if background is None and len(letters) == len(AMINO_ACIDS):  # bases are uniform by default
+            background = dict.fromkeys(letters, 1.0)
         return Entry(head.number, title, letters, counts, background, _meme_evalue(head.line), self.strands)
 
 # %% ../../nbs/profiles/08_motif_files.ipynb #dfe7e8cb

@@ -158,11 +158,13 @@ def guess_syntax(text: str, alphabet: Alphabet | None) -> str:
     if text.isalnum() and text[0].isalpha():
         return "iupac"
     outside_sets_and_groups = re.sub(r"\[.*?\]|\(\?(P?<(\w+>)?|>)", "", text)
-    has_dash_or_terminus = re.search("[-<>]", outside_sets_and_groups) or re.search(r"\[<|>\]", text)
+    has_dash_or_terminus = re.search("[-<>]", outside_sets_and_groups)
+    has_terminus_as_choice = re.search(r"\[<|>\]", text) and re.fullmatch(r"[A-Za-z\[\]<>,]+\.?", text)
     has_count = re.search(r"\(\d+(,\d+)?\)", text)
     has_forbidden_letters = re.search(r"\{[A-Za-z]", text)
     has_full_stop = alphabet is not DNA and _ends_with(".", text)
-    return "prosite" if has_dash_or_terminus or has_count or has_forbidden_letters or has_full_stop else "regex"
+    signs = (has_dash_or_terminus, has_terminus_as_choice, has_count, has_forbidden_letters, has_full_stop)
+    return "prosite" if any(signs) else "regex"
 
 
 def as_expression(text: str, syntax: str, alphabet: Alphabet) -> str:

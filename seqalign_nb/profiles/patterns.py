@@ -12,7 +12,7 @@ from collections import abc
 from collections.abc import Iterator
 from itertools import pairwise
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from seqalign_nb.profiles.targets import names_rna, scan_with_circles
 from seqalign_nb.runtime.errors import LimitError, SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.limits import limits, require_memory
 from seqalign_nb.runtime.vectors import Array
+
+if TYPE_CHECKING:
+    import regex
 
 # %% ../../nbs/profiles/07_patterns.ipynb #c91f21d5
 def _as_matrix(expression: str, alphabet: Alphabet) -> Array | None:
@@ -54,41 +57,48 @@ def _has_known_letter(sequences: Packed, places: Array, unknown_code: int) -> Ar
     return has_known
 
 # %% ../../nbs/profiles/07_patterns.ipynb #b5132d40
-def _spans(expression: str, letters: str, is_circle: bool) -> Iterator[tuple[int, int]]:
-    """The preferred match at each start. On a circle it may end past the last letter, but goes round only once."""
+def _compiled(expression: str, max_mismatches: int, has_stops: bool) -> list["regex.Pattern[str]"]:
+    """The expression for each number of mismatches, from 0 up."""
     import regex
 
-    compiled = regex.compile(expression, regex.IGNORECASE)
-    timeout = limits.pattern_seconds
-    if not is_circle:
-        yield from (match.span() for match in compiled.finditer(letters, overlapped=True, timeout=timeout))
-        return
+    any_but_a_stop = ":[^*]" if has_stops else ""
+    fuzzy = [f"(?:{expression}){{s<={count}{any_but_a_stop}}}" for count in range(1, max_mismatches + 1)]
+    return [regex.compile(text, regex.IGNORECASE) for text in [expression, *fuzzy]]
 
+
+def _spans(compiled: "regex.Pattern[str]", letters: str) -> Iterator[tuple[int, int]]:
+    """The preferred match at each start."""
+    return (match.span() for match in compiled.finditer(letters, overlapped=True, timeout=limits.pattern_seconds))
+
+
+def _spans_on_circle(compiled: "regex.Pattern[str]", letters: str) -> Iterator[tuple[int, int]]:
+    """The same on a circle. A match may end past the last letter, but goes round only once."""
     length = len(letters)
     unrolled = letters * 3
-    for match in compiled.finditer(unrolled, pos=length, overlapped=True, timeout=timeout):
+    for match in compiled.finditer(unrolled, pos=length, overlapped=True, timeout=limits.pattern_seconds):
         start = match.start()
         if start >= 2 * length:
             return
         if match.end() - start <= length:
             yield start - length, match.end() - length
-        elif shorter := compiled.match(unrolled, pos=start, endpos=start + length, timeout=timeout):
+        elif shorter := compiled.match(unrolled, pos=start, endpos=start + length, timeout=limits.pattern_seconds):
             yield start - length, shorter.end() - length
 
 
-def _best_matches(expression: str, max_mismatches: int, letters: str, is_circle: bool) -> dict[int, tuple[int, int]]:
+def _best_matches(
+    by_mismatches: list["regex.Pattern[str]"], letters: str, is_circle: bool
+) -> dict[int, tuple[int, int]]:
     """For each start: the end, and the mismatches."""
+    spans_of = _spans_on_circle if is_circle else _spans
     matches: dict[int, tuple[int, int]] = {}
-    any_but_a_stop = ":[^*]" if "*" in letters else ""
-    for mismatches in range(max_mismatches + 1):
-        fuzzy = f"(?:{expression}){{s<={mismatches}{any_but_a_stop}}}" if mismatches else expression
-        try:
-            for start, end in _spans(fuzzy, letters, is_circle):
+    try:
+        for mismatches, compiled in enumerate(by_mismatches):
+            for start, end in spans_of(compiled, letters):
                 if end > start:
                     matches.setdefault(start, (end, mismatches))
-        except TimeoutError:
-            advice = "simplify it, or raise sa.limits.pattern_seconds"
-            raise LimitError(f"the pattern took over {limits.pattern_seconds} s on one record; {advice}") from None
+    except TimeoutError:
+        advice = "simplify it, or raise sa.limits.pattern_seconds"
+        raise LimitError(f"the pattern took over {limits.pattern_seconds} s on one record; {advice}") from None
     return matches
 
 # %% ../../nbs/profiles/07_patterns.ipynb #bad21e51
@@ -108,10 +118,12 @@ def _by_expression(
     tokens = re.findall(r"\\.|\[[^\]]*\]|.", expression)
     names_stop = any("*" in token and len(token) > 1 for token in tokens)
     is_anchored = any(token in ("^", "$", r"\A", r"\Z") for token in tokens)
-    if alphabet is PROTEIN:
-        expression = "".join("[^*]" if token == "." else token for token in tokens)
-
     all_letters = alphabet._decode(sequences.codes)
+    has_stops = "*" in all_letters
+    if has_stops:
+        expression = "".join("[^*]" if token == "." else token for token in tokens)
+    by_mismatches = _compiled(expression, max_mismatches, has_stops)
+
     unknown = _unknown_letter(alphabet)
     rows = []
     for number, (first, last) in enumerate(pairwise(sequences.offsets.tolist())):
@@ -122,7 +134,7 @@ def _by_expression(
 
         for strand in strands:
             letters = forward if strand == "+" else reverse_complement(forward)
-            for start, (end, mismatches) in _best_matches(expression, max_mismatches, letters, is_circle).items():
+            for start, (end, mismatches) in _best_matches(by_mismatches, letters, is_circle).items():
                 if letters[start] == unknown and _is_all(unknown, letters, start, end):
                     continue
                 forward_start = start if strand == "+" else (len(letters) - end) % len(letters)

@@ -7,7 +7,10 @@ __all__ = []
 
 # %% ../../nbs/profiles/30_targets.ipynb #da31d191
 from collections import abc
+from collections.abc import Callable
 from dataclasses import replace
+from functools import wraps
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -39,6 +42,21 @@ def encodable(records: SequenceSet, alphabet: Alphabet) -> SequenceSet:
     packed(starred, alphabet)
     return starred
 
+# %% ../../nbs/profiles/30_targets.ipynb #a99c5785
+_Fact = TypeVar("_Fact")
+
+
+def _kept_with_records(find: Callable[[SequenceSet], _Fact]) -> Callable[[SequenceSet], _Fact]:
+    key = f"_{find.__name__}"
+
+    @wraps(find)
+    def remembered(records: SequenceSet) -> _Fact:
+        if not hasattr(records, key):
+            setattr(records, key, find(records))
+        return cast(_Fact, getattr(records, key))
+
+    return remembered
+
 # %% ../../nbs/profiles/30_targets.ipynb #f3512cb6
 def names_rna(alphabet: str | Alphabet | None) -> bool:
     """Whether the user's word for the alphabet is "rna", which has the same codes as "dna"."""
@@ -49,10 +67,15 @@ def _has_thymine(letters: str) -> bool:
     return "T" in letters or "t" in letters
 
 
+@_kept_with_records
+def _has_rna(records: SequenceSet) -> bool:
+    return any(map(is_rna, records._texts))
+
+
 def rna_records(records: SequenceSet, *, is_motif_rna: bool = False) -> Array:
     """For each record of nucleotides, whether it is RNA."""
     texts = records._texts
-    if not is_motif_rna and not any(map(is_rna, texts)):
+    if not is_motif_rna and not _has_rna(records):
         return np.zeros(len(texts), bool)
     if not any(map(_has_thymine, texts)):
         return np.ones(len(texts), bool)
@@ -81,6 +104,7 @@ def strands_to_scan(
     return "+-", is_single_stranded
 
 # %% ../../nbs/profiles/30_targets.ipynb #bbb273e9
+@_kept_with_records
 def circular_records(records: SequenceSet) -> list[int]:
     """The numbers of the records that are circular."""
     if Sequence not in set(map(type, records._things)):  # bare letters are linear
