@@ -279,6 +279,7 @@ def test_a_cut_list_of_words_is_pointed_out():
     ("sequences", "options", "message"),
     [
         (around("CA" * 8), {"width": 12}, "simple repeat"),
+        (around("AAAAAAAGAAAA"), {"width": 12}, "simple repeat"),
         (["".join(around("TTGACAGCTAGC", 60))], {"width": 12, "model": "any"}, "limit of 50 sites"),
         (around(sa.random_sequence(70, rng=99), 4), {"method": "gibbs", "restarts": 2}, "limit of 50 letters"),
         (around("")[:4] + around("")[:1], {"width": 8}, "'seq5' is of 'seq1'"),

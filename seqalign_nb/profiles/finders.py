@@ -8,6 +8,7 @@ __all__ = ['MotifTask', 'MotifFinder']
 # %% ../../nbs/profiles/11_finders.ipynb #5528b688
 import math
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
@@ -217,14 +218,17 @@ def polished(windows: Windows, counts: Array, model: str) -> Candidate:
 _NARROWEST = 5  # the widths between which the search chooses
 _WIDEST = 50
 _REPEAT_PERIODS = (1, 2, 3)
-_REPEAT_IDENTITY = 0.85  # the share of letters that equal the one a period before
+_REPEAT_IDENTITY = 0.85  # the share of letters that agree with the repeat's unit
 
 
 def _is_simple_repeat(word: str) -> bool:
     """Whether the word is three copies or more of a unit of up to three letters, with few changes."""
-    letters = np.array(list(word))
-    periods = [period for period in _REPEAT_PERIODS if len(word) >= max(3 * period, _NARROWEST)]
-    return any(np.mean(letters[period:] == letters[:-period]) >= _REPEAT_IDENTITY for period in periods)
+    for period in _REPEAT_PERIODS:
+        if len(word) >= max(3 * period, _NARROWEST):
+            agreeing = sum(max(Counter(word[phase::period]).values()) for phase in range(period))
+            if agreeing >= _REPEAT_IDENTITY * len(word):
+                return True
+    return False
 
 
 def _warn_of_doubts(motif: Motif, best: Candidate, model: str, is_width_free: bool) -> None:

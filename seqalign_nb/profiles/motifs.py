@@ -73,8 +73,6 @@ def _warn_if_turned(table: NDArray[np.float64]) -> None:
 # %% ../../nbs/profiles/05_motifs.ipynb #0bd80c60
 def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabet, bool]:
     """The counts, their alphabet, and whether they are of RNA."""
-    if hasattr(source, "columns") and hasattr(source, "to_dict"):  # a data frame, with a column for each letter
-        source = source.to_dict("list")
     if (
         isinstance(source, list)
         and source
@@ -250,6 +248,8 @@ class Motif(_Judging):
         background: Any = None,
         alphabet: str | Alphabet | None = None,
     ) -> None:
+        if hasattr(source, "columns") and hasattr(source, "to_dict"):  # a data frame, with a column for each letter
+            source = source.to_dict("list")
         self.counts, self.alphabet, self._is_rna = _counts_of(source, alphabet)
         if not 0 < len(self.counts) <= 1000 or not (self.counts >= 0).all() or not 0 < self.counts.max() <= 1e12:
             raise SeqalignError(

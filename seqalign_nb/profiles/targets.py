@@ -18,29 +18,7 @@ from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, is_rna
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
 from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.profiles.scanning import scan_matrix
-from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.vectors import Array
-
-# %% ../../nbs/profiles/30_targets.ipynb #6cbd72ab
-def _with_star(record: Sequence) -> Sequence:
-    if not record.letters.endswith("."):
-        return record
-    return replace(record, letters=record.letters[:-1] + "*")
-
-
-def encodable(records: SequenceSet, alphabet: Alphabet) -> SequenceSet:
-    """The records, checked against the alphabet, with `*` for the dot that ends a protein."""
-    try:
-        packed(records, alphabet)
-    except SeqalignError:
-        if alphabet is not PROTEIN:
-            raise
-    else:
-        return records
-
-    starred = SequenceSet(map(_with_star, records), source=records.source)
-    packed(starred, alphabet)
-    return starred
 
 # %% ../../nbs/profiles/30_targets.ipynb #a99c5785
 _Fact = TypeVar("_Fact")
@@ -56,6 +34,25 @@ def _kept_with_records(find: Callable[[SequenceSet], _Fact]) -> Callable[[Sequen
         return cast(_Fact, getattr(records, key))
 
     return remembered
+
+# %% ../../nbs/profiles/30_targets.ipynb #6cbd72ab
+def _with_star(record: Sequence) -> Sequence:
+    if not record.letters.endswith("."):
+        return record
+    return replace(record, letters=record.letters[:-1] + "*")
+
+
+@_kept_with_records
+def _has_final_dot(records: SequenceSet) -> bool:
+    return any(text.endswith(".") for text in records._texts)
+
+
+def encodable(records: SequenceSet, alphabet: Alphabet) -> SequenceSet:
+    """The records, checked against the alphabet, with `*` for the dot that ends a protein."""
+    if alphabet is PROTEIN and _has_final_dot(records):
+        records = SequenceSet(map(_with_star, records), source=records.source)
+    packed(records, alphabet)
+    return records
 
 # %% ../../nbs/profiles/30_targets.ipynb #f3512cb6
 def names_rna(alphabet: str | Alphabet | None) -> bool:
@@ -95,6 +92,8 @@ def strands_to_scan(
         return strands_for(strand, alphabet), None
     if is_all_rna:
         return "+", None
+    if not is_motif_rna and not _has_rna(records):
+        return "+-", None
 
     is_single_stranded = rna_records(records, is_motif_rna=is_motif_rna)
     if not is_single_stranded.any():
@@ -107,9 +106,10 @@ def strands_to_scan(
 @_kept_with_records
 def circular_records(records: SequenceSet) -> list[int]:
     """The numbers of the records that are circular."""
-    if Sequence not in set(map(type, records._things)):  # bare letters are linear
-        return []
-    return [number for number, thing in enumerate(records._things) if getattr(thing, "circular", False)]
+    if records._headers is None or "circular" in "".join(records._headers).lower():
+        return [number for number, record in enumerate(records) if record.circular]
+    # No header marks a circle, so bare letters need not be made into records.
+    return [number for number, thing in enumerate(records._things) if isinstance(thing, Sequence) and thing.circular]
 
 
 def _junctions(sequences: Packed, circles: Array, width: int) -> Packed:
