@@ -124,6 +124,7 @@ def _cisbp_title(prose: list[Row]) -> str:
 
 # %% ../../nbs/profiles/33_bare_matrices.ipynb #9b369575
 def _blocks(table: NumberTable) -> list[_Block]:
+    """The file's tables, each with its title and heading."""
     blocks: list[_Block] = []
     prose: list[Row] = []  # since the last line of a table
     for row in table.rows:
@@ -202,6 +203,7 @@ def _layout_of_square(square: Array, title: str) -> tuple[Rows, bool]:
 
 # %% ../../nbs/profiles/33_bare_matrices.ipynb #a3162682
 def _layouts(table: NumberTable, blocks: list[_Block]) -> list[Rows]:
+    """What the rows of each table are for, with a warning if that is in doubt."""
     evident = [_evident_layout(table, block) for block in blocks]
     in_this_file = {layout for layout in evident if layout}
     layouts: list[Rows] = []
@@ -250,6 +252,7 @@ def _checked_rows(table: NumberTable, rows: list[Row], length: int, layout: Rows
 
 
 def _by_letter(table: NumberTable, block: _Block) -> tuple[str, Array]:
+    """The letters, and the numbers `[position, letter]`, of a table with a row for each letter."""
     rows: dict[str, Row] = {}
     for row in block.rows:
         if _is_labelled(row):
@@ -283,6 +286,7 @@ def _check_positions(table: NumberTable, rows: list[Row], column: int) -> None:
 
 
 def _by_position(table: NumberTable, block: _Block) -> tuple[str, Array]:
+    """The letters, and the numbers `[position, letter]`, of a table with a row for each position."""
     if not block.heading or not block.rows:
         return "ACGT", _checked_rows(table, block.rows, 4, "positions")
 

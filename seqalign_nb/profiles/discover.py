@@ -31,6 +31,7 @@ _SHORTEST_COPY = 30  # shorter sequences, such as known sites, can be equal with
 
 
 def _warn_of_copies(records: SequenceSet, strands: str) -> None:
+    """Warn if a sequence equals an earlier one, on a strand that is searched."""
     seen: dict[str, str] = {}
     pairs = []
     for record in records:

@@ -66,6 +66,7 @@ _ELEMENT = re.compile(
 
 
 def _from_element(element: re.Match[str], alphabet: Alphabet) -> str:
+    """One element, with its count, as part of a regular expression."""
     letters = element["letter"] or element["allowed"] or element["forbidden"]
     position = _set_of(letters, alphabet, is_negated=bool(element["forbidden"]))
     if element["or_start"]:
@@ -81,6 +82,7 @@ def _from_element(element: re.Match[str], alphabet: Alphabet) -> str:
 
 
 def _from_prosite(text: str, alphabet: Alphabet) -> str:
+    """The regular expression for a PROSITE pattern, with or without dashes."""
     text = text.upper().removesuffix(".")
     parts = ["^"] if text.startswith("<") else []
     for piece in re.sub("^<-?|-?>$", "", text).split("-"):
@@ -125,6 +127,7 @@ def _refuse_hopeless(expression: str) -> None:
 
 
 def _from_regex(text: str, alphabet: Alphabet) -> str:
+    """The expression, checked, with each code replaced by the letters that it stands for."""
     try:
         re.compile(f"(?:{text})")
         re.compile(text)
