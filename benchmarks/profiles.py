@@ -52,7 +52,7 @@ def with_model(folder: Path, name: str) -> None:
     model, database, table = DATA / f"pfam/{name}.hmm", folder / "uniprot.fa", folder / "table"
     database.write_bytes(gzip.decompress((DATA / "proteins/uniprot_20k.fa.gz").read_bytes()))
     rivals = {
-        "ours": lambda: {hit.target_id for hit in sa.search_hmms(model, database, threads=1) if hit.evalue <= 1e-5},
+        "ours": lambda: {hit.target_id for hit in sa.search_hmms(model, database, evalue=1e-5, threads=1)},
         "hmmsearch": lambda: output_of(["hmmsearch", "--cpu", "0", "--noali", "--tblout", table, model, database]),
     }
     times, answers = in_turn(rivals, 7)

@@ -77,6 +77,8 @@ def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) 
             if codes[position] < len(model.background):
                 partner_odds = odds[columns.partners[column]]
                 nats -= WEIGHT * _discount(forecasts[position - origin], model.background, partner_odds)
+            elif position > 0 and codes[position] == codes[position - 1]:
+                nats = min(nats, 0.0)  # the model does not forecast stops and ambiguous letters, but a run is a repeat
             running_discounted, best_discounted = _extended(running_discounted, best_discounted, nats)
 
         if best_discounted > _BEYOND_DOUBT_NATS:
@@ -214,7 +216,7 @@ class Discounter:
         start = int(query_start), int(target_start)
         cigar = np.frombuffer(path.cigar.encode(), np.uint8)
         nats = _lost_to_pair(query[:query_stop], target[:target_stop], start, cigar, self._tables, models)
-        return min(max(nats - FORGIVEN_NATS, 0.0) / self.lambda_, max(path.score, 0))
+        return max(nats - FORGIVEN_NATS, 0.0) / self.lambda_
 
 
 def discounter_for(scheme: Scheme) -> Discounter:
@@ -233,7 +235,7 @@ def _composition(codes: Codes, scheme: Scheme) -> Array:
 
 
 def alignment_loss(alignment: Alignment, scheme: Scheme) -> float:
-    """What to take from a local alignment's score for stretches that stand out within their own sequences."""
+    """What to take from an alignment's score for stretches that stand out within their own sequences."""
     if not scheme.alphabet.letters or not alignment.cigar:
         return 0.0
     discounter = discounter_for(scheme)
@@ -262,6 +264,6 @@ MOSTLY_REPEATS = (
 def loss_remarks(loss: float, score: float) -> tuple[str, ...]:
     """What to tell the user of a loss, if it is worth telling."""
     worth_telling = 0.05  # of the score
-    if loss <= worth_telling * score:
+    if loss <= worth_telling * abs(score):
         return ()
-    return (f"Repeats or biased stretches account for {loss / score:.0%} of the score, which has been discounted.",)
+    return (f"Repeats or biased stretches account for {loss:.3g} of the score's points, which have been discounted.",)

@@ -105,12 +105,12 @@ def monte_carlo(
     """Judge an alignment against `shuffles` shuffles of its target, which keep words of `k` or each `window`."""
     count = whole_number("shuffles", shuffles, least=10)
     is_local = alignment.mode == "local"
-    loss = 0.0
+    scheme = setup_of(alignment).scheme
     if is_local:
-        scheme = setup_of(alignment).scheme
         require_gumbel_law(alignment, scheme)
-        if discount_repeats:  # shuffling breaks up repeats, so the shuffles have nothing to discount
-            loss = alignment_loss(alignment, scheme)
+
+    # Shuffling breaks up repeats, so the shuffles have nothing to discount.
+    loss = alignment_loss(alignment, scheme) if discount_repeats else 0.0
     score = alignment.score - loss
 
     null = _null_scores(alignment, count, k, window, rng, threads)
@@ -123,7 +123,7 @@ def monte_carlo(
     fitted: dict[str, Any] = {"shuffles": count, "mean": mean, "deviation": deviation}
     log_p = log_e = math.log(empirical)
     bits, remarks = None, _normal_remark(z) if is_local else ()
-    step = score_step(null, setup_of(alignment).scheme)
+    step = score_step(null, scheme)
     if is_local and len((observed := tally(null, step)).high) >= 3:
         (level,), (slope,) = (each.tolist() for each in fit_gumbel(observed))
         log_e, room = (

@@ -40,7 +40,7 @@ def significance(
     shuffle: `shuffles=1000`; `k=1`, the length of the words to keep; or `window`, within which letters move.
     database: `database`, a collection of at least 100 sequences, four fifths of them unrelated to the query.
 
-    All three discount what a local score owes to tandem repeats and biased stretches, unless `discount_repeats=False`.
+    All three discount what a score owes to tandem repeats and biased stretches, unless `discount_repeats=False`.
 
     In local mode, raises `SeqalignError` if the expected score is not negative, or if gaps are so cheap that chance
     scores grow linearly.
