@@ -47,7 +47,9 @@ def _rows_for(
     scores = [(model.evidence[pair] * each[:, 2]).sum() for pair, each in zip(pairs, found, strict=True)]
     columns, rows, values = np.concatenate([np.empty((0, 3), np.float32), *found]).T
     columns = columns.astype(np.int32) + np.repeat(offsets[:number], list(map(len, found))).astype(np.int32)
-    return csr_array((values, (rows.astype(np.int32), columns)), (lengths[number], offsets[-1])), distances, scores
+    block = csr_array((values, (rows.astype(np.int32), columns)), (lengths[number], offsets[-1]))
+    block.sort_indices()  # SciPy 1.13.0 leaves them in the order given
+    return block, distances, scores
 
 
 def _posteriors(task: MultipleTask) -> tuple[Any, Array, Array]:
@@ -120,6 +122,7 @@ def _transformed(task: MultipleTask, lower: Any, shares: Array, pool: Pool) -> A
     offsets, by_residue = task._packed.offsets.tolist(), np.repeat(shares, task._lengths).astype(np.float32)
     middles = np.flatnonzero(by_residue)
     inward = (lower[middles] + lower[:, middles].T).tocsr()
+    inward.sort_indices()  # the kernel stops at the first column that is too high
     outward = inward.T.tocsr()
     outward.data *= by_residue[middles][outward.indices]
     arrays = _sparse(lower), _sparse(outward), _sparse(inward)
