@@ -113,15 +113,9 @@ def cluster(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise SeqalignError("--scheduler needs Dask: pip install 'seqalign-nb[cluster]'") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise SeqalignError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    from seqalign_nb.runtime.clusters import connected
+
+    with connected(address) as client:
         yield client
 
 # %% ../../nbs/cli/01_shared.ipynb #19cac601

@@ -9,21 +9,26 @@ __all__ = []
 import ast
 import contextlib
 import hashlib
-import logging
 import os
+import pickle
 import sys
+import time
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
+from types import BuiltinFunctionType
 from typing import Any, TypeVar, cast
 
+import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, event
-from numba.core.runtime import rtsys
 from numba.extending import overload
 
-from seqalign_nb.runtime.returning import returning_in_c
+from seqalign_nb.runtime import FIRST_IMPORT_TIME
+from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.fallbacks import warn_of_fallback
+from seqalign_nb.runtime.kernel_cache import attach_cache, is_cached, note_once
+from seqalign_nb.runtime.returning import return_in_c
 from seqalign_nb.runtime.vectors import BYTES, Array
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -51,7 +56,11 @@ def _scan(source: bytes, package: str) -> list[str]:
 
 
 def fingerprint(module: str) -> str:
-    """A hash of a loaded module's source, and of all that it imports from its package and ours."""
+    """A hash of a loaded module's source, of all that it imports from its package and ours, and of the compiler.
+
+    Raises:
+        OSError: Some of that source cannot be read, or may not be what was loaded.
+    """
     packages = {module.partition(".")[0], "seqalign_nb"}
     sources: dict[str, bytes] = {}
     waiting = [module]
@@ -60,60 +69,105 @@ def fingerprint(module: str) -> str:
         if name not in sources and name.partition(".")[0] in packages and name in sys.modules:
             sources[name] = _source(sys.modules[name].__spec__)
             waiting += _scan(sources[name], sys.modules[name].__package__ or "")
-    settings = f"{BYTES} {numba.config.BOUNDSCHECK}".encode()
+
+    versions = f"{sys.version_info[:2]} {numba.__version__} {llvmlite.__version__} {np.__version__}"
+    settings = f"{versions} {BYTES} {numba.config.BOUNDSCHECK}".encode()
     return hashlib.sha256(b"\0".join([settings, *(sources[name] for name in sorted(sources))])).hexdigest()[:16]
 
 # %% ../../nbs/runtime/04_kernels.ipynb #609f1f41
 _sources: dict[int, tuple[object, bytes]] = {}
 
 
+def _read_unchanged(path: Path) -> bytes:
+    source = path.read_bytes()
+    status = path.stat()
+    # An installer may backdate st_mtime, but not st_ctime. A time in the future comes from another clock.
+    if any(FIRST_IMPORT_TIME < changed <= time.time() for changed in (status.st_mtime, status.st_ctime)):
+        raise OSError(f"{path} has changed since this program started")
+    return source
+
+
 def _source(spec: Any) -> bytes:
     if id(spec) not in _sources:
-        is_text = spec is not None and str(spec.origin).endswith(".py")
-        if spec is not None and str(spec.origin).endswith(".pyc"):
+        origin = "" if spec is None else str(spec.origin)
+        if origin.endswith(".pyc"):
             raise FileNotFoundError(f"{spec.name} was installed without its source")
-        _sources[id(spec)] = spec, Path(spec.origin).read_bytes() if is_text else b""
+        source = _read_unchanged(Path(origin)) if origin.endswith(".py") else b""
+        _sources[id(spec)] = (spec, source)  # holding the spec keeps its id from being reused
     return _sources[id(spec)][1]
 
 # %% ../../nbs/runtime/04_kernels.ipynb #79e382e0
-class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:  # unpickling a damaged file can raise nearly anything
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(signature, compiled)
+def _name_suffix(function: Callable[..., Any]) -> str:
+    suffix = "_" + fingerprint(function.__module__)
+    if function.__closure__:
+        enclosed = pickle.dumps([cell.cell_contents for cell in function.__closure__])
+        suffix += "_" + hashlib.sha256(enclosed).hexdigest()[:16]
+    return suffix
 
 # %% ../../nbs/runtime/04_kernels.ipynb #32999097
-def _compiled(function: Callable[..., Any], **options: bool) -> Any:
-    """Numba's dispatcher, made to treat a constant argument as any other number instead of compiling again for it."""
-    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    for_types = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda types, named: for_types(tuple(map(_any_value, types)), named)
-    return dispatcher
-
-
 def _any_value(kind: Any) -> Any:
     if isinstance(kind, numba.types.BaseTuple):
         return kind.from_types([_any_value(each) for each in kind], getattr(kind, "instance_class", None))
     return numba.types.unliteral(kind)
 
 
+def _ignore_constants(dispatcher: Any) -> None:
+    def fall_back() -> None:
+        warn_of_fallback("how it types calls", "compiling takes longer")
+
+    for_types = getattr(dispatcher, "get_call_template", None)
+    if for_types is None:
+        fall_back()
+        return
+
+    def for_any_values(*arguments: Any, **options: Any) -> Any:
+        try:
+            types, *others = arguments
+            arguments = (tuple(map(_any_value, types)), *others)
+        except (AttributeError, TypeError, ValueError):
+            fall_back()
+        return for_types(*arguments, **options)
+
+    dispatcher.get_call_template = for_any_values
+
+# %% ../../nbs/runtime/04_kernels.ipynb #5d428528
+@cache
+def _is_known_option(name: str) -> bool:
+    """Whether Numba takes this option. All of ours only tune the code, so one can be left out."""
+    with contextlib.suppress(ImportError):
+        from numba.core.cpu import CPUTargetOptions
+
+        if hasattr(CPUTargetOptions, name):
+            return True
+    warn_of_fallback("its compiler's options", "kernels may be slower")
+    return False
+
+
+def _compiled(function: Callable[..., Any], *, nogil: bool = False, **tuning: bool) -> Any:
+    """Numba's dispatcher, which compiles a variant of `function` for each set of argument types."""
+    tuning["no_cfunc_wrapper"] = True
+    known = {name: value for name, value in tuning.items() if _is_known_option(name)}
+    dispatcher = numba.njit(error_model="numpy", nogil=nogil, **known)(function)
+    _ignore_constants(dispatcher)
+    return dispatcher
+
+# %% ../../nbs/runtime/04_kernels.ipynb #27621686
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, to run without the GIL and to be kept on disk where possible."""
-    compiled = _compiled(function, nogil=True, _nrt=True)
-    compiled.compile = returning_in_c()(compiled.compile)
+    if numba.config.DISABLE_JIT:
+        raise SeqalignError("NUMBA_DISABLE_JIT is set, but vector kernels cannot run uncompiled; unset it")
+    dispatcher = _compiled(function, nogil=True, _nrt=True)
+    return_in_c(dispatcher)
+
     if function.__module__ != "__main__" and os.environ.get("SEQALIGN_CACHE") != "0":
-        with contextlib.suppress(OSError, RuntimeError):  # no source to hash, or nowhere to write
-            function.__qualname__ += "_" + fingerprint(function.__module__)
-            compiled._cache = _ForgivingCache(function)
-    return cast(_Function, compiled)
+        try:
+            function.__qualname__ += _name_suffix(function)
+        except (OSError, ValueError, TypeError, AttributeError, pickle.PicklingError):
+            pass  # no source to hash, or an enclosed value that cannot be pickled
+        else:
+            identity = f"{function.__module__}.{function.__qualname__} {function.__code__.co_firstlineno}"
+            attach_cache(dispatcher, function, identity)
+    return cast(_Function, dispatcher)
 
 # %% ../../nbs/runtime/04_kernels.ipynb #3579d27d
 def step(function: _Function) -> _Function:
@@ -128,7 +182,12 @@ def array_step(function: _Function) -> _Function:
 # %% ../../nbs/runtime/04_kernels.ipynb #ffcdf472
 def for_arguments(function: _Function, *arguments: Any) -> _Function:
     """The kernel's code for exactly these types. It does not check them, so others would be misread."""
-    return cast(_Function, cast(Any, function).compile(tuple(map(numba.typeof, arguments))))
+    compile_variant = getattr(function, "compile", None)
+    variant = compile_variant(tuple(map(numba.typeof, arguments))) if compile_variant else None
+    if not isinstance(variant, BuiltinFunctionType):
+        warn_of_fallback("how it hands out compiled code", "small alignments are slower")
+        return function
+    return cast(_Function, variant)
 
 # %% ../../nbs/runtime/04_kernels.ipynb #5f9933e2
 def step_for(generic: Callable[..., Any], kind: type) -> Callable[[_Function], _Function]:
@@ -152,21 +211,35 @@ def aligned(count: int, like: Array) -> Array:
     return raw[skip : skip + count]
 
 # %% ../../nbs/runtime/04_kernels.ipynb #70733e7d
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    said = False
-
-    def on_start(self, started: Any) -> None:
-        dispatcher = started.data["dispatcher"]
-        if self.said or os.environ.get("SEQALIGN_QUIET") == "1":
-            return
-        if (dispatcher.py_func.__module__ or "").startswith("seqalign_nb."):
-            self.said = True
-            kept = isinstance(dispatcher._cache, _ForgivingCache)
-            outlook = "later runs reuse them" if kept else "the cache is off or not writable (see NUMBA_CACHE_DIR)"
-            logging.getLogger("seqalign_nb").warning("seqalign: compiling kernels for this processor; %s", outlook)
-
-    def on_end(self, ended: Any) -> None:
-        pass
+_NOT_KEPT = "the cache is off or not writable (see NUMBA_CACHE_DIR), or the package has changed since it was imported"
 
 
-event.register("numba:compile", _CompileNotice())
+def _warn_of_no_notice() -> None:
+    warn_of_fallback("its events", "there is no note while kernels are compiled")
+
+
+def _announce_compiling() -> None:
+    from numba.core import event
+
+    class CompileNotice(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            try:
+                dispatcher = started.data["dispatcher"]
+                module = dispatcher.py_func.__module__ or ""
+            except (AttributeError, KeyError, TypeError):
+                _warn_of_no_notice()
+                return
+            if module.startswith("seqalign_nb."):
+                outlook = "later runs reuse them" if is_cached(dispatcher) else _NOT_KEPT
+                note_once("compiling", f"compiling kernels for this processor; {outlook}")
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", CompileNotice())
+
+
+try:
+    _announce_compiling()
+except (AttributeError, ImportError, TypeError, ValueError):
+    _warn_of_no_notice()

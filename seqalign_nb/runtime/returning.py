@@ -7,43 +7,140 @@ __all__ = []
 
 # %% ../../nbs/runtime/06_returning.ipynb #3c66834a
 import contextlib
+import threading
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.pythonapi import PythonAPI
+from numba import types
+
+from seqalign_nb.runtime.fallbacks import warn_of_fallback
 
 # %% ../../nbs/runtime/06_returning.ipynb #b27eab25
-def _return_in_c(api: Any, kind: Any, value: Any, constants: Any) -> Any:
-    """Numba's own conversion of a result, with three of its building blocks replaced."""
+def _classes_in(kind: Any) -> list[type] | None:
+    """The classes that boxing this type needs, or None if it is more than numbers, arrays and tuples."""
+    if isinstance(kind, types.Array):
+        return [kind.box_type]
+    if not isinstance(kind, types.BaseTuple):
+        return [] if isinstance(types.unliteral(kind), types.Number | types.Boolean | types.NoneType) else None
 
-    def constant(kind: type) -> Any:
-        found = constants.read_const(
-            constants.add_const(partial(tuple.__new__, kind) if issubclass(kind, tuple) else kind)
-        )
-        api.incref(found)
-        return found
+    classes = [kind.instance_class] if isinstance(kind, types.BaseNamedTuple) else []
+    for member in kind:
+        inner = _classes_in(member)
+        if inner is None:
+            return None
+        classes += inner
+    return classes
 
-    replaced = {
-        "serialize_object": constant,
-        "unserialize": lambda found: found,
-        "call": lambda make, items: api.call_function_objargs(make, [items]),
-    }
-    vars(api).update(replaced)
-    try:
-        return api.from_native_value(kind, value, constants)
-    finally:
-        for name in replaced:
-            delattr(api, name)
+# %% ../../nbs/runtime/06_returning.ipynb #550e2af1
+class _Boxing:
+    """Our three building blocks, for one result that needs these `classes`."""
+
+    def __init__(self, api: Any, constants: Any, classes: list[type]) -> None:
+        self._api = api
+        self._constants = constants
+        self._classes_to_come = list(classes)
+        self._makers_to_call: list[Any] = []
+
+    def serialize_object(self, result_class: type) -> type:
+        return result_class
+
+    def unserialize(self, result_class: type) -> Any:
+        self._classes_to_come.remove(result_class)
+        is_tuple = issubclass(result_class, tuple)
+        maker = partial(tuple.__new__, result_class) if is_tuple else result_class
+        constant = self._constants.read_const(self._constants.add_const(maker))
+        self._api.incref(constant)
+        if is_tuple:
+            self._makers_to_call.append(constant)
+        return constant
+
+    def call(self, maker: Any, items: Any) -> Any:
+        self._makers_to_call.remove(maker)
+        return self._api.call_function_objargs(maker, [items])
+
+    def box(self, kind: Any, value: Any) -> Any:
+        """Emit Numba's own boxing of `value`, with our blocks in place of its own."""
+        replaced = {"serialize_object": self.serialize_object, "unserialize": self.unserialize, "call": self.call}
+        vars(self._api).update(replaced)
+        try:
+            boxed = self._api.from_native_value(kind, value, self._constants)
+        finally:
+            for name in replaced:
+                delattr(self._api, name)
+        if self._classes_to_come or self._makers_to_call:
+            raise ValueError("the result was boxed in an unknown way")
+        return boxed
 
 # %% ../../nbs/runtime/06_returning.ipynb #1ad3561b
+class _UnknownBoxing(Exception):
+    """Numba does not box results in the way that we rely on."""
+
+
+_was_boxed = threading.Event()  # our boxing has dealt with the variant that is being compiled
+_has_failed = threading.Event()  # from then on, results are left to Numba, even in a kernel that another calls
+
+
 @contextlib.contextmanager
-def returning_in_c() -> Iterator[None]:
+def _boxing_in_c() -> Iterator[None]:
     """Kernels compiled in this context are safe to interrupt."""
+    try:
+        from numba.core.compiler_lock import global_compiler_lock
+        from numba.core.pythonapi import PythonAPI
+
+    except ImportError as error:
+        raise _UnknownBoxing from error
+    if not hasattr(PythonAPI, "from_native_return"):
+        raise _UnknownBoxing
+
+    def from_native_return(api: Any, *arguments: Any, **options: Any) -> Any:
+        if not _has_failed.is_set():
+            try:
+                kind, value, constants = arguments
+                _was_boxed.set()
+                if classes := _classes_in(kind):
+                    return _Boxing(api, constants, classes).box(kind, value)
+            except Exception as error:
+                _was_boxed.clear()
+                _has_failed.set()
+                raise _UnknownBoxing from error
+        return original(api, *arguments, **options)
+
     with global_compiler_lock:
-        original, PythonAPI.from_native_return = PythonAPI.from_native_return, _return_in_c
+        original = PythonAPI.from_native_return
+        PythonAPI.from_native_return = from_native_return
         try:
             yield
         finally:
             PythonAPI.from_native_return = original
+
+# %% ../../nbs/runtime/06_returning.ipynb #650acafa
+def _warn_of_unsafe_interrupts() -> None:
+    warn_of_fallback("how it returns results", "Ctrl-C may crash Python, and kernels are not kept for later runs")
+
+
+def confirm_safe_return() -> bool:
+    """Whether the variant that was just compiled is safe to interrupt. A warning says if it is not."""
+    is_safe = _was_boxed.is_set()
+    _was_boxed.clear()
+    if not is_safe:
+        _warn_of_unsafe_interrupts()
+    return is_safe
+
+
+def return_in_c(dispatcher: Any) -> None:
+    """Make the variants that `dispatcher` compiles safe to interrupt."""
+    compile_variant = getattr(dispatcher, "compile", None)
+    if compile_variant is None:
+        _warn_of_unsafe_interrupts()
+        return
+
+    def compile_safely(*arguments: Any, **options: Any) -> Any:
+        try:
+            with _boxing_in_c():
+                return compile_variant(*arguments, **options)
+        except _UnknownBoxing:
+            _warn_of_unsafe_interrupts()
+        return compile_variant(*arguments, **options)
+
+    dispatcher.compile = compile_safely

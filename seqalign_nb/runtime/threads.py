@@ -12,7 +12,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from pickle import PicklingError
 from typing import Any, Self, TypeVar
 
@@ -70,9 +70,12 @@ class Pool:
         if executor is not None and not hasattr(executor, "submit"):
             raise SeqalignError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
         self.threads = thread_count(threads)
-        self._executor, self._is_ours = executor, executor is None
-        if hasattr(executor, "get_executor"):  # a Dask client, which would otherwise hash each task to name it
-            self._executor = executor.get_executor(pure=False)  # type: ignore[union-attr]
+        self._is_ours = executor is None
+        self._executor: Executor | None = None
+        if executor is not None:
+            from seqalign_nb.runtime.clusters import watched
+
+            self._executor = watched(executor)
         self._cancelled = threading.Event()
 
     def run(self, tasks: Iterable[Callable[[], _Result]], most_waiting: int = 256) -> Iterator[_Result]:
@@ -95,6 +98,8 @@ class Pool:
             raise SeqalignError(
                 f"cannot send the work to another process ({error}); define functions at module level"
             ) from error
+        except BrokenExecutor as error:
+            raise SeqalignError(f"the executor has lost a worker, perhaps for lack of memory: {error}") from error
         finally:
             for future in pending:
                 future.cancel()

@@ -14,11 +14,11 @@ from typing import Any, Protocol, Self, TypeAlias
 import numpy as np
 from llvmlite import binding, ir
 from numba import config, types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.fallbacks import numba_has_changed
 
 # %% ../../nbs/runtime/03_vectors.ipynb #4409ca15
 def _register_bytes() -> int:
@@ -70,6 +70,7 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 
 # %% ../../nbs/runtime/03_vectors.ipynb #37f8040d
 _I32 = ir.IntType(32)
+_ZERO_IS_ALLOWED = ir.IntType(1)(0)  # the flag with which LLVM counts the trailing zeros of 0 as its width
 
 
 class _Site:
@@ -84,7 +85,7 @@ class _Site:
         """One of LLVM's built-in functions, at the type of `vectors`."""
         name = f"llvm.{name}.v{vectors[0].type.count}i{vectors[0].type.element.width}"
         signature = ir.FunctionType(returns, [vector.type for vector in vectors])
-        return self.builder.call(cgutils.get_or_insert_function(self.builder.module, signature, name), vectors)
+        return self.builder.call(self.builder.module.declare_intrinsic(name, fnty=signature), vectors)
 
     def shuffle(self, first: Any, second: Any, lanes: list[int]) -> Any:
         return self.builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_I32, len(lanes)), lanes))
@@ -93,6 +94,8 @@ class _Site:
         """A pointer to `count` elements of the first argument from `index` on, and their type as a vector."""
         view = self.context.make_array(self.types[0])(self.context, self.builder, array)
         if config.BOUNDSCHECK:
+            from numba.core import cgutils
+
             for end in (index, self.builder.add(index, index.type(count - 1))):
                 cgutils.do_boundscheck(self.context, self.builder, end, view.nitems)
         vector = ir.VectorType(self.context.get_value_type(self.types[0].dtype), count)
@@ -108,7 +111,11 @@ def _operation(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Cal
 
     def define(emit: Callable[..., Any]) -> Callable[..., Any]:
         def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return emit(_Site(context, builder, signature), *arguments)
+            try:
+                return emit(_Site(context, builder, signature), *arguments)
+            except (AttributeError, ImportError) as error:
+                part = f"its code generator ({error})"
+                raise SeqalignError(numba_has_changed(part, "vector kernels cannot be compiled")) from error
 
         def typed(*arguments: Any) -> Any:
             return result(*arguments)(*arguments), lower
@@ -211,7 +218,7 @@ def _first_lane_where(comparison: str) -> Callable[[Vector, Vector], int]:
 
     def emit(site: _Site, x: Any, y: Any) -> Any:
         mask = site.builder.bitcast(site.builder.icmp_signed(comparison, x, y), ir.IntType(x.type.count))
-        return site.builder.zext(site.builder.cttz(mask, cgutils.false_bit), ir.IntType(64))
+        return site.builder.zext(site.builder.cttz(mask, _ZERO_IS_ALLOWED), ir.IntType(64))
 
     return _operation(lambda x, y: types.int64)(emit)
 
@@ -234,7 +241,7 @@ def lanes_greater(site: _Site, x: Any, y: Any) -> Any:
 @_operation(lambda bits: types.int64)
 def lowest_bit(site: _Site, bits: Any) -> Any:
     """The position of the lowest bit that is set in a 64-bit number."""
-    return site.builder.cttz(bits, cgutils.false_bit)
+    return site.builder.cttz(bits, _ZERO_IS_ALLOWED)
 
 
 @_operation(lambda vector: vector)
