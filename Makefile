@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test widths installed lint lab app export outputs site bench
+.PHONY: demo test widths installed floors lint lab app export outputs site bench
 
 demo: .venv/with-core
 	$(BIN)/seqalign demo
@@ -22,6 +22,14 @@ endif
 # Every example in the documentation, from a wheel and a git URL in clean environments.
 installed: .venv/with-dev
 	$(BIN)/pytest -q -m installed tests
+
+# The oldest release that settings.ini allows of every dependency, in an environment of its own.
+FLOORS := .venv-floors
+floors:
+	$(PYTHON) -m venv --clear $(FLOORS)
+	$(PYTHON) tests/floors.py > $(FLOORS)/pins.txt
+	$(FLOORS)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -r $(FLOORS)/pins.txt -e . pytest
+	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -q tests/test_dependencies.py
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .
