@@ -28,7 +28,7 @@ from seqalign_nb.scoring.frequencies import as_frequencies
 from seqalign_nb.scoring.information import ordinary_scores
 from seqalign_nb.scoring.matrices import Matrix
 from seqalign_nb.scoring.matrix_files import as_matrix
-from seqalign_nb.scoring.schemes import GeneralCosts, Scheme, general_costs
+from seqalign_nb.scoring.schemes import GeneralCosts, Scheme
 from seqalign_nb.stats import simulation
 from seqalign_nb.stats.random_sequences import as_generator
 from seqalign_nb.stats.ungapped import ScoreParameters, ungapped_parameters
@@ -67,35 +67,58 @@ def _published(scheme: Scheme, background: Array, costs: GeneralCosts) -> ScoreP
 _simulated: dict[str, ScoreParameters] = {}
 
 
-def _remembered(scheme: Scheme, background: Array, costs: GeneralCosts, threads: int | None) -> ScoreParameters:
-    numbers = [background, np.array(costs.scale), costs.scores, *costs.insertion, *costs.deletion]
-    key = hashlib.sha256(
-        b"".join([fingerprint(simulation.__name__).encode(), *(each.tobytes() for each in numbers)])
-    ).hexdigest()[:32]
+def _cache_file(key: str) -> Path | None:
+    """Where the result for `key` is kept, or None if it is not to be kept on disk."""
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "seqalign-nb")
-    on_disk = os.environ.get("SEQALIGN_CACHE") != "0" and folder.is_absolute()
-    if key not in _simulated and on_disk:
-        with contextlib.suppress(OSError, ValueError, TypeError):
-            _simulated[key] = ScoreParameters(**json.loads((folder / f"{key}.json").read_text()))
+    if os.environ.get("SEQALIGN_CACHE") == "0" or not folder.is_absolute():
+        return None
+    try:
+        code = fingerprint(simulation.__name__)
+    except OSError:  # the source is absent, or is not what was loaded
+        return None
+    return folder / f"{key}-{code}.json"
+
+
+def _checksum(path: Path, fields: dict[str, object]) -> str:
+    """A hash that matches only these numbers in a file of this name."""
+    return hashlib.sha256(f"{path.name} {fields}".encode()).hexdigest()
+
+
+def _load(path: Path) -> ScoreParameters | None:
+    with contextlib.suppress(OSError, ValueError, TypeError):
+        checksum, fields = json.loads(path.read_text())
+        if checksum == _checksum(path, fields):
+            return ScoreParameters(**fields)
+    return None
+
+
+def _save(path: Path, parameters: ScoreParameters) -> None:
+    fields = asdict(parameters)
+    with contextlib.suppress(OSError, SeqalignError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with output_stream(path) as stream:
+            json.dump([_checksum(path, fields), fields], stream)
+
+
+def _remembered(scheme: Scheme, background: Array, threads: int | None) -> ScoreParameters:
+    costs = simulation.sample_costs(scheme, background)
+    numbers = [background, np.array(costs.scale), costs.scores, *costs.insertion, *costs.deletion]
+    key = hashlib.sha256(b"".join(each.tobytes() for each in numbers)).hexdigest()[:32]
     if key not in _simulated:
-        _simulated[key] = simulation.simulate(scheme, background, as_generator(0), threads)
-        with contextlib.suppress(OSError, SeqalignError):
-            if on_disk:
-                folder.mkdir(parents=True, exist_ok=True)
-                with output_stream(folder / f"{key}.json") as stream:
-                    json.dump(asdict(_simulated[key]), stream)
+        path = _cache_file(key)
+        parameters = _load(path) if path else None
+        if parameters is None:
+            parameters = simulation.simulate(scheme, background, as_generator(0), threads)
+            if path:
+                _save(path, parameters)
+        _simulated[key] = parameters
     return _simulated[key]
 
 # %% ../../nbs/stats/07_parameters.ipynb #0b80a1bf
-def _sample_costs(scheme: Scheme, background: Array) -> GeneralCosts:
-    """The costs of gaps of every length that a simulation can meet, and of every letter."""
-    sample = np.resize(np.arange(len(background), dtype=np.uint8), 1024)
-    return general_costs(scheme, sample, sample)
-
-
 def known_parameters(scheme: Scheme, background: Array) -> ScoreParameters | None:
     """The gapped constants, if they need no simulation. Refuses a matrix that has no statistics."""
-    exact, costs = ungapped_parameters(scheme, background), _sample_costs(scheme, background)
+    exact = ungapped_parameters(scheme, background)
+    costs = simulation.sample_costs(scheme, background)
     cheapest = min(
         side.by_length[1:].min() + np.diff(side.letter_sums).min() for side in (costs.insertion, costs.deletion)
     )
@@ -104,9 +127,11 @@ def known_parameters(scheme: Scheme, background: Array) -> ScoreParameters | Non
 
 def gapped_parameters(scheme: Scheme, background: Array, threads: int | None) -> ScoreParameters:
     """The gapped constants, from the best source."""
-    return known_parameters(scheme, background) or _remembered(
-        scheme, background, _sample_costs(scheme, background), threads
-    )
+    if known := known_parameters(scheme, background):
+        return known
+    simulated = _remembered(scheme, background, threads)
+    simulation.warn_of_long_gaps(scheme, background, simulated)
+    return simulated
 
 
 def standard_parameters(scheme: Scheme, threads: int | None) -> ScoreParameters:
@@ -134,10 +159,21 @@ def score_parameters(
 ) -> ScoreParameters:
     """λ, K and H for local alignment under a scheme, given as `align` takes it.
 
-    `background` maps letters to weights, or is sequences to count; it defaults to BLAST's. With `gapped=False` the
-    constants are exact. `simulate=True` measures them afresh with `rng`, even if they are known. With no alphabet,
-    a `MatchMismatch` is taken to be for DNA, and no matrix means protein. Raises `SeqalignError` if the expected
-    score is not negative, or if gaps are so cheap that chance scores grow linearly.
+    Args:
+        matrix: As for `align`. With no alphabet, a `MatchMismatch` is taken to be for DNA, and no matrix means protein.
+        gap: As for `align`.
+        alphabet: "dna" or "protein", if the matrix does not settle it.
+        background: A mapping of letters to weights, or sequences to count. Default: BLAST's.
+        gapped: If False, the exact constants of alignment without gaps.
+        simulate: Measure the constants afresh, even if they are known.
+        rng: The seed or generator for `simulate`.
+        threads: The threads for a simulation. Default: every core.
+
+    Returns:
+        The constants and their source. A warning says if long gaps are so cheap that they depend on the length.
+
+    Raises:
+        SeqalignError: The expected score is not negative, or gaps are so cheap that chance scores grow linearly.
     """
     given = None if matrix is None else as_matrix(matrix)
     fallback = None if isinstance(given, Matrix) else PROTEIN if given is None else DNA
@@ -145,5 +181,7 @@ def score_parameters(
     frequencies = as_frequencies(background, scheme.alphabet)
     exact = ungapped_parameters(scheme, frequencies)
     if gapped and simulate:
-        return simulation.simulate(scheme, frequencies, as_generator(rng), threads)
+        simulated = simulation.simulate(scheme, frequencies, as_generator(rng), threads)
+        simulation.warn_of_long_gaps(scheme, frequencies, simulated)
+        return simulated
     return gapped_parameters(scheme, frequencies, threads) if gapped else exact

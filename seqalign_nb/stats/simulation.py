@@ -7,7 +7,11 @@ __all__ = []
 
 # %% ../../nbs/stats/06_simulation.ipynb #62be5414
 import math
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +22,11 @@ from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.scoring.schemes import Scheme, line_costs
+from seqalign_nb.scoring.schemes import GeneralCosts, Scheme, general_costs, line_costs
+from seqalign_nb.scoring.whole_numbers import common_scale, scaled
+from seqalign_nb.stats.curved_gaps import CurvedScorer
 from seqalign_nb.stats.gumbel import Observations, fit_gumbel, score_step, tally
-from seqalign_nb.stats.ungapped import ScoreParameters
+from seqalign_nb.stats.ungapped import ScoreParameters, ungapped_parameters
 
 # %% ../../nbs/stats/06_simulation.ipynb #1e9afce9
 def letter_pool(background: Array) -> Array:
@@ -32,29 +38,110 @@ def _random_set(pool: Array, count: int, length: int, rng: np.random.Generator) 
     return Packed(pool[rng.integers(0, len(pool), count * length, np.uint32)], np.arange(count + 1) * length)
 
 
-def _random_scores(scheme: Scheme, pool: Array, shape: tuple[int, int], length: int, rng: np.random.Generator) -> Array:
+Scorer = Callable[[Packed, Packed], Array]  # the local score of each query with each target
+
+
+def _exact_scorer(scheme: Scheme) -> Scorer:
+    return partial(score_packed, Setup(scheme, LOCAL, "+", "auto", None), threads=1)
+
+
+def _random_scores(scorer: Scorer, pool: Array, shape: tuple[int, int], length: int, rng: np.random.Generator) -> Array:
     """The local scores of some random queries with some random targets."""
     queries, targets = (_random_set(pool, count, length, rng) for count in shape)
-    return score_packed(Setup(scheme, LOCAL, "+", "auto", None), queries, targets, threads=1).ravel()
+    return scorer(queries, targets).ravel()
+
+# %% ../../nbs/stats/06_simulation.ipynb #203e2eab
+_LONGEST = 1024  # letters; with a quarter of this, edge effects leave λ several percent too high
+_LONGEST_CUBIC = 192  # letters that the exact engine for curved costs aligns in a few milliseconds
+_MOST_PIECES = 24  # a smooth cost needs about ten; one with many more gets fewer pairs, to bound the time
 
 
-def _effort(scheme: Scheme, pool: Array) -> tuple[tuple[int, int], int]:
-    """The shape of a batch and the longest length, so that a simulation takes a second or a few on any kernel."""
-    sample = Packed(np.resize(pool, 1024), np.array([0, 1024]))
-    if plan_lanes(Setup(scheme, LOCAL, "+", "auto", None), sample, sample):
-        return (4, 128), 1024
-    return ((4, 32), 1024) if line_costs(scheme, sample.codes, sample.codes) else ((2, 8), 192)
+class _Plan(NamedTuple):
+    """How to simulate a scheme in a few seconds."""
+
+    scorer: Scorer
+    shape: tuple[int, int]  # the queries and the targets of a batch
+    traced_pairs: int  # alignments whose paths are found, to measure H
+    traced_length: int
+
+
+def _sample(pool: Array) -> Packed:
+    return Packed(np.resize(pool, _LONGEST), np.array([0, _LONGEST]))
+
+
+def _is_curved(scheme: Scheme, pool: Array) -> bool:
+    codes = _sample(pool).codes
+    return line_costs(scheme, codes, codes) is None
+
+
+def _plan(scheme: Scheme, background: Array, pool: Array) -> _Plan:
+    if plan_lanes(Setup(scheme, LOCAL, "+", "auto", None), _sample(pool), _sample(pool)):
+        return _Plan(_exact_scorer(scheme), (4, 128), 2048, _LONGEST // 2)
+    if not _is_curved(scheme, pool):
+        return _Plan(_exact_scorer(scheme), (4, 32), 512, _LONGEST // 2)
+
+    ungapped_lambda = ungapped_parameters(scheme, background).lambda_
+    scorer = CurvedScorer(scheme, len(background), _LONGEST, ungapped_lambda)
+    query_count = 2 if scorer.piece_count <= _MOST_PIECES else 1
+    return _Plan(scorer.scores, (query_count, 32), 128, _LONGEST_CUBIC)
 
 # %% ../../nbs/stats/06_simulation.ipynb #8579f2d8
 def require_logarithmic(scheme: Scheme, pool: Array) -> None:
     """Refuse gaps so cheap that the scores of random sequences grow with their length."""
-    rng, length = np.random.default_rng(0), _effort(scheme, pool)[1]
-    length, most_growth = (4 * length, 1.85) if length > 500 else (length, 2.5)  # edges steepen short sequences' growth
-    short, long = (_random_scores(scheme, pool, (6, 6), n, rng).mean() for n in (length // 4, length))
+    if _is_curved(scheme, pool):
+        length = _LONGEST_CUBIC
+        most_growth = 2.5  # edges steepen short sequences' growth
+    else:
+        length = 4 * _LONGEST
+        most_growth = 1.85
+
+    rng = np.random.default_rng(0)
+    short, long = (_random_scores(_exact_scorer(scheme), pool, (6, 6), n, rng).mean() for n in (length // 4, length))
     if long > most_growth * short > 0:
         raise SeqalignError(
             f"with {scheme.matrix}, gaps of {scheme.gap} are so cheap that chance scores grow linearly with length "
             f"({short:.3g} at {length // 4} letters, {long:.3g} at {length}); raise the gap costs"
+        )
+
+# %% ../../nbs/stats/06_simulation.ipynb #b4982c28
+_DOUBLINGS = 4  # to 16,000 letters, about the most that can be aligned with a table of costs
+_MOST_DRIFT = 0.05  # a fall in λ that makes an E-value of 1e-6 about five times too small
+
+
+def sample_costs(scheme: Scheme, background: Array) -> GeneralCosts:
+    """The costs of gaps of every length that a simulation can meet, and of every letter."""
+    sample = np.resize(np.arange(len(background), dtype=np.uint8), _LONGEST)
+    return general_costs(scheme, sample, sample)
+
+
+def _drift(scheme: Scheme, background: Array, lambda_: float) -> float:
+    """The share by which `lambda_` would fall in much longer sequences than were simulated."""
+    costs = sample_costs(scheme, background)
+    lengths = np.arange(1, _LONGEST + 1)
+    weights = np.zeros(_LONGEST)
+    for side in (costs.insertion, costs.deletion):
+        letter_cost = np.diff(side.letter_sums)[: len(background)] @ background
+        weights += np.exp(-lambda_ * (side.by_length[lengths] + letter_cost * lengths) / costs.scale)
+
+    last_doubling = weights[_LONGEST // 2 :].sum()
+    doubling_before = weights[_LONGEST // 4 : _LONGEST // 2].sum()
+    if doubling_before == 0:
+        return 0.0
+    growth = min(last_doubling / doubling_before, 2)  # a cost that has levelled off doubles the weight each time
+    weight_beyond = last_doubling * sum(growth**doubling for doubling in range(1, _DOUBLINGS + 1))
+
+    fall_so_far = max(ungapped_parameters(scheme, background).lambda_ / lambda_ - 1, 0)
+    fall_per_weight = min(fall_so_far / weights.sum(), 1)  # more than 1 is noise, where gaps are too rare to measure
+    return float(fall_per_weight * weight_beyond)
+
+
+def warn_of_long_gaps(scheme: Scheme, background: Array, simulated: ScoreParameters) -> None:
+    """Warn if long gaps are so cheap that the `simulated` constants fail for longer sequences."""
+    if _drift(scheme, background, simulated.lambda_) > _MOST_DRIFT:
+        warnings.warn(
+            f"with {scheme.matrix}, long gaps of {scheme.gap} are so cheap that λ falls as sequences grow, and "
+            "E-values are too low beyond a few hundred letters; make long gaps dearer, or use method 'shuffle'",
+            stacklevel=1,
         )
 
 # %% ../../nbs/stats/06_simulation.ipynb #48762294
@@ -64,6 +151,14 @@ def _columns_per_point(scheme: Scheme, pool: Array, count: int, length: int, rng
     paths = [setup.best_path(query, target, 1)[0] for query, target in codes.reshape(count, 2, length)]
     lengths = [(np.ptp(path.query_span) + np.ptp(path.target_span)) / 2 for path in paths]
     return float(np.polyfit([path.score for path in paths], lengths, 1)[0])
+
+# %% ../../nbs/stats/06_simulation.ipynb #3b2dadbb
+def _bin_width(scores: Array, scheme: Scheme, pool: Array) -> float:
+    codes = np.unique(pool)
+    pair_scores = scheme.pair_scores(codes[:, None], codes).ravel()
+    scale = common_scale(pair_scores)
+    matrix_step = int(np.gcd.reduce(scaled(pair_scores, scale))) / scale
+    return matrix_step * max(round(score_step(scores, scheme) / matrix_step), 1)
 
 # %% ../../nbs/stats/06_simulation.ipynb #915555e9
 _REPLICATES, _BATCHES = 8, {8: 6, 4: 6, 2: 7, 1: 4}  # batches per replicate, at each fraction of the longest length
@@ -79,36 +174,60 @@ def _fit_lengths(samples: dict[int, Array], step: float) -> Array:
     return np.array([slopes[0], levels[0], 100 * slopes[1], -100 * levels[1]])
 
 
-def simulate(scheme: Scheme, background: Array, rng: np.random.Generator, threads: int | None) -> ScoreParameters:
-    """Estimate the gapped constants. The result does not depend on the threads or the processor."""
-    pool = letter_pool(background)
-    require_logarithmic(scheme, pool)
-    shape, longest = _effort(scheme, pool)
+def _replicates(
+    plan: _Plan, pool: Array, longest: int, rng: np.random.Generator, threads: int | None
+) -> dict[int, Array]:
+    """For each length, a row of scores for each replicate."""
     lengths = [longest // part for part, batches in _BATCHES.items() for _ in range(batches * _REPLICATES)]
     tasks = (
-        partial(_random_scores, scheme, pool, shape, n, child)
-        for n, child in zip(lengths, rng.spawn(len(lengths)), strict=True)
+        partial(_random_scores, plan.scorer, pool, plan.shape, length, child)
+        for length, child in zip(lengths, rng.spawn(len(lengths)), strict=True)
     )
-    found: dict[int, list[Array]] = {}
+    batches: dict[int, list[Array]] = {}
     with Pool(threads) as workers, Progress("measuring λ and K", sum(n * n for n in lengths)) as progress:
         for length, scores in zip(lengths, workers.run(tasks), strict=True):
-            found.setdefault(length, []).append(scores)
+            batches.setdefault(length, []).append(scores)
             progress.advance(length**2)
-    replicates = {n: np.concatenate(scores).reshape(_REPLICATES, -1) for n, scores in found.items()}
-    step = score_step(replicates[longest].ravel(), scheme)
-    root, log_constant, alpha, beta = _fit_lengths({n: each.ravel() for n, each in replicates.items()}, step).tolist()
+    return {length: np.concatenate(scores).reshape(_REPLICATES, -1) for length, scores in batches.items()}
+
+
+def _fit_replicates(replicates: dict[int, Array], scheme: Scheme, pool: Array) -> ScoreParameters | None:
+    """The constants, with H yet to be measured, or None if the scheme is too close to the linear regime."""
+    longest = max(replicates)
+    step = _bin_width(replicates[longest].ravel(), scheme, pool)
+    samples = {length: scores.ravel() for length, scores in replicates.items()}
+    lambda_, log_constant, alpha, beta = _fit_lengths(samples, step).tolist()
+
     partial_fits = [
         _fit_lengths({n: np.delete(each, k, axis=0).ravel() for n, each in replicates.items()}, step)
         for k in range(_REPLICATES)
     ]
-    errors = (np.std(partial_fits, axis=0) * math.sqrt(_REPLICATES - 1)).tolist()
-    if root < 4 * errors[0] or alpha * np.mean(replicates[longest]) + beta > longest / 4:
+    lambda_error, log_constant_error, _, _ = (np.std(partial_fits, axis=0) * math.sqrt(_REPLICATES - 1)).tolist()
+
+    typical_length = alpha * np.mean(replicates[longest]) + beta
+    if lambda_ < 4 * lambda_error or typical_length > longest / 4:
+        return None
+    constant = math.exp(log_constant)
+    constant_error = constant * log_constant_error
+    return ScoreParameters(lambda_, constant, math.nan, alpha, beta, "simulated", lambda_error, constant_error)
+
+
+def simulate(scheme: Scheme, background: Array, rng: np.random.Generator, threads: int | None) -> ScoreParameters:
+    """Estimate the gapped constants. The result does not depend on the threads or the processor."""
+    pool = letter_pool(background)
+    require_logarithmic(scheme, pool)
+    plan = _plan(scheme, background, pool)
+    fitted = _fit_replicates(_replicates(plan, pool, _LONGEST, rng, threads), scheme, pool)
+
+    if fitted is None and _is_curved(scheme, pool):
+        on_short = _fit_replicates(_replicates(plan, pool, _LONGEST // 4, rng, threads), scheme, pool)
+        if on_short is not None and _drift(scheme, background, on_short.lambda_) > _MOST_DRIFT:
+            fitted = on_short
+    if fitted is None:
         raise SeqalignError(
             f"with {scheme.matrix}, gaps of {scheme.gap} are so cheap that chance scores grow almost linearly with "
             "length; raise the gap costs"
         )
-    constant, entropy = (
-        math.exp(log_constant),
-        root / _columns_per_point(scheme, pool, 4 * shape[0] * shape[1], longest // 2, rng),
-    )
-    return ScoreParameters(root, constant, entropy, alpha, beta, "simulated", errors[0], constant * errors[1])
+
+    columns_per_point = _columns_per_point(scheme, pool, plan.traced_pairs, plan.traced_length, rng)
+    return replace(fitted, H=fitted.lambda_ / columns_per_point)
