@@ -2625,6 +2625,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                       'seqalign_nb/runtime/clusters.py'),
                                               'seqalign_nb.runtime.clusters._expects_workers': ( 'runtime/clusters.html#_expects_workers',
                                                                                                  'seqalign_nb/runtime/clusters.py'),
+                                              'seqalign_nb.runtime.clusters._new_client': ( 'runtime/clusters.html#_new_client',
+                                                                                            'seqalign_nb/runtime/clusters.py'),
                                               'seqalign_nb.runtime.clusters._one_line': ( 'runtime/clusters.html#_one_line',
                                                                                           'seqalign_nb/runtime/clusters.py'),
                                               'seqalign_nb.runtime.clusters._require_same_package': ( 'runtime/clusters.html#_require_same_package',

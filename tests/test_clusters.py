@@ -1,6 +1,7 @@
 """A Dask cluster that cannot do the work gives one line that names the cause."""
 
 import contextlib
+import importlib
 import json
 import os
 import signal
@@ -120,12 +121,13 @@ def test_the_wrong_package_on_a_worker(cluster, preamble, cause):
     assert_refused(cluster, cause)
 
 
-def test_a_worker_that_joins_late_without_the_package(cluster, monkeypatch):
-    monkeypatch.setattr(clusters, "NO_WORKER_SECONDS", 120)
+def test_a_plugin_that_the_cluster_lacks(cluster, tmp_path_factory, monkeypatch):
+    folder = tmp_path_factory.mktemp("only_here")
+    (folder / "local_plugin.py").write_text("def task():\n    return 1")
+    monkeypatch.syspath_prepend(folder)
     cluster.start_scheduler()
-    threading.Timer(2, cluster.start_worker, [WITHOUT_PACKAGE]).start()
-    with cluster.client() as client, pytest.raises(sa.SeqalignError, match="not installed on the Dask worker"):
-        sa.score_many(["ACGT"], ["ACGT"], executor=client)
+    with cluster.client() as client, pytest.raises(sa.SeqalignError, match="same packages and plugins"):
+        Pool(1, client).gathered([importlib.import_module("local_plugin").task], "plugging in")
 
 
 def test_no_workers(cluster):
@@ -178,7 +180,11 @@ def test_no_scheduler_at_the_address(is_listening):
 
 def test_an_adaptive_cluster_is_waited_for_with_a_warning(monkeypatch):
     monkeypatch.setattr(clusters, "NO_WORKER_SECONDS", 0)
-    local_only = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    local_only = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
     with (
         distributed.LocalCluster(n_workers=0, **local_only) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
@@ -189,5 +195,8 @@ def test_an_adaptive_cluster_is_waited_for_with_a_warning(monkeypatch):
 
 
 def test_a_process_pool_that_loses_a_worker():
-    with ProcessPoolExecutor(1, get_context("spawn")) as executor, pytest.raises(sa.SeqalignError, match="lost a worker"):
+    with (
+        ProcessPoolExecutor(1, get_context("spawn")) as executor,
+        pytest.raises(sa.SeqalignError, match="lost a worker"),
+    ):
         Pool(1, executor).gathered([partial(os._exit, 1)], "dying")

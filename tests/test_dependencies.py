@@ -145,7 +145,11 @@ def test_ipywidgets_answer_a_control():
 def test_distributed_gives_the_local_scores():
     import distributed
 
-    local_only = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    local_only = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
     with (
         distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local_only) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,

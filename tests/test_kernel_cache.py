@@ -32,7 +32,9 @@ def start(package, program, **settings):
     ours = ("NUMBA_CACHE_DIR", "SEQALIGN_CACHE", "SEQALIGN_QUIET")
     environment = {key: value for key, value in os.environ.items() if key not in ours}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([sys.executable, "-B", "-c", program], cwd=package.parent, env=environment | settings, **pipes)
+    return subprocess.Popen(
+        [sys.executable, "-B", "-c", program], cwd=package.parent, env=environment | settings, **pipes
+    )
 
 
 def run(package, program=PROGRAM, **settings):
@@ -178,9 +180,7 @@ def test_an_upgrade_under_a_running_program_does_not_poison_the_cache(package):
 
 def test_kernels_from_one_factory_keep_their_own_code(package):
     (package / "factory.py").write_text(
-        "from seqalign_nb.runtime.kernels import kernel\n"
-        "def adder(amount):\n"
-        "    return kernel(lambda x: x + amount)\n"
+        "from seqalign_nb.runtime.kernels import kernel\ndef adder(amount):\n    return kernel(lambda x: x + amount)\n"
     )
     program = "from mine.factory import adder; print(*[adder(amount)(10) for amount in {}])"
     assert run(package, program.format([1])) == ["11"]

@@ -11,6 +11,7 @@ import contextlib
 import importlib
 import logging
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -127,7 +128,8 @@ class _Cluster:
     def _report_no_workers(self) -> None:
         if not _expects_workers(self._client):
             raise SeqalignError(
-                f"{self._scheduler} has had no workers for {NO_WORKER_SECONDS} seconds; start some with 'dask worker'"
+                f"{self._scheduler} has had no workers for {NO_WORKER_SECONDS} seconds; "
+                "start some with 'dask worker', where this package and any plugins are installed"
             )
         if not self._has_warned:
             self._has_warned = True
@@ -195,19 +197,35 @@ def _without_dask_logs() -> Iterator[None]:
             logger.setLevel(level)
 
 
+def _new_client(address: str) -> Any:
+    from distributed import Client
+
+    outcome: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            outcome.set_result(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
+        except Exception as error:  # something else may be listening there, and answer anything
+            outcome.set_exception(error)
+
+    threading.Thread(target=connect, daemon=True).start()
+    if not concurrent.futures.wait([outcome], 2 * CONNECT_SECONDS).done:
+        raise SeqalignError(f"cannot reach a Dask scheduler at {address}: it does not answer")
+    if error := outcome.exception():
+        raise SeqalignError(f"cannot reach a Dask scheduler at {address}: {_one_line(error)}")
+    return outcome.result()
+
+
 @contextlib.contextmanager
 def connected(address: str) -> Iterator[Executor]:
     """A client of the Dask scheduler at `address`, which is closed afterwards."""
     try:
-        from distributed import Client
+        importlib.import_module("distributed")  # which sets the levels of its logs, so it must come first
     except ImportError:
         raise SeqalignError("--scheduler needs Dask: pip install 'seqalign-nb[cluster]'") from None
 
     with _without_dask_logs():
-        try:
-            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except Exception as error:  # something else may be listening there, and answer anything
-            raise SeqalignError(f"cannot reach a Dask scheduler at {address}: {_one_line(error)}") from None
+        client = _new_client(address)
         try:
             yield client
         finally:
