@@ -2707,6 +2707,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'seqalign_nb/runtime/kernels.py'),
                                              'seqalign_nb.runtime.kernels._is_known_option': ( 'runtime/kernels.html#_is_known_option',
                                                                                                'seqalign_nb/runtime/kernels.py'),
+                                             'seqalign_nb.runtime.kernels._known_options': ( 'runtime/kernels.html#_known_options',
+                                                                                             'seqalign_nb/runtime/kernels.py'),
                                              'seqalign_nb.runtime.kernels._name_suffix': ( 'runtime/kernels.html#_name_suffix',
                                                                                            'seqalign_nb/runtime/kernels.py'),
                                              'seqalign_nb.runtime.kernels._read_unchanged': ( 'runtime/kernels.html#_read_unchanged',

@@ -64,7 +64,7 @@ CHANGES = {  # the pattern, its replacement and the modules; the warning; and wh
     "unserialize": ((r"\bunserialize\b", "load_constant", "pythonapi boxing callconv"), "returns results", False),
     "named tuples": ((r"c\.pyapi\.call\(cls_obj, tuple_obj\)", CALL_WITH_FIELDS, "boxing"), "returns results", False),
     "get_call_template": (("get_call_template", "template_for", "dispatcher functions templates"), "types calls", True),
-    "forceinline": ((r"\bforceinline(?=\"| = _mapping)", "always_inline", "cpu options"), "options", True),
+    "_nrt": ((r'\b_nrt(?=",| = _mapping)', "counted", "cpu options"), "options", True),
 }
 
 

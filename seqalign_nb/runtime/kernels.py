@@ -143,10 +143,13 @@ def _is_known_option(name: str) -> bool:
     return False
 
 
+def _known_options(**tuning: bool) -> dict[str, bool]:
+    return {name: value for name, value in tuning.items() if _is_known_option(name)}
+
+
 def _compiled(function: Callable[..., Any], *, nogil: bool = False, **tuning: bool) -> Any:
     """Numba's dispatcher, which compiles a variant of `function` for each set of argument types."""
-    tuning["no_cfunc_wrapper"] = True
-    known = {name: value for name, value in tuning.items() if _is_known_option(name)}
+    known = _known_options(no_cfunc_wrapper=True, **tuning)
     dispatcher = numba.njit(error_model="numpy", nogil=nogil, **known)(function)
     _ignore_constants(dispatcher)
     return dispatcher
@@ -197,7 +200,8 @@ def step_for(generic: Callable[..., Any], kind: type) -> Callable[[_Function], _
         def choose(*types: Any) -> _Function | None:
             return function if getattr(types[0], "instance_class", None) is kind else None
 
-        overload(generic, strict=False, jit_options={"forceinline": True, "error_model": "numpy"})(choose)
+        options = {"error_model": "numpy", **_known_options(forceinline=True)}
+        overload(generic, strict=False, jit_options=options)(choose)
         return function
 
     return register
