@@ -158,14 +158,14 @@ def test_distributed_gives_the_local_scores():
     assert np.array_equal(scores, sa.score_many(GLOBINS, GLOBINS, mode="local"))
 
 
-def served_page(module, options, page, folder):
-    """The text of one page from a Jupyter server that runs for as long as that takes."""
+@contextlib.contextmanager
+def jupyter_server(module, options, folder):
+    """The address of a running server."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", module, "--no-browser", f"--port={port}", *options]
     settings = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", "HOME": str(folder)}
-    without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with subprocess.Popen(command, cwd=folder, env=os.environ | settings) as server:
         try:
             for _ in range(1200):
@@ -173,21 +173,31 @@ def served_page(module, options, page, folder):
                 with contextlib.suppress(ConnectionRefusedError), socket.create_connection(("127.0.0.1", port)):
                     break
                 time.sleep(0.1)
-            with without_proxy.open(f"http://127.0.0.1:{port}/{page}", timeout=300) as reply:
-                return reply.read().decode()
+            yield f"http://127.0.0.1:{port}/"
         finally:
             server.terminate()
 
 
-def test_voila_runs_a_notebook_with_a_lab(tmp_path):
-    source = "import seqalign_nb as sa\ndisplay(sa.widgets.alignment_explorer())\nprint('shown', 6 * 7)"
+def test_voila_shows_a_lab(tmp_path, tool):
+    """It takes a browser to tell: before 0.5.8 the page is served, but today's widgets fail to load in it."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = tool("chromium")
+    source = "import seqalign_nb as sa\nsa.widgets.alignment_explorer()"
     cell = {"cell_type": "code", "id": "lab", "source": source, "metadata": {}, "outputs": [], "execution_count": None}
     kernel = {"name": "python3", "display_name": "python3", "language": "python"}
     notebook = {"cells": [cell], "metadata": {"kernelspec": kernel}, "nbformat": 4, "nbformat_minor": 5}
     (tmp_path / "lab.ipynb").write_text(json.dumps(notebook))
-    page = served_page("voila", ["lab.ipynb", "--Voila.ip=127.0.0.1"], "", tmp_path)
-    assert "shown 42" in page
-    assert "application/vnd.jupyter.widget-view+json" in page
+
+    with (
+        jupyter_server("voila", ["lab.ipynb", "--Voila.ip=127.0.0.1"], tmp_path) as address,
+        sync_playwright() as driver,
+    ):
+        page = driver.chromium.launch(executable_path=chromium).new_page()
+        page.set_default_timeout(300_000)  # the lab may have to compile
+        page.route("**/*", lambda route: route.continue_() if route.request.url.startswith(address) else route.abort())
+        page.goto(address)
+        assert "Best score" in page.locator(".seqalign-summary").inner_text()
 
 
 def test_jupyterlab_starts(tmp_path):
@@ -195,4 +205,9 @@ def test_jupyterlab_starts(tmp_path):
     options = ["--ip=127.0.0.1", "--IdentityProvider.token=test", "--LabApp.extension_manager=readonly"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.append("--allow-root")
-    assert "JupyterLab" in served_page("jupyterlab", options, "lab?token=test", tmp_path)
+    without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with (
+        jupyter_server("jupyterlab", options, tmp_path) as address,
+        without_proxy.open(f"{address}lab?token=test") as page,
+    ):
+        assert b"JupyterLab" in page.read()

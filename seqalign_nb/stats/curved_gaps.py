@@ -52,7 +52,7 @@ def fit_pieces(costs: Array, tolerance: float, ceiling: float) -> GapPieces:
     return GapPieces(*np.array(pieces, np.float64).reshape(-1, 3).T)
 
 # %% ../../nbs/stats/15_curved_gaps.ipynb #aaa1190c
-class _Gaps(NamedTuple):
+class _PiecewiseCosts(NamedTuple):
     pieces: GapPieces
     by_letter: Array  # what each letter of the sequence adds to a gap that holds it
 
@@ -65,7 +65,7 @@ def _zeros(count: int, like: Array) -> Array:
 
 
 @kernel
-def _best_in_lanes(query: Array, profile: Array, insertion: _Gaps, deletion: _Gaps) -> Array:
+def _best_in_lanes(query: Array, profile: Array, insertion: _PiecewiseCosts, deletion: _PiecewiseCosts) -> Array:
     """The best local score in each lane. `profile` has, for each letter, a vector of scores for each column."""
     lanes = lane_count(profile)
     width = len(deletion.by_letter)  # a row of the table: columns times lanes
@@ -145,11 +145,11 @@ class CurvedScorer:
     def _in_units(self, costs: Array) -> Array:
         return np.floor(np.minimum(costs, self._ceiling) * self._units).astype(np.int32)
 
-    def _gaps(self, costs: GapCosts, scale: int, letters: int) -> _Gaps:
+    def _gaps(self, costs: GapCosts, scale: int, letters: int) -> _PiecewiseCosts:
         """One sequence's costs. Here `by_letter` has an entry for each code."""
         shortest, cost, slope = fit_pieces(costs.by_length[1:] / scale, self._tolerance, self._ceiling)
         pieces = GapPieces(shortest.astype(np.int64), self._in_units(cost), self._in_units(slope))
-        return _Gaps(pieces, self._in_units(np.diff(costs.letter_sums)[:letters] / scale))
+        return _PiecewiseCosts(pieces, self._in_units(np.diff(costs.letter_sums)[:letters] / scale))
 
     @property
     def piece_count(self) -> int:

@@ -56,7 +56,7 @@ _LONGEST_CUBIC = 192  # letters that the exact engine for curved costs aligns in
 _MOST_PIECES = 24  # a smooth cost needs about ten; one with many more gets fewer pairs, to bound the time
 
 
-class _Plan(NamedTuple):
+class _SimulationPlan(NamedTuple):
     """How to simulate a scheme in a few seconds."""
 
     scorer: Scorer
@@ -74,16 +74,16 @@ def _is_curved(scheme: Scheme, pool: Array) -> bool:
     return line_costs(scheme, codes, codes) is None
 
 
-def _plan(scheme: Scheme, background: Array, pool: Array) -> _Plan:
+def _plan(scheme: Scheme, background: Array, pool: Array) -> _SimulationPlan:
     if plan_lanes(Setup(scheme, LOCAL, "+", "auto", None), _sample(pool), _sample(pool)):
-        return _Plan(_exact_scorer(scheme), (4, 128), 2048, _LONGEST // 2)
+        return _SimulationPlan(_exact_scorer(scheme), (4, 128), 2048, _LONGEST // 2)
     if not _is_curved(scheme, pool):
-        return _Plan(_exact_scorer(scheme), (4, 32), 512, _LONGEST // 2)
+        return _SimulationPlan(_exact_scorer(scheme), (4, 32), 512, _LONGEST // 2)
 
     ungapped_lambda = ungapped_parameters(scheme, background).lambda_
     scorer = CurvedScorer(scheme, len(background), _LONGEST, ungapped_lambda)
     query_count = 2 if scorer.piece_count <= _MOST_PIECES else 1
-    return _Plan(scorer.scores, (query_count, 32), 128, _LONGEST_CUBIC)
+    return _SimulationPlan(scorer.scores, (query_count, 32), 128, _LONGEST_CUBIC)
 
 # %% ../../nbs/stats/06_simulation.ipynb #8579f2d8
 def require_logarithmic(scheme: Scheme, pool: Array) -> None:
@@ -175,7 +175,7 @@ def _fit_lengths(samples: dict[int, Array], step: float) -> Array:
 
 
 def _replicates(
-    plan: _Plan, pool: Array, longest: int, rng: np.random.Generator, threads: int | None
+    plan: _SimulationPlan, pool: Array, longest: int, rng: np.random.Generator, threads: int | None
 ) -> dict[int, Array]:
     """For each length, a row of scores for each replicate."""
     lengths = [longest // part for part, batches in _BATCHES.items() for _ in range(batches * _REPLICATES)]
