@@ -127,6 +127,7 @@ def draw(plot, subject):
 def test_matplotlib_draws():
     assert draw(sa.plot.matrix, "BLOSUM62").images
     assert draw(sa.plot.alignment, sa.align(GLOBINS[0], GLOBINS[1])).images
+    assert draw(sa.plot.table, sa.align("ACGT" * 200, "ACGGT" * 170)).images  # resampled in a way that 3.9 lacks
     assert draw(sa.plot.multiple, sa.align_multiple(GLOBINS)).images
     assert draw(sa.plot.tree, sa.read_tree(io.StringIO("(a:1,(b:2,c:3):4);"))).texts
 
