@@ -16,7 +16,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import Alphabet, Codes
+from seqalign_nb.core.alphabets import Alphabet, Codes, reverse_complement
 from seqalign_nb.core.display import Row, power_of_ten, printable, rows_as_html, rows_as_text
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
@@ -67,6 +67,23 @@ def cigar_runs(cigar: str) -> list[tuple[int, str]]:
     """The (length, sign) pairs of a CIGAR string."""
     return [(int(length), sign) for length, sign in re.findall(r"(\d+)([=XID])", cigar)]
 
+# %% ../../nbs/core/05_alignments.ipynb #3da804ec
+def crosses_origin(record: Sequence, span: tuple[int, int]) -> bool:
+    return record.circular and span[1] > len(record)
+
+
+def span_letters(record: Sequence, span: tuple[int, int], strand: str = "+") -> str:
+    """The letters of a span as they read along `strand`, going on round a circular record."""
+    if not crosses_origin(record, span):
+        return record._read(span, strand)
+    start, end = span
+    letters = record.letters[start:] + record.letters[: end - len(record)]
+    return reverse_complement(letters, record._is_rna) if strand == "-" else letters
+
+
+def _circle(record: Sequence) -> int:
+    return len(record) if record.circular else 0
+
 # %% ../../nbs/core/05_alignments.ipynb #22e4f6be
 @quick
 @dataclass(frozen=True, repr=False)
@@ -106,7 +123,7 @@ class _Columns:
 
     @cached_property
     def _letters(self) -> tuple[str, str]:
-        return self.query._read(self.query_span, self.strand), self.target.letters[slice(*self.target_span)]
+        return span_letters(self.query, self.query_span, self.strand), span_letters(self.target, self.target_span)
 
     def _pairs(self) -> tuple[Codes, Codes]:
         """The codes of the letters that face a letter."""
@@ -132,8 +149,9 @@ class _Columns:
         """The first `limit` columns, for display."""
         present = [np.where(flags[:limit], b"x", b"-").tobytes().decode() for flags in self._present]
         first, direction = (self.query_span[1], -1) if self.strand == "-" else (self.query_span[0] + 1, 1)
-        upper = Row(self.query.id or "query", self._row(0)[:limit], present[0], first, direction)
-        lower = Row(self.target.id or "target", self._row(1)[:limit], present[1], self.target_span[0] + 1)
+        upper = Row(self.query.id or "query", self._row(0)[:limit], present[0], first, direction, _circle(self.query))
+        first = self.target_span[0] + 1
+        lower = Row(self.target.id or "target", self._row(1)[:limit], present[1], first, 1, _circle(self.target))
         return upper, self._marks[:limit], lower
 
 # %% ../../nbs/core/05_alignments.ipynb #e90a5083
@@ -143,7 +161,7 @@ class Alignment(_Columns):
     `query_span` and `target_span` are 0-based, half-open and on the forward strand. `cigar` uses `=XID`,
     where `I` is a query letter that the target lacks. If `strand` is "-", the reverse complement of the
     query is what was aligned; `both_strands` says that both were tried. `score` is an int unless the scheme
-    has fractions.
+    has fractions. A span that crosses the origin of a circular record ends past the record's length.
     """
 
     @property
@@ -296,10 +314,13 @@ def _to_biopython(alignment: Alignment) -> Any:
     corners[1] = (
         alignment.query_span[1] - corners[1] if alignment.strand == "-" else alignment.query_span[0] + corners[1]
     )
-    pair = {"target": alignment.target, "query": alignment.query}
-    records = [
-        SeqRecord(Seq(each.letters), each.id or role, description=each.description) for role, each in pair.items()
-    ]
+    records = []
+    for role, record, span in [
+        ("target", alignment.target, alignment.target_span),
+        ("query", alignment.query, alignment.query_span),
+    ]:
+        letters = span_letters(record, (0, max(span[1], len(record))))
+        records.append(SeqRecord(Seq(letters), record.id or role, description=record.description))
     converted = BioAlignment(records, corners)
     converted.score = alignment.score
     return converted

@@ -21,6 +21,11 @@ class Row(NamedTuple):
     present: str
     first: int  # the position of the first letter, from 1
     direction: int = 1
+    circle: int = 0  # the length of a circular record, after which positions start again from 1
+
+    def position(self, counted: int) -> int:
+        """The position to show for one that was counted on, past the origin."""
+        return counted - self.circle if counted > self.circle else counted
 
 # %% ../../nbs/core/04_display.ipynb #5d58cd0a
 def printable(text: str) -> str:
@@ -44,8 +49,9 @@ def _blocks(upper: Row, marks: str, lower: Row, width: int) -> Iterator[list[tup
         for k, row in enumerate(rows):
             count = row.present.count("x", start, start + width)
             last = positions[k] + (count - 1) * row.direction
-            margin = f"{names[k]:<{name_width}} {positions[k] if count else last:>{digits}} "
-            lines.append((margin, printable(row.letters[start : start + width]), f" {last}"))
+            first = positions[k] if count else last
+            margin = f"{names[k]:<{name_width}} {row.position(first):>{digits}} "
+            lines.append((margin, printable(row.letters[start : start + width]), f" {row.position(last)}"))
             positions[k] = last + row.direction
         yield [lines[0], (" " * len(lines[0][0]), marks[start : start + width], ""), lines[1]]
 
