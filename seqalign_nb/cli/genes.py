@@ -29,7 +29,7 @@ def genes(
     partial: Annotated[bool, Option("--partial", help="With --orfs: also those that run off an end.")] = False,
     nested: Annotated[bool, Option("--nested", help="With --orfs: also those from a later start.")] = False,
     strand: Annotated[str | None, option("With --orfs: both (default), plus or minus.", "STRAND")] = None,
-    circular: Annotated[bool, Option("--circular", help="With --orfs: every record is a circle.")] = False,
+    circular: Annotated[bool, Option("--circular", help="Every record is a circle, as FASTA cannot say.")] = False,
     format: Annotated[
         str | None,
         option(
@@ -53,9 +53,7 @@ def genes(
     from seqalign_nb.formats.writing import writing
     from seqalign_nb.genes.gene_files import GENE_FORMATS
 
-    for name in sorted(
-        options.keys() & ({"method"} if orfs else {"starts", "partial", "nested", "circular", "strand"})
-    ):
+    for name in sorted(options.keys() & ({"method"} if orfs else {"starts", "partial", "nested", "strand"})):
         raise SeqalignError(f"--{name} {'does not go with' if orfs else 'needs'} --orfs")
     shared.spare(output, genome)
     with writing(output, format, GENE_FORMATS) as write:

@@ -16,10 +16,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import Alphabet, Codes, reverse_complement
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, Codes, reverse_complement
 from seqalign_nb.core.display import Row, power_of_ten, printable, rows_as_html, rows_as_text
 from seqalign_nb.core.sequences import Sequence
-from seqalign_nb.runtime.errors import SeqalignError, whole_number
+from seqalign_nb.runtime.errors import SeqalignError, plural, whole_number
 from seqalign_nb.runtime.records import quick
 
 # %% ../../nbs/core/05_alignments.ipynb #16618568
@@ -77,12 +77,23 @@ def span_letters(record: Sequence, span: tuple[int, int], strand: str = "+") -> 
     if not crosses_origin(record, span):
         return record._read(span, strand)
     start, end = span
-    letters = record.letters[start:] + record.letters[: end - len(record)]
+    laps, rest = divmod(end - len(record), len(record))
+    letters = record.letters[start:] + record.letters * laps + record.letters[:rest]
     return reverse_complement(letters, record._is_rna) if strand == "-" else letters
 
 
 def _circle(record: Sequence) -> int:
     return len(record) if record.circular else 0
+
+# %% ../../nbs/core/05_alignments.ipynb #768c8b04
+UNKNOWN_LETTER = {DNA: "N", PROTEIN: "X"}
+
+
+def is_unknown(codes: Codes, alphabet: Alphabet) -> NDArray[np.bool_]:
+    """Which of these codes say nothing about their position. Text has none such."""
+    if alphabet not in UNKNOWN_LETTER:
+        return np.zeros(len(codes), bool)
+    return np.equal(codes, alphabet.letters.index(UNKNOWN_LETTER[alphabet]))
 
 # %% ../../nbs/core/05_alignments.ipynb #22e4f6be
 @quick
@@ -99,6 +110,7 @@ class _Columns:
     strand: str = "+"
     both_strands: bool = False
     _judge: Callable[[Any], Any] | None = field(default=None, compare=False)
+    _rival: Callable[[Any], float] | None = field(default=None, compare=False)  # the best score in another place
 
     @cached_property
     def _verdict(self) -> Any:
@@ -124,6 +136,22 @@ class _Columns:
     @cached_property
     def _letters(self) -> tuple[str, str]:
         return span_letters(self.query, self.query_span, self.strand), span_letters(self.target, self.target_span)
+
+    @cached_property
+    def _is_known(self) -> NDArray[np.bool_]:
+        """The columns that hold no missing data."""
+        alphabet = self.scheme.alphabet
+        is_known = np.ones(len(self._signs), bool)
+        unknown = is_unknown(alphabet.encode("".join(self._letters)), alphabet)
+        if unknown.any():
+            in_query, in_target = self._present
+            query_letters = len(self._letters[0])
+            is_known[in_query] &= ~unknown[:query_letters]
+            is_known[in_target] &= ~unknown[query_letters:]
+        return is_known
+
+    def _share_of_known(self, is_counted: NDArray[np.bool_]) -> float:
+        return int(np.count_nonzero(is_counted & self._is_known)) / max(int(np.count_nonzero(self._is_known)), 1)
 
     def _pairs(self) -> tuple[Codes, Codes]:
         """The codes of the letters that face a letter."""
@@ -204,13 +232,14 @@ class Alignment(_Columns):
 
     @property
     def identity(self) -> float:
-        """The share of columns with identical letters, from 0 to 1."""
-        return self.matches / max(self.length, 1)
+        """The share of columns with identical letters, from 0 to 1. Those with an unknown N or X are left out."""
+        return self._share_of_known(self._signs == ord("="))
 
     @property
     def similarity(self) -> float:
-        """The share of columns whose letters are identical or score above zero."""
-        return (self.matches + self._marks.count(":")) / max(self.length, 1)
+        """The share of columns whose letters are identical or score above zero, out of the same columns."""
+        marks = np.frombuffer(self._marks.encode(), np.uint8)
+        return self._share_of_known((marks == ord("|")) | (marks == ord(":")))
 
     @property
     def bits(self) -> float | None:
@@ -270,8 +299,8 @@ _HTML_COLUMNS = 3000  # keeps a notebook small when a genome is the last value o
 
 
 def _heading(alignment: Alignment) -> str:
-    def share(fraction: float) -> str:
-        return f"{round(fraction * alignment.length)}/{alignment.length} ({fraction:.1%})"
+    def share(fraction: float, columns: int) -> str:
+        return f"{round(fraction * columns)}/{columns} ({fraction:.1%})"
 
     query, target = alignment.query, alignment.target
     strand = ", minus strand" if alignment.strand == "-" else ""
@@ -281,12 +310,18 @@ def _heading(alignment: Alignment) -> str:
     ]
     if not alignment.length:
         return "\n".join(map(printable, [*lines, "Score 0: no letters are aligned"]))
-    verdict, gaps = alignment._verdict, share(alignment.gaps / alignment.length)
+
+    verdict = alignment._verdict
     worth = "" if alignment.bits is None else f" ({alignment.bits:.1f} bits), E {power_of_ten(verdict.log10_evalue)}"
-    lines += [
-        f"Score {alignment.score}{worth}" + (f"; no E-value: {verdict}" if isinstance(verdict, str) else ""),
-        f"Identity {share(alignment.identity)}, similarity {share(alignment.similarity)}, gaps {gaps}",
-    ]
+    lines.append(f"Score {alignment.score}{worth}" + (f"; no E-value: {verdict}" if isinstance(verdict, str) else ""))
+
+    known = int(np.count_nonzero(alignment._is_known))
+    identity = share(alignment.identity, known)
+    similarity = share(alignment.similarity, known)
+    gaps = share(alignment.gaps / alignment.length, alignment.length)
+    lines.append(f"Identity {identity}, similarity {similarity}, gaps {gaps}")
+    if known < alignment.length:
+        lines[-1] += f"; {plural(alignment.length - known, 'column')} with {UNKNOWN_LETTER[alignment.scheme.alphabet]}"
     return "\n".join(map(printable, lines))
 
 

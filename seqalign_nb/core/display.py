@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
     def position(self, counted: int) -> int:
         """The position to show for one that was counted on, past the origin."""
-        return counted - self.circle if counted > self.circle else counted
+        return (counted - 1) % self.circle + 1 if 0 < self.circle < counted else counted
 
 # %% ../../nbs/core/04_display.ipynb #5d58cd0a
 def printable(text: str) -> str:

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from seqalign_nb.core.alignments import Alignment
+from seqalign_nb.core.alignments import Alignment, crosses_origin
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence
 from seqalign_nb.runtime.errors import SeqalignError
 
@@ -31,7 +31,8 @@ def as_fasta_rows(alignments: Iterable[Alignment]) -> Iterator[str]:
     for alignment in alignments:
         for name, row in zip(("query", "target"), alignment.rows, strict=True):
             sequence, (start, end) = getattr(alignment, name), getattr(alignment, f"{name}_span")
-            notes = f"/start={start + 1} /end={end}" if 0 < end - start < len(sequence) else ""
+            is_part = 0 < end - start < len(sequence) or crosses_origin(sequence, (start, end))
+            notes = f"/start={start + 1} /end={end}" if is_part else ""
             strand = " /strand=-" if name == "query" and alignment.strand == "-" else ""
             if notes or strand:  # the record may itself be a row that was written before
                 sequence = replace(

@@ -7,10 +7,13 @@ __all__ = []
 
 # %% ../../nbs/formats/17_genome_formats.ipynb #865ccd8c
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from seqalign_nb.core.alignments import Alignment, pairs_letters
 from seqalign_nb.core.display import as_double, one_word
-from seqalign_nb.formats.sam import differences
+from seqalign_nb.formats.mapping_quality import LOSER, roles_of
+from seqalign_nb.formats.origins import linear_pieces
+from seqalign_nb.formats.sam import differences, warn_of_scattered_query
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/17_genome_formats.ipynb #e7417517
@@ -28,20 +31,40 @@ def _with_names(alignments: Iterable[Alignment]) -> Iterator[tuple[Alignment, st
             yield each, names["query"], names["target"]
 
 
+def _paf_line(piece: Alignment, query: str, target: str, quality: int) -> str:
+    in_query = [query, len(piece.query), *piece.query_span]
+    in_target = [target, len(piece.target), *piece.target_span]
+    unlike = differences(piece)
+    counts = [piece.length - unlike, piece.length, quality]
+
+    tags = [f"NM:i:{unlike}", f"AS:i:{round(piece.score)}"]
+    if piece.bits is not None:
+        tags.append(f"ev:f:{as_double(piece._verdict.log10_evalue)}")
+    tags.append(f"cg:Z:{piece.cigar}")
+    return "\t".join(map(str, [*in_query, piece.strand, *in_target, *counts, *tags])) + "\n"
+
+
 def as_paf(alignments: Iterable[Alignment]) -> Iterator[str]:
     """Twelve columns, then the tags NM (differences), AS (the score, rounded), ev (the E-value) and cg (the CIGAR)."""
-    for each, query, target in _with_names(alignments):
-        places = query, len(each.query), *each.query_span, each.strand, target, len(each.target), *each.target_span
-        unlike = differences(each)
-        tags = [f"NM:i:{unlike}", f"AS:i:{round(each.score)}"]
-        tags += [] if each.bits is None else [f"ev:f:{as_double(each._verdict.log10_evalue)}"]
-        yield "\t".join(map(str, [*places, each.length - unlike, each.length, 255, *tags, f"cg:Z:{each.cigar}\n"]))
+    written: set[str] = set()
+    for query, run in groupby(_with_names(alignments), key=lambda named: named[1]):
+        group = list(run)
+        if query in written:
+            warn_of_scattered_query()
+            roles = [LOSER] * len(group)
+        else:
+            roles = roles_of([alignment for alignment, _, _ in group])
+        written.add(query)
+
+        for (alignment, _, target), role in zip(group, roles, strict=True):
+            yield from (_paf_line(piece, query, target, role.quality) for piece in linear_pieces(alignment))
 
 
 def as_maf(alignments: Iterable[Alignment]) -> Iterator[str]:
     """A header, then a paragraph for each alignment."""
     yield "##maf version=1\n\n"
-    for each, query, target in _with_names(alignments):
+    pieces = (piece for alignment in alignments for piece in linear_pieces(alignment))
+    for each, query, target in _with_names(pieces):
         if not each.scheme.alphabet.letters:
             raise SeqalignError("MAF holds DNA or protein, not text; write json or text")
         (start, end), (first, last), (upper, lower) = each.query_span, each.target_span, each.rows

@@ -40,3 +40,8 @@ def gff_line(
     )
     columns = gff_id(target_id), "seqalign", kind, span[0] + 1, span[1], "." if score is None else score, strand
     return "\t".join([*map(str, columns), "0" if kind == "CDS" else ".", ";".join(map("=".join, values))]) + "\n"
+
+# %% ../../nbs/formats/18_gff.ipynb #0cd7d815
+def gff_circle(record_id: str, length: int) -> str:
+    """The line that declares a record to be circular."""
+    return gff_line(record_id, "region", (0, length), "+", {"ID": f"{record_id}:1..{length}", "Is_circular": "true"})

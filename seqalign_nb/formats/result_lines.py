@@ -14,9 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from seqalign_nb.core.alignments import Alignment, cigar_signs, pairs_letters
+from seqalign_nb.core.alignments import Alignment, cigar_signs, crosses_origin, pairs_letters
 from seqalign_nb.core.display import as_double, one_word
 from seqalign_nb.core.hits import Hit
+from seqalign_nb.formats.origins import Piece, Side, cut_at_origins
 
 # %% ../../nbs/formats/14_result_lines.ipynb #8156ea12
 def as_prose(results: Iterable[Any]) -> Iterator[str]:
@@ -52,26 +53,47 @@ def as_json(results: Iterable[Any]) -> Iterator[str]:
     return (json.dumps(_plain(_entry(result))) + "\n" for result in results)
 
 # %% ../../nbs/formats/14_result_lines.ipynb #590308d7
-def _places(result: Alignment | Hit) -> tuple[int, ...]:
-    frames = (result.query_frame or 1, result.target_frame or 1) if isinstance(result, Hit) else (1, 1)
-    is_backward = frames[0] < 0, frames[1] < 0 or getattr(result, "alignment", result).strand == "-"
-    spans = zip((result.query_span, result.target_span), is_backward, strict=True)
-    return tuple(
-        end for (start, stop), backward in spans for end in ((stop, start + 1) if backward else (start + 1, stop))
-    )
+def _pieces(result: Alignment | Hit, alignment: Alignment, frames: tuple[int, int]) -> list[Piece]:
+    """The result's spans and path, cut at any origin. A frame of 0 says that the side was not translated."""
+    if not crosses_origin(result.query, result.query_span) and not crosses_origin(result.target, result.target_span):
+        return [Piece(result.query_span, result.target_span, alignment.cigar)]
+    query_frame, target_frame = frames
+    query_is_backward = query_frame < 0 or alignment.strand == "-"
+    query = Side(result.query_span, len(result.query), query_is_backward, 3 if query_frame else 1)
+    target = Side(result.target_span, len(result.target), target_frame < 0, 3 if target_frame else 1)
+    return cut_at_origins(cigar_signs(alignment.cigar), query, target)
 
 
-def as_blast6(results: Iterable[Any]) -> Iterator[str]:
+def _first_and_last(span: tuple[int, int], is_backward: bool) -> tuple[int, int]:
+    start, end = span
+    return (end, start + 1) if is_backward else (start + 1, end)
+
+
+def _column_counts(cigar: str) -> list[object]:
+    """Percent identity, length, mismatches and gaps opened."""
+    columns = np.bincount(cigar_signs(cigar), minlength=128).tolist()
+    length = sum(columns)
+    return [f"{100 * (columns[ord('=')] / length):.3f}", length, columns[ord("X")], cigar.count("I") + cigar.count("D")]
+
+
+def _evalue_and_bits(alignment: Alignment) -> tuple[str, str]:
+    if alignment.bits is None:
+        reason = alignment._verdict or "only local alignments of DNA or protein have them"
+        warnings.warn(f"E-value and bits are written as nan: {reason}", stacklevel=1)
+        return "nan", "nan"
+    return as_double(alignment._verdict.log10_evalue), f"{alignment.bits:.1f}"
+
+
+def as_blast6(results: Iterable[Alignment | Hit]) -> Iterator[str]:
     for result in results:
-        found = getattr(result, "alignment", result)
-        if not pairs_letters(found.cigar):
+        alignment = result.alignment if isinstance(result, Hit) else result
+        if not pairs_letters(alignment.cigar):
             continue
-        columns = np.bincount(cigar_signs(found.cigar), minlength=128).tolist()
-        names, length = (one_word(getattr(found, role).id, role) for role in ("query", "target")), sum(columns)
-        counts = f"{100 * (columns[ord('=')] / length):.3f}", length, columns[ord("X")], found.gap_opens
-        if found.bits is None:
-            reason = found._verdict or "only local alignments of DNA or protein have them"
-            warnings.warn(f"E-value and bits are written as nan: {reason}", stacklevel=1)
-        worth = ("nan", "nan") if found.bits is None else (as_double(found._verdict.log10_evalue), f"{found.bits:.1f}")
-        fields = *names, *counts, *_places(result), *worth
-        yield "\t".join(map(str, fields)) + "\n"
+        names = one_word(alignment.query.id, "query"), one_word(alignment.target.id, "target")
+        frames = (result.query_frame or 0, result.target_frame or 0) if isinstance(result, Hit) else (0, 0)
+
+        for piece in _pieces(result, alignment, frames):
+            in_query = _first_and_last(piece.query_span, frames[0] < 0)
+            in_target = _first_and_last(piece.target_span, frames[1] < 0 or alignment.strand == "-")
+            fields = [*names, *_column_counts(piece.cigar), *in_query, *in_target, *_evalue_and_bits(alignment)]
+            yield "\t".join(map(str, fields)) + "\n"

@@ -8,32 +8,49 @@ __all__ = []
 # %% ../../nbs/formats/16_sam.ipynb #157148ad
 import re
 import tempfile
+import warnings
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from itertools import groupby
+from typing import NamedTuple
 from urllib.parse import quote
 
 import numpy as np
 
-from seqalign_nb.core.alignments import Alignment, Verdict, pairs_letters
+from seqalign_nb.core.alignments import Alignment, pairs_letters
 from seqalign_nb.core.alphabets import DNA
 from seqalign_nb.core.sequences import Sequence
+from seqalign_nb.formats.mapping_quality import (
+    LOSER,
+    PRIMARY,
+    SECONDARY,
+    SUPPLEMENTARY,
+    Placed,
+    Role,
+    columns_of,
+    is_from_search,
+    roles_of,
+)
+from seqalign_nb.formats.origins import linear_pieces
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/16_sam.ipynb #8b667c74
 _quoted = partial(quote, errors="backslashreplace")
+_QUERY_MARKS = "!\"#$%&'()*+,/:;<=>?[\\]^`{|}"
+_TARGET_MARKS = "!#$%&+/:;?@^|"
 
 
 def _query_name(query: Sequence) -> str:
-    name = _quoted(query.id or "query", safe="!\"#$&'()*+,/:;<=>?[\\]^`{|}")
+    name = _quoted(query.id or "query", safe=_QUERY_MARKS)
     if len(name) > 254:
         raise SeqalignError(f"SAM allows a query's name 254 characters; shorten {name[:40]}...")
     return "%2A" if name == "*" else name
 
 
-def _target_name(target: Sequence) -> str:
-    name = target.id or "target"
-    return _quoted(name[0], safe="!#$&+/:;?@^|") + _quoted(name[1:], safe="!#$&*+/:;=?@^|")
+@lru_cache(maxsize=1024)
+def _target_name(target_id: str) -> str:
+    name = target_id or "target"
+    return _quoted(name[0], safe=_TARGET_MARKS) + _quoted(name[1:], safe=_TARGET_MARKS + "*=")
 
 # %% ../../nbs/formats/16_sam.ipynb #f1b878f0
 def differences(alignment: Alignment) -> int:
@@ -45,80 +62,168 @@ def differences(alignment: Alignment) -> int:
     return count
 
 
-def _tags(alignment: Alignment) -> list[str]:
-    tags = [f"AS:i:{round(alignment.score)}"] if abs(alignment.score) < 2**31 - 1 else []
-    if not tags or alignment.score % 1:
-        tags.append(f"ZS:f:{alignment.score}")
-    if hasattr(alignment, "gene_strand"):  # it is spliced, and introns are not differences
-        tags += [f"XS:A:{alignment.gene_strand}"] * ("N" in alignment.cigar)
-    return [*tags, f"NM:i:{differences(getattr(alignment, 'alignment', alignment))}"]
+def _score_tags(placed: Placed) -> list[str]:
+    tags = [f"AS:i:{round(placed.score)}"] if abs(placed.score) < 2**31 - 1 else []
+    if not tags or placed.score % 1:
+        tags.append(f"ZS:f:{placed.score}")
+    if hasattr(placed, "gene_strand") and "N" in placed.cigar:
+        tags.append(f"XS:A:{placed.gene_strand}")
+    return tags
+
+# %% ../../nbs/formats/16_sam.ipynb #e246c38e
+_UNMAPPED = 4
+_REVERSED = 16
 
 
-def _is_mapped(alignment: Alignment) -> bool:
-    return pairs_letters(alignment.cigar)
+class _Line(NamedTuple):
+    placed: Placed
+    flag: int
+    quality: int
+    is_hard_clipped: bool
+
+    def clipped(self, cigar: str, sign: str) -> str:
+        """The CIGAR string, with the query's unaligned ends."""
+        before = self.placed.query_span[0]
+        after = len(self.placed.query) - self.placed.query_span[1]
+        if self.placed.strand == "-":
+            before, after = after, before
+        return (f"{before}{sign}" if before else "") + cigar + (f"{after}{sign}" if after else "")
 
 
-def _line(alignment: Alignment, flag: int) -> str:
-    query, (start, end) = alignment.query, alignment.query_span
-    clips, clip = [start, len(query) - end], "S"
-    if flag and isinstance(alignment._judge, Verdict):  # or a genome would be written out once for every piece
-        query, clip = query[start:end], "H"
-    if not _is_mapped(alignment):
-        flag, place, tags = 4, ["*", "0", "0", "*"], []
-    else:
-        tags = _tags(alignment)
-        if alignment.strand == "-":
-            flag, query, clips = flag | 16, query.reverse_complement(), clips[::-1]
-        before, after = (f"{length}{clip}" if length else "" for length in clips)
-        place = [
-            _target_name(alignment.target),
-            str(alignment.target_span[0] + 1),
-            "255",
-            before + alignment.cigar + after,
-        ]
-    is_dna = getattr(alignment, "alignment", alignment).scheme.alphabet is DNA
+def _lines_of(placed: Placed, role: Role) -> list[_Line]:
+    """One line, or one for each side of an origin. The longest piece is then the one that may be primary."""
+    pieces: list[Placed] = (
+        placed._linear_pieces() if hasattr(placed, "_linear_pieces") else [*linear_pieces(columns_of(placed))]
+    )
+    longest = max(pieces, key=lambda piece: piece.query_span[1] - piece.query_span[0])
+    lines = []
+    for piece in pieces:
+        flag = SUPPLEMENTARY if role.flag == PRIMARY and piece is not longest else role.flag
+        is_hard_clipped = flag != PRIMARY and is_from_search(placed)  # or a genome would be written for every piece
+        lines.append(_Line(piece, flag, role.quality, is_hard_clipped))
+    return lines
+
+
+def _letters_and_qualities(query: Sequence, placed: Placed) -> list[str]:
     if re.search("[^!-~]", query.quality or ""):
         raise SeqalignError(f"the qualities of {query.id or 'the query'!r} must be characters from '!' to '~'")
-    letters = query.letters.replace("U", "T").replace("u", "t")
-    content = [letters, query.quality or "*"] if letters and is_dna else ["*", "*"]
-    return "\t".join([_query_name(query), str(flag), *place, "*", "0", "0", *content, *tags]) + "\n"
+    if not query.letters or columns_of(placed).scheme.alphabet is not DNA:
+        return ["*", "*"]
+    return [query.letters.replace("U", "T").replace("u", "t"), query.quality or "*"]
+
+
+def _unmapped_text(placed: Placed) -> str:
+    fields = [_query_name(placed.query), str(_UNMAPPED), "*", "0", "0", "*", "*", "0", "0"]
+    return "\t".join(fields + _letters_and_qualities(placed.query, placed)) + "\n"
+
+
+def _text(line: _Line, other_parts: str) -> str:
+    placed = line.placed
+    query = placed.query[slice(*placed.query_span)] if line.is_hard_clipped else placed.query
+    flag = line.flag
+    if placed.strand == "-":
+        flag |= _REVERSED
+        query = query.reverse_complement()
+
+    cigar = line.clipped(placed.cigar, "H" if line.is_hard_clipped else "S")
+    place = [_target_name(placed.target.id), str(placed.target_span[0] + 1), str(line.quality), cigar]
+    no_mate = ["*", "0", "0"]
+    tags = [*_score_tags(placed), f"NM:i:{differences(columns_of(placed))}"]
+    if other_parts:
+        tags.append(f"SA:Z:{other_parts}")
+    fields = [_query_name(query), str(flag), *place, *no_mate, *_letters_and_qualities(query, placed), *tags]
+    return "\t".join(fields) + "\n"
+
+# %% ../../nbs/formats/16_sam.ipynb #34523d53
+_MOST_SA_CIGAR_CHARACTERS = 10_000
+_MOST_SA_PARTS = 500
+
+
+def _outline(placed: Placed) -> str:
+    """A CIGAR string of at most two runs that covers the same spans."""
+    query_letters = placed.query_span[1] - placed.query_span[0]
+    target_letters = placed.target_span[1] - placed.target_span[0]
+    cigar = f"{min(query_letters, target_letters)}M"
+    if query_letters != target_letters:
+        cigar += f"{abs(query_letters - target_letters)}{'I' if query_letters > target_letters else 'D'}"
+    return cigar
+
+
+def _sa_entries(lines: list[_Line]) -> dict[int, str]:
+    """For the number of each line of the chimeric alignment, how the other lines refer to it."""
+    parts = [number for number, line in enumerate(lines) if line.flag != SECONDARY]
+    if len(parts) < 2:
+        return {}
+    parts.sort(key=lambda number: (lines[number].flag, -lines[number].placed.score))
+    if len(parts) > _MOST_SA_PARTS:
+        warnings.warn(
+            f"SA tags list only the best {_MOST_SA_PARTS} parts of a query; PAF suits genomes better", stacklevel=1
+        )
+    is_long = sum(len(lines[number].placed.cigar) for number in parts) > _MOST_SA_CIGAR_CHARACTERS
+
+    entries = {}
+    for number in parts[:_MOST_SA_PARTS]:
+        line = lines[number]
+        placed = line.placed
+        cigar = line.clipped(_outline(placed) if is_long else placed.cigar, "S")
+        place = f"{_target_name(placed.target.id)},{placed.target_span[0] + 1},{placed.strand}"
+        entries[number] = f"{place},{cigar},{line.quality},{differences(columns_of(placed))};"
+    return entries
+
+
+def _query_text(group: list[Placed], roles: list[Role]) -> Iterator[str]:
+    lines = [line for placed, role in zip(group, roles, strict=True) for line in _lines_of(placed, role)]
+    entries = _sa_entries(lines)
+    for number, line in enumerate(lines):
+        others = [] if line.flag == SECONDARY else [entry for other, entry in entries.items() if other != number]
+        yield _text(line, "".join(others))
 
 # %% ../../nbs/formats/16_sam.ipynb #4e954bb3
-def _flags(group: list[Alignment], is_new: bool) -> list[int]:
-    """For each of a query's alignments: primary (0), secondary (256) or supplementary (2048)."""
-    flags, order = [256] * len(group), sorted(range(len(group)), key=lambda k: -group[k].score)
-    if is_new and isinstance(group[0]._judge, Verdict):
-        is_placed = np.zeros(len(group[0].query), bool)
-        for k in order:
-            piece = is_placed[slice(*group[k].query_span)]
-            if 2 * np.count_nonzero(piece) < len(piece):
-                flags[k], piece[:] = 2048, True
-    flags[order[0]] = 0 if is_new else 256
-    return flags
-
-
 def _enter(targets: dict[str, str], more: Iterable[Sequence]) -> None:
     for target in filter(len, more):
-        if targets.setdefault(_target_name(target), target.letters) != target.letters:
-            raise SeqalignError(f"two different targets are named {_target_name(target)!r}; SAM needs a name for each")
+        name = _target_name(target.id)
+        if name not in targets and target.id not in ("", name):
+            warnings.warn(
+                "SAM forbids some characters in the targets' names; they are percent-encoded, "
+                "so rename the records for tools that also read the reference",
+                stacklevel=1,
+            )
+        if targets.setdefault(name, target.letters) != target.letters:
+            raise SeqalignError(f"two different targets are named {name!r}; SAM needs a name for each")
 
 
-def as_sam(alignments: Iterable[Alignment], references: Iterable[Sequence] = ()) -> Iterator[str]:
+def warn_of_scattered_query() -> None:
+    warnings.warn(
+        "the alignments of a query are not all together, so only its first ones compete for the best place "
+        "and for mapping quality; sort the alignments by query",
+        stacklevel=1,
+    )
+
+
+def as_sam(alignments: Iterable[Placed], references: Iterable[Sequence] = ()) -> Iterator[str]:
     """A header and the alignments. The primary is the best of a query's first consecutive run."""
     targets: dict[str, str] = {}
     _enter(targets, references)
     queries: dict[str, int] = {}
+
     with tempfile.SpooledTemporaryFile(2**26, "w+", encoding="ascii", newline="\n") as body:
-        for _, each in groupby(alignments, key=lambda alignment: alignment.query):
-            group = list(each)
+        for query, run in groupby(alignments, key=lambda alignment: alignment.query):
+            group = list(run)
             _enter(targets, (alignment.target for alignment in group))
-            group = list(filter(_is_mapped, group)) or group[:1]
-            name, digest = _query_name(group[0].query), hash(group[0].query.letters)
+            name = _query_name(query)
             is_new = name not in queries
-            if queries.setdefault(name, digest) != digest:
+            if queries.setdefault(name, hash(query.letters)) != hash(query.letters):
                 raise SeqalignError(f"two different queries are named {name!r}; SAM needs a name for each")
-            if is_new or _is_mapped(group[0]):
-                body.writelines(map(_line, group, _flags(group, is_new)))
+
+            mapped = [alignment for alignment in group if pairs_letters(alignment.cigar)]
+            if mapped and is_new:
+                body.writelines(_query_text(mapped, roles_of(mapped)))
+            elif mapped:
+                warn_of_scattered_query()
+                body.writelines(_query_text(mapped, [LOSER] * len(mapped)))
+            elif is_new:
+                body.write(_unmapped_text(group[0]))
+
         yield "@HD\tVN:1.6\tSO:unsorted\n"
         yield from (f"@SQ\tSN:{name}\tLN:{len(letters)}\n" for name, letters in targets.items())
         yield "@PG\tID:seqalign\tPN:seqalign\n"

@@ -10,19 +10,19 @@ import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.registry import method_for
-from seqalign_nb.core.sequences import SequenceSet, packed
+from seqalign_nb.core.sequences import Sequence, SequenceSet, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.genes.gene_model import gene_scores, hexamers
 from seqalign_nb.genes.gene_sets import best_set
 from seqalign_nb.genes.genes import Gene, Genes
-from seqalign_nb.genes.orfs import BREAK, codon_kinds, find_orfs, open_frames, with_breaks
+from seqalign_nb.genes.orfs import BREAK, Frames, codon_kinds, find_orfs, open_frames, with_breaks, with_topology
 from seqalign_nb.pairwise.options import on_strand
 from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.runtime.errors import PluginError, whole_number
@@ -45,72 +45,142 @@ class GeneFinder(Protocol):
     def __call__(self, task: GeneTask, /, **options: Any) -> Iterable[Gene]: ...
 
 # %% ../../nbs/genes/12_find_genes.ipynb #f72eb396
-_SPACE, _ROUNDS, _ENOUGH = 64, 5, 50_000
+_SPACE = 64  # breaks between contigs: more than the model looks before a start
+_MARGIN = 40_000  # longer than all but a handful of known bacterial genes
 
 
-def _laid_out(records: SequenceSet) -> tuple[Array, list[tuple[int, bool]], Array]:
-    """The codes; each contig's number and whether it is turned; and where each begins."""
-    codes, space = packed(records, DNA), bytes([BREAK]) * _SPACE
-    strands = [[on_strand(codes_of(codes, k), sign).tobytes() for sign in "+-"] for k in range(len(records))]
-    order = sorted(range(len(records)), key=lambda k: min(strands[k]))
-    pieces = [*(min(strands[k]) for k in order), *(max(strands[k]) for k in order[::-1])]
-    whole = with_breaks(
-        np.frombuffer(space.join([b"", *pieces[: len(order)], b"", *pieces[len(order) :], b""]), np.uint8)
-    )
-    begins = np.cumsum([_SPACE, *(len(strands[k][0]) + _SPACE for k in order)])
-    return whole, [(k, strands[k][1] < strands[k][0]) for k in order], begins
+class _Contig(NamedTuple):
+    record: Sequence
+    is_turned: bool
+    margin: int
+    begin: int  # of its own letters on the long strand, after the margin
+
+
+class _Layout(NamedTuple):
+    codes: Array
+    contigs: list[_Contig]
+
+    def on_first_half(self, frames: Frames) -> tuple[Array, Array, Array]:
+        """Each frame's left end and right end, and whether it was mirrored there from the second half."""
+        is_minus = frames.starts > len(self.codes) // 2
+        lefts = np.where(is_minus, len(self.codes) - frames.ends, frames.starts)
+        return lefts, lefts + frames.ends - frames.starts, is_minus
+
+    def contig_numbers(self, lefts: Array) -> Array:
+        return np.searchsorted([contig.begin - contig.margin for contig in self.contigs], lefts, "right") - 1
+
+    def is_own(self, lefts: Array, rights: Array) -> Array:
+        """Whether each gene starts between its contig's margins, and is no longer than the contig."""
+        numbers = self.contig_numbers(lefts)
+        begins = np.array([contig.begin for contig in self.contigs], np.int64)[numbers]
+        lengths = np.array([len(contig.record) for contig in self.contigs], np.int64)[numbers]
+        return (begins <= lefts) & (lefts < begins + lengths) & (rights - lefts <= lengths)
+
+
+def _margin(record: Sequence) -> int:
+    return min(len(record), _MARGIN) if record.circular else 0
+
+
+def _laid_out(records: SequenceSet) -> _Layout:
+    all_codes = packed(records, DNA)
+    pieces = []
+    for number, record in enumerate(records):
+        codes = codes_of(all_codes, number)
+        if record.circular:
+            codes = np.pad(codes, _margin(record), "wrap")
+        forward = codes.tobytes()
+        backward = on_strand(codes, "-").tobytes()
+        pieces.append((min(forward, backward), max(forward, backward), number, backward < forward))
+    pieces.sort()
+
+    contigs = []
+    position = _SPACE
+    for letters, _, number, is_turned in pieces:
+        record = records[number]
+        contigs.append(_Contig(record, is_turned, _margin(record), position + _margin(record)))
+        position += len(letters) + _SPACE
+
+    first_half = [piece[0] for piece in pieces]
+    second_half = [piece[1] for piece in reversed(pieces)]
+    whole = (bytes([BREAK]) * _SPACE).join([b"", *first_half, b"", *second_half, b""])
+    return _Layout(with_breaks(np.frombuffer(whole, np.uint8)), contigs)
+
+# %% ../../nbs/genes/12_find_genes.ipynb #6cb8ba3f
+_ROUNDS = 5
+_ENOUGH = 50_000  # bases to train on
+_WORTH_CHAINING = -7  # nats; no bonus for neighbours lifts a gene from below this
+_HOPELESS = -12
+
+
+def _candidates(codes: Array, table: int, least: int) -> Frames:
+    usual = codon_kinds(table, "table").reshape(16, 16, 16)
+    starts = [each for each in ("ATG", "GTG", "TTG") if usual[tuple(DNA.encode(each))] == usual[0, 3, 2]]
+    frames = open_frames(codes, codon_kinds(table, starts), least)
+    is_doubtful = (codes[frames.starts - 3] == BREAK) & (codes[frames.starts] != 0)  # GTG or TTG at the very edge
+    return frames._replace(lacks_start=frames.lacks_start | is_doubtful)
+
+
+def _as_genes(layout: _Layout, chosen: Frames, scores: Array, site_places: Array, table: int) -> Iterator[Gene]:
+    lefts, rights, is_minus = layout.on_first_half(chosen)
+    for k, number in enumerate(layout.contig_numbers(lefts).tolist()):
+        contig = layout.contigs[number]
+        length = int(rights[k] - lefts[k])
+        left = int(lefts[k]) - contig.begin
+        if contig.is_turned:
+            left = (len(contig.record) - left - length) % len(contig.record)
+        strand = "+" if bool(is_minus[k]) == contig.is_turned else "-"
+
+        lacks_start = bool(chosen.lacks_start[k])
+        lacks_stop = bool(chosen.lacks_stop[k])
+        site = layout.codes[site_places[k] : site_places[k] + 6]
+        word = DNA._decode(site) if site_places[k] >= 0 and not lacks_start and site.max() < 4 else None
+        yield Gene(contig.record, (left, left + length), strand, table, lacks_start, lacks_stop, float(scores[k]), word)
+
+
+def _known_bases(records: SequenceSet) -> int:
+    return int(np.count_nonzero(packed(records, DNA).codes < 4))
 
 
 def self_training(task: GeneTask, *, min_length: int = 90) -> Iterator[Gene]:
     """Genes of at least `min_length` bases, by a model that is learnt from the sequences themselves."""
-    least, size = whole_number("min_length", min_length, 30), int(task.sequences._offsets[-1])
-    require_memory(
-        70 * (size + _SPACE * len(task.sequences)), f"finding genes in {size:,} bases", "take one genome at a time"
-    )
-    codes, contigs, begins = _laid_out(task.sequences)
-    if (known_bases := int(np.count_nonzero(codes < 4)) // 2) < _ENOUGH:
+    least = whole_number("min_length", min_length, 30)
+    size = int(task.sequences._offsets[-1])
+    padding = sum(_SPACE + 2 * _margin(record) for record in task.sequences)
+    require_memory(70 * (size + padding), f"finding genes in {size:,} bases", "take one genome at a time")
+
+    rounds = _ROUNDS
+    if (known_bases := _known_bases(task.sequences)) < _ENOUGH:
         cause = f"{known_bases:,} bases are too few to train on (it takes {_ENOUGH:,})"
         warnings.warn(f"{cause}, so the calls rest on a general model; give the whole genome", stacklevel=1)
-    usual = codon_kinds(task.table, "table").reshape(16, 16, 16)
-    starts = [each for each in ("ATG", "GTG", "TTG") if usual[tuple(DNA.encode(each))] == usual[0, 3, 2]]
-    words, frames = hexamers(codes), open_frames(codes, codon_kinds(task.table, starts), least)
-    is_doubtful = (codes[frames.starts - 3] == BREAK) & (codes[frames.starts] != 0)  # GTG or TTG at the very edge
-    frames = frames._replace(lacks_start=frames.lacks_start | is_doubtful)
-    known, rounds = frames.only(np.zeros(0, np.int64)), _ROUNDS if known_bases >= _ENOUGH else 1
+        rounds = 1
+
+    layout = _laid_out(task.sequences)
+    words = hexamers(layout.codes)
+    frames = _candidates(layout.codes, task.table, least)
+    known = frames.only(np.zeros(0, np.int64))
     with Progress("finding genes", rounds) as progress:
         for turn in range(rounds):
-            scores, site = gene_scores(codes, words, frames, known, task.table)
-            is_minus = frames.starts > len(codes) // 2
-            lefts = np.where(is_minus, len(codes) - frames.ends, frames.starts)
-            rights, likely = lefts + frames.ends - frames.starts, np.flatnonzero(scores > -7)
+            scores, site = gene_scores(layout.codes, words, frames, known, task.table)
+            lefts, rights, is_minus = layout.on_first_half(frames)
+            likely = np.flatnonzero(scores > _WORTH_CHAINING)
             chosen = likely[best_set(lefts[likely], rights[likely], is_minus[likely], scores[likely])]
+            chosen = chosen[layout.is_own(lefts[chosen], rights[chosen])]
             known = frames.only(chosen)
             if turn == 1:  # by now most candidates are plainly hopeless
-                frames = frames.only(np.isin(frames.ends, frames.ends[scores > -12]))
+                frames = frames.only(np.isin(frames.ends, frames.ends[scores > _HOPELESS]))
             progress.advance(1)
-    places, records = site.best_places(words, known.starts).tolist(), list(task.sequences)
-    for k, at in enumerate(chosen.tolist()):
-        contig = int(np.searchsorted(begins, lefts[at], "right")) - 1
-        (number, is_turned), left, right = (
-            contigs[contig],
-            int(lefts[at] - begins[contig]),
-            int(rights[at] - begins[contig]),
-        )
-        record, lacks = records[number], (bool(known.lacks_start[k]), bool(known.lacks_stop[k]))
-        bases = codes[places[k] : places[k] + 6]
-        word = DNA._decode(bases) if places[k] >= 0 and not lacks[0] and bases.max() < 4 else None
-        span = (len(record) - right, len(record) - left) if is_turned else (left, right)
-        yield Gene(record, span, "+-"[bool(is_minus[at]) != is_turned], task.table, *lacks, float(scores[at]), word)
+    yield from _as_genes(layout, known, scores[chosen], site.best_places(words, known.starts), task.table)
 
 # %% ../../nbs/genes/12_find_genes.ipynb #a51d342f
 def long_orfs(task: GeneTask, *, min_length: int = 300) -> Iterator[Gene]:
     """Each ORF from its first ATG, GTG or TTG, unless it overlaps longer ones by more than 60 bases."""
     for record in task.sequences:
         is_taken = np.zeros(len(record), bool)
-        orfs = find_orfs([record], table=task.table, min_length=min_length, starts="ATG,GTG,TTG", circular=False)
+        orfs = find_orfs([record], table=task.table, min_length=min_length, starts="ATG,GTG,TTG")
         for orf in sorted(orfs, key=lambda each: (each.span[0] - each.span[1], each.letters.upper())):
-            if is_taken[slice(*orf.span)].sum() <= 60:
-                is_taken[slice(*orf.span)] = True
+            bases = np.arange(*orf.span) % len(record)
+            if is_taken[bases].sum() <= 60:
+                is_taken[bases] = True
                 yield orf
 
 # %% ../../nbs/genes/12_find_genes.ipynb #2305d20e
@@ -127,13 +197,48 @@ def _warn_of_pieces(genes: Genes) -> None:
         warnings.warn("many genes seem to go on past TGA; if this is a mycoplasma, use table 4", stacklevel=3)
 
 # %% ../../nbs/genes/12_find_genes.ipynb #aa1d8a30
-def find_genes(genome: Any, *, method: str | GeneFinder = "self-training", table: int = 11, **options: Any) -> Genes:
-    """The protein-coding genes of one bacterial or archaeal genome, given as a collection of contigs or a path.
+_LEAST_CODING_SHARE = 0.5
 
-    `table` is the NCBI's number of the genetic code: 4 for mycoplasmas. `options` go to the method: `min_length`.
-    A gene may run off a contig's end or into a run of N, but not through it. Too little sequence gets a warning.
+
+def _warn_if_sparse(genes: Genes, records: SequenceSet) -> None:
+    known_bases = _known_bases(records)
+    coding_bases = sum(gene.span[1] - gene.span[0] for gene in genes)
+    if known_bases >= _ENOUGH and coding_bases < _LEAST_CODING_SHARE * known_bases:
+        warnings.warn(
+            f"genes cover only {coding_bases / known_bases:.0%} of the bases; the model is for one bacterium "
+            "or archaeon, and knows nothing of introns",
+            stacklevel=3,
+        )
+
+# %% ../../nbs/genes/12_find_genes.ipynb #ff4eef5a
+def find_genes(
+    genome: Any,
+    *,
+    method: str | GeneFinder = "self-training",
+    table: int = 11,
+    circular: bool | None = None,
+    **options: Any,
+) -> Genes:
+    """The protein-coding genes of one bacterial or archaeal genome.
+
+    A gene may run off a contig's end or into a run of N, but not through it. One across the origin of a circle is
+    whole, and its span ends past the record's length. Too little sequence gets a warning.
+
+    Args:
+        genome: A collection of contigs, one sequence or a path.
+        method: A gene finder or its name.
+        table: The NCBI's number of the genetic code: 4 for mycoplasmas.
+        circular: Whether the contigs are circles. Default: each record's own topology.
+        **options: For the method: `min_length`.
+
+    Returns:
+        `Genes`, by record and then from left to right.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid.
     """
-    finder, given = method_for("gene_finders", method, options), as_collection(genome)
+    finder = method_for("gene_finders", method, options)
+    given = with_topology(as_collection(genome), circular)
     records = SequenceSet((replace(each) for each in given), source=given.source)  # each is then an object of its own
     packed(records, DNA), codon_table(table)
     by_record: dict[int, list[Gene]] = {id(each): [] for each in records}
@@ -151,5 +256,9 @@ def find_genes(genome: Any, *, method: str | GeneFinder = "self-training", table
         ):
             raise PluginError(f"the finder {method!r} must yield whole codons within the record, not {gene!r}")
         by_record[id(gene.target)].append(gene)
-    _warn_of_pieces(genes := Genes(records, by_record.values(), "gene"))
+
+    genes = Genes(records, by_record.values(), "gene")
+    _warn_of_pieces(genes)
+    if finder is self_training and not options:
+        _warn_if_sparse(genes, records)
     return genes

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from seqalign_nb.core.display import one_word
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.formats.fasta_output import as_fasta
-from seqalign_nb.formats.gff import GFF_HEADER, gff_id, gff_line, require_own_names
+from seqalign_nb.formats.gff import GFF_HEADER, gff_circle, gff_id, gff_line, require_own_names
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
 
 if TYPE_CHECKING:
@@ -35,13 +35,7 @@ def _as_gff(genes: Iterable["Gene"], records: Iterable[Sequence] | None) -> Iter
     for record, members in _by_target(genes, records):
         yield f"##sequence-region {gff_id(record.id)} 1 {len(record)}\n"
         if any(each.span[1] > len(record) for each in members):
-            yield gff_line(
-                record.id,
-                "region",
-                (0, len(record)),
-                "+",
-                {"ID": f"{record.id}:1..{len(record)}", "Is_circular": "true"},
-            )
+            yield gff_circle(record.id, len(record))
         for each in members:
             (left, right), score = each._open_ends(), None if each.score is None else f"{each.score:.1f}"
             notes = {

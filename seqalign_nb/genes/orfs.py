@@ -6,6 +6,7 @@
 __all__ = ['find_orfs']
 
 # %% ../../nbs/genes/08_orfs.ipynb #021f0fd5
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -103,6 +104,28 @@ def _on_one_strand(record: Sequence, codes: Codes, sign: str, kinds: Array, leas
     return found._replace(starts=lefts, ends=lefts + lengths).only(is_kept)
 
 # %% ../../nbs/genes/08_orfs.ipynb #e966299c
+_CODES_WITH_DOUBTFUL_STOPS = (27, 28, 31)
+
+
+def _is_cut_by_a_run(frames: Frames, sign: str, length: int, is_circular: bool) -> bool:
+    """Whether an ORF has its start, and ends short of both a stop and the record's end."""
+    bases_beyond = length - frames.ends if sign == "+" else frames.starts
+    return bool((frames.lacks_stop & ~frames.lacks_start & (is_circular | (bases_beyond >= 3))).any())
+
+
+def _longest_for_each_stop(frames: Frames, sign: str, length: int) -> Frames:
+    stops = (frames.ends if sign == "+" else frames.starts) % max(length, 1)
+    stops[frames.lacks_stop] += length  # an open end is not the stop that ends at the same place
+    return frames.only(np.diff(stops, prepend=-1) != 0)
+
+
+def with_topology(records: SequenceSet, circular: bool | None) -> SequenceSet:
+    """The records, all as circles or all as lines, or as they are if `circular` is None."""
+    if circular is None:
+        return records
+    return SequenceSet((replace(record, circular=bool(circular)) for record in records), source=records.source)
+
+# %% ../../nbs/genes/08_orfs.ipynb #54f7581f
 def find_orfs(
     sequences: Any,
     *,
@@ -114,35 +137,54 @@ def find_orfs(
     circular: bool | None = None,
     strand: str = "both",
 ) -> Genes:
-    """The open reading frames of at least `min_length` bases, the stop included, in the NCBI's genetic code `table`.
+    """The open reading frames of some sequences, unjudged.
 
-    `starts` lists the start codons, or is "table" for all of the code's, or "any" to go from stop to stop. Each stop
-    has only its longest ORF, unless `nested`. With `partial`, an ORF may run off an end, or into a run of N.
-    `circular` is by default each record's own.
+    Args:
+        sequences: A collection of sequences, one sequence or a path.
+        table: The NCBI's number of the genetic code.
+        min_length: In bases, with the stop.
+        starts: The start codons; "table" for all of the code's; or "any" to go from stop to stop.
+        partial: Whether an ORF may run off an end, or into a run of N.
+        nested: Whether to list every ORF of a stop, and not only the longest.
+        circular: Whether the records are circles. Default: each record's own topology.
+        strand: "plus", "minus" or "both".
+
+    Returns:
+        `Genes`, by record and then from left to right.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid.
     """
     starts = starts if isinstance(starts, str) or not isinstance(starts, Iterable) else list(starts)
-    records, kinds, least = (
-        as_collection(sequences),
-        codon_kinds(table, starts),
-        max(whole_number("min_length", min_length), 3),
-    )
-    codes, signs, found, count = packed(records, DNA), strands_for(strand, DNA), [], 0
+    records = with_topology(as_collection(sequences), circular)
+    kinds = codon_kinds(table, starts)
+    least = max(whole_number("min_length", min_length), 3)
+    codes = packed(records, DNA)
+    signs = strands_for(strand, DNA)
+    if table in _CODES_WITH_DOUBTFUL_STOPS:
+        warnings.warn(f"in code {table} a stop may also be an amino acid; each is taken as a stop", stacklevel=2)
+
+    by_record = []
+    count = 0
+    has_cut_orf = False
     for number, record in enumerate(records):
-        is_circular, genes = record.circular if circular is None else bool(circular), []
-        require_memory(
-            30 * len(record) * (1 + 2 * is_circular), f"the frames of {len(record):,} bases", "split the sequence"
-        )
+        laps = 3 if record.circular else 1
+        require_memory(30 * len(record) * laps, f"the frames of {len(record):,} bases", "split the sequence")
+        genes = []
         for sign in signs:
-            frames = _on_one_strand(record, codes_of(codes, number), sign, kinds, least, is_circular)
-            frames = frames if partial else frames.only(~frames.lacks_start & ~frames.lacks_stop)
-            stops = (frames.ends if sign == "+" else frames.starts) % max(len(record), 1) + len(
-                record
-            ) * frames.lacks_stop
-            frames = frames if nested else frames.only(np.diff(stops, prepend=-1) != 0)
-            require_memory(600 * (count := count + len(frames.starts)), "this many ORFs", "raise min_length")
+            frames = _on_one_strand(record, codes_of(codes, number), sign, kinds, least, record.circular)
+            if not partial:
+                has_cut_orf |= _is_cut_by_a_run(frames, sign, len(record), record.circular)
+                frames = frames.only(~frames.lacks_start & ~frames.lacks_stop)
+            if not nested:
+                frames = _longest_for_each_stop(frames, sign, len(record))
+
+            count += len(frames.starts)
+            require_memory(600 * count, "this many ORFs", "raise min_length")
             for left, right, lacks_start, lacks_stop in zip(*(each.tolist() for each in frames), strict=True):
                 genes.append(Gene(record, (left, right), sign, table, lacks_start or starts == "any", lacks_stop))
-        found.append(genes)
-    if circular is not None:
-        records = SequenceSet(replace(each, circular=bool(circular)) for each in records)
-    return Genes(records, found, "open reading frame")
+        by_record.append(genes)
+
+    if has_cut_orf:
+        warnings.warn("reading frames that run into three or more N are left out; partial lists them", stacklevel=2)
+    return Genes(records, by_record, "open reading frame")

@@ -6,25 +6,32 @@
 __all__ = ['SplicedAlignment', 'align_spliced']
 
 # %% ../../nbs/genes/05_spliced.ipynb #999845dd
-from collections.abc import Iterable, Iterator
+import math
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alignments import Alignment
-from seqalign_nb.core.alphabets import DNA
+from seqalign_nb.core.alignments import Alignment, crosses_origin, is_unknown, span_letters
+from seqalign_nb.core.alphabets import DNA, Codes
 from seqalign_nb.core.display import printable, rows_as_text
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
-from seqalign_nb.formats.gff import GFF_HEADER, gff_line, require_own_names
+from seqalign_nb.formats.gff import GFF_HEADER, gff_circle, gff_line, require_own_names
+from seqalign_nb.formats.mapping_quality import SIGNIFICANT_LOG10_EVALUE, log10_chance_matches
+from seqalign_nb.formats.origins import Side, as_cigar, cut_at_origins
 from seqalign_nb.formats.sam import as_sam
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
-from seqalign_nb.genes.costs import is_local, whole_costs
+from seqalign_nb.genes.costs import WholeCosts, is_local, whole_costs
 from seqalign_nb.genes.replay import Replay, runs
-from seqalign_nb.genes.spliced_paths import SpliceRules, end_costs, fill_spliced, splice_state, spliced_path
-from seqalign_nb.pairwise.options import on_strand, request
+from seqalign_nb.genes.spliced_paths import SpliceRules, fill_spliced, splice_sites, splice_state, spliced_path
+from seqalign_nb.genes.tails import CLEAR_EVIDENCE, could_gain, evidence, find_tail
+from seqalign_nb.pairwise.circles import within_circle
+from seqalign_nb.pairwise.options import Setup, on_strand, request
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.scoring.matrices import finite_number
@@ -35,13 +42,18 @@ from seqalign_nb.scoring.whole_numbers import unscaled
 def _as_gff(results: Iterable["SplicedAlignment"]) -> Iterator[str]:
     yield GFF_HEADER
     seen: dict[str, str] = {}
-    for number, each in enumerate((each for each in results if each.exons), 1):
-        require_own_names([each.target] if each.target.id else [], seen)
-        where, name = (each.target.id or "target", each.gene_strand), each.query.id or "query"
-        yield gff_line(
-            where[0], "mRNA", each.target_span, where[1], {"ID": f"mRNA{number}", "Name": name}, score=each.score
-        )
-        yield from (gff_line(where[0], "exon", span, where[1], {"Parent": f"mRNA{number}"}) for span in each.exons)
+    circles: set[str] = set()
+    for number, found in enumerate((each for each in results if each.exons), 1):
+        require_own_names([found.target] if found.target.id else [], seen)
+        target_id = found.target.id or "target"
+        if crosses_origin(found.target, found.target_span) and target_id not in circles:
+            circles.add(target_id)
+            yield gff_circle(target_id, len(found.target))
+
+        notes = {"ID": f"mRNA{number}", "Name": found.query.id or "query"}
+        yield gff_line(target_id, "mRNA", found.target_span, found.gene_strand, notes, score=found.score)
+        for exon in found.exons:
+            yield gff_line(target_id, "exon", exon, found.gene_strand, {"Parent": notes["ID"]})
 
 
 SPLICED_FORMATS: Formats = {**PLAIN_FORMATS, "gff": _as_gff, "sam": as_sam}
@@ -52,7 +64,8 @@ class SplicedAlignment:
     """A transcript (`query`) on a genome (`target`). `exons` are half-open spans, in order on the forward strand.
 
     `strand` is "-" if the transcript's reverse complement matched, and `gene_strand` is the one that the introns imply.
-    `cigar` has `N` for introns. `alignment` is of the transcript with its exons joined.
+    `cigar` has `N` for introns. `alignment` is of the transcript with its exons joined. On a circular genome, the
+    exons that follow the origin are counted on past the record's length.
     """
 
     query: Sequence
@@ -63,7 +76,7 @@ class SplicedAlignment:
     exons: list[tuple[int, int]] = field(hash=False)
     cigar: str
     alignment: Alignment
-    _judge = None
+    _rival: Callable[[Any], float] | None = field(default=None, compare=False)  # the best score in another place
 
     @property
     def introns(self) -> list[tuple[int, int]]:
@@ -88,7 +101,7 @@ class SplicedAlignment:
         lines.append(f"Score {self.score}, identity {self.identity:.1%}; {self.alignment.scheme}")
         for k, (start, stop) in enumerate(self.exons):
             if k:
-                letters = self.target._read((self.exons[k - 1][1], start), self.gene_strand).upper()
+                letters = _letters_at(self.target, self.exons[k - 1][1], start, self.gene_strand).upper()
                 lines.append(f"intron {len(letters):,} bases, {letters[:2]}-{letters[-2:]}")
             lines.append(f"exon   {start + 1}-{stop}")
         body = rows_as_text(*self.alignment._shown())
@@ -104,30 +117,205 @@ class SplicedAlignment:
     def _as_formats(self) -> Formats:
         return SPLICED_FORMATS
 
+    def _linear_pieces(self) -> list["SplicedAlignment"]:
+        return _cut_at_origin(self) if crosses_origin(self.target, self.target_span) else [self]
+
 # %% ../../nbs/genes/05_spliced.ipynb #5814a562
-def _result(
-    query: Sequence, target: Sequence, scheme: Scheme, score: float, strands: tuple[str, str], table: Replay
-) -> SplicedAlignment:
-    (i, j, steps), exons, signs = spliced_path(table), list[tuple[int, int]](), []
-    ours, theirs, first = on_strand(DNA.encode(query.letters), strands[0]), DNA.encode(target.letters), j
-    for length, step in runs(steps):
-        if step in "MD":
-            exons.append((exons.pop()[0] if exons and exons[-1][1] == i else i, i + length))
-        signs.append(
-            "".join(np.where(ours[j : j + length] == theirs[i : i + length], "=", "X"))
-            if step == "M"
-            else step * length
-        )
-        i, j = i + length * (step != "I"), j + length * (step in "MI")
-    cigar, joined = (
-        "".join(f"{length}{sign}" for length, sign in runs("".join(signs).replace(gone, ""))) for gone in (" ", "N")
+class _Path(NamedTuple):
+    score: float
+    strand: str
+    gene_strand: str
+    query_start: int
+    target_start: int
+    signs: str  # =, X, I, D, and N for each base of an intron
+
+    @property
+    def query_end(self) -> int:
+        return self.query_start + sum(map(self.signs.count, "=XI"))
+
+    @property
+    def target_end(self) -> int:
+        return self.target_start + len(self.signs) - self.signs.count("I")
+
+
+def _signs(steps: str, query: Codes, target: Codes) -> str:
+    """The steps of a path from the start of both sequences, with = or X for each M."""
+    signs = np.frombuffer(steps.encode(), np.uint8).copy()
+    is_pair = signs == ord("M")
+    in_query = np.cumsum(is_pair | (signs == ord("I"))) - 1
+    in_target = np.cumsum(signs != ord("I")) - 1
+    signs[is_pair] = np.where(query[in_query[is_pair]] == target[in_target[is_pair]], ord("="), ord("X"))
+    return signs.tobytes().decode()
+
+
+def _result(query: Sequence, target: Sequence, scheme: Scheme, path: _Path) -> SplicedAlignment:
+    exons = []
+    position = path.target_start % len(target) if target.circular and len(target) else path.target_start
+    for length, sign in runs(re.sub("[=XD]", "M", path.signs.replace("I", ""))):
+        if sign == "M":
+            exons.append((position, position + length))
+        position += length
+
+    query_span = path.query_start, path.query_end
+    if path.strand == "-":
+        query_span = len(query) - path.query_end, len(query) - path.query_start
+    joined_cigar = as_cigar(path.signs.replace("N", ""))
+    if not exons:
+        query_span = (0, 0)
+        joined_cigar = ""
+
+    joined = Sequence("".join(_letters_at(target, *exon) for exon in exons), "exons")
+    aligned = Alignment(query, joined, 0, query_span, (0, len(joined)), joined_cigar, scheme, "fit", path.strand)
+    aligned = replace(aligned, score=aligned.rescore())
+    return SplicedAlignment(
+        query, target, path.score, path.strand, path.gene_strand, exons, as_cigar(path.signs), aligned
     )
-    spliced = Sequence("".join(target.letters[start:stop] for start, stop in exons), "exons")
-    span = (0, 0) if not exons else (first, j) if strands[0] == "+" else (len(query) - j, len(query) - first)
-    aligned = Alignment(query, spliced, 0, span, (0, len(spliced)), joined * bool(exons), scheme, "fit", strands[0])
-    return SplicedAlignment(query, target, score, *strands, exons, cigar, replace(aligned, score=aligned.rescore()))
+
+
+def _letters_at(genome: Sequence, start: int, stop: int, strand: str = "+") -> str:
+    """The letters of a span, which on a circle may even start past the origin."""
+    return span_letters(genome, within_circle((start, stop), len(genome)), strand)
+
+
+def _cut_at_origin(found: SplicedAlignment) -> list[SplicedAlignment]:
+    """The parts before and after the origin, for SAM. Each is scored by its exons alone."""
+    scheme = found.alignment.scheme
+    assert isinstance(scheme, Scheme)
+    signs = np.frombuffer(_expanded(found.cigar).encode(), np.uint8)
+    query = Side(found.query_span, len(found.query), is_backward=found.strand == "-")
+    target = Side(found.target_span, len(found.target))
+
+    pieces = []
+    for cut in cut_at_origins(signs, query, target):
+        start = cut.query_span[0] if found.strand == "+" else len(found.query) - cut.query_span[1]
+        path = _Path(0, found.strand, found.gene_strand, start, cut.target_span[0], _expanded(cut.cigar))
+        piece = _result(found.query, found.target, scheme, path)
+        pieces.append(replace(piece, score=piece.alignment.score))
+    return pieces
+
+
+def _expanded(cigar: str) -> str:
+    return "".join(sign * int(length) for length, sign in re.findall(r"(\d+)(\D)", cigar))
 
 # %% ../../nbs/genes/05_spliced.ipynb #5e006cbc
+_LONGEST_PAST_ORIGIN = 100_000  # more than any gene of an organelle or a virus
+
+
+@dataclass(frozen=True)
+class _Splicer:
+    """The options of one spliced alignment."""
+
+    setup: Setup
+    costs: WholeCosts
+    is_local: bool
+    threads: int | None
+
+    def _table(self, query: Codes, genome: Codes, gene_strand: str) -> Replay:
+        costs = self.costs
+        intron, noncanonical = costs.prices
+        scores = np.ascontiguousarray(np.pad(costs.scores[query].T, ((0, 0), (1, 0))))
+        sites = splice_sites(genome, gene_strand, noncanonical)
+        rules = SpliceRules(genome, scores, costs.deletion + costs.insertion, intron, sites, self.is_local)
+        return Replay(partial(fill_spliced, rules), splice_state(len(query) + 1), len(genome) + 1)
+
+    def best_path(self, query: Codes, genome: Codes, body: tuple[int, int], is_sense: bool) -> _Path:
+        """The best path for the span `body` of the transcript."""
+        start, end = body
+        letters = {strand: on_strand(query[start:end], strand) for strand in self.setup.strands}
+        cases = sorted(
+            product(letters, "+-"), key=lambda case: (case[0] == case[1]) != is_sense
+        )  # the first wins a tie
+        with Pool(self.threads) as pool:
+            tasks = [partial(self._table, letters[strand], genome, gene_strand) for strand, gene_strand in cases]
+            tables = pool.gathered(tasks, "aligning")
+        (strand, gene_strand), table = max(zip(cases, tables, strict=True), key=lambda pair: pair[1].end[0])
+
+        score = finite_number("the score", unscaled(table.end[0] if end > start else 0, self.costs.scale))
+        in_genome, in_body, steps = spliced_path(table)
+        signs = _signs(steps, letters[strand][in_body:], genome[in_genome:])
+        skipped = start if strand == "+" else len(query) - end
+        return _Path(score, strand, gene_strand, skipped + in_body, in_genome, signs)
+
+    def extended(self, path: _Path, query: Codes, genome: Codes) -> _Path:
+        """The path with the identical bases that follow it and precede it: a tail's first A's may be in the gene."""
+        if not path.signs:
+            return path
+        query = on_strand(query, path.strand)
+        before = _shared_start(query[: path.query_start][::-1], genome[: path.target_start][::-1])
+        after = _shared_start(query[path.query_end :], genome[path.target_end :])
+        gained = int(self.costs.scores.diagonal()[np.append(before, after)].sum())
+        return path._replace(
+            score=unscaled(round(path.score * self.costs.scale) + gained, self.costs.scale),
+            query_start=path.query_start - len(before),
+            target_start=path.target_start - len(before),
+            signs="=" * len(before) + path.signs + "=" * len(after),
+        )
+
+
+def _shared_start(query: Codes, genome: Codes) -> Codes:
+    length = min(len(query), len(genome))
+    differs = (query[:length] != genome[:length]) | is_unknown(query[:length], DNA)
+    return query[: np.append(differs, True).argmax()]
+
+# %% ../../nbs/genes/05_spliced.ipynb #f83fc6fb
+_SURE_TAIL = 15  # a shorter run may be the gene's own
+
+
+def _without_tail(splicer: _Splicer, query: Sequence, target: Sequence, genome: Codes) -> SplicedAlignment:
+    codes = DNA.encode(query.letters)
+    tail = find_tail(codes)
+    whole = 0, len(codes)
+    is_short = max(tail.lengths, default=0) < _SURE_TAIL
+    is_sense = tail.strand == "+" or is_short
+
+    @cache
+    def aligned(body: tuple[int, int]) -> SplicedAlignment:
+        path = splicer.best_path(codes, genome, body, is_sense)
+        if body != whole:
+            path = splicer.extended(path, codes, genome)
+        return _result(query, target, splicer.setup.scheme, path)
+
+    first, *longer_bodies = [*tail.bodies(len(codes)), whole]
+    best = aligned(first)
+    for body in longer_bodies:
+        if best.exons and not could_gain(codes, best.query_span, tail):
+            break
+        if evidence(aligned(body).alignment, tail) >= evidence(best.alignment, tail) + CLEAR_EVIDENCE:
+            best = aligned(body)
+
+    if splicer.is_local or best.query_span == whole or not tail.lengths:
+        return best
+    if is_short and len(aligned(whole).exons) <= len(best.exons):
+        return aligned(whole)  # as mode fit asks, since no exon comes of it
+    return best
+
+
+def _align(splicer: _Splicer, query: Sequence, target: Sequence, genome: Codes) -> SplicedAlignment:
+    if target.circular:
+        unrolled = np.concatenate([genome, genome[:-1][:_LONGEST_PAST_ORIGIN]])
+        unrolled.flags.writeable = False
+        found = _without_tail(splicer, query, target, unrolled)
+        start, end = found.target_span
+        if end - start <= len(target):
+            return found
+    return _without_tail(splicer, query, target, genome)
+
+# %% ../../nbs/genes/05_spliced.ipynb #791f1457
+def _rival_score(splicer: _Splicer, found: SplicedAlignment) -> float:
+    genome = DNA.encode(found.target.letters).copy()
+    for start, end in found.exons:
+        genome[np.arange(start, end) % len(genome)] = DNA.letters.index("N")
+    genome.flags.writeable = False
+    query = found.query[slice(*found.query_span)]
+
+    path, strand = splicer.setup.best_path(DNA.encode(query.letters), genome, splicer.threads)
+    blanked = replace(found.target, letters=DNA._decode(genome))
+    best_exon = splicer.setup.alignment(query, blanked, path, strand)
+    if log10_chance_matches(best_exon, len(genome)) > SIGNIFICANT_LOG10_EVALUE:
+        return -math.inf
+    return _align(splicer, query, blanked, genome).score
+
+# %% ../../nbs/genes/05_spliced.ipynb #b12e8bb5
 def align_spliced(
     transcript: SequenceLike,
     genome: SequenceLike,
@@ -142,29 +330,42 @@ def align_spliced(
 ) -> SplicedAlignment:
     """The best alignment of an mRNA or EST with a stretch of genome, with introns of 20 bases or more.
 
-    `mode` is "local", which leaves out a poly-A tail, or "fit" for the whole transcript. An intron costs `intron`, and
-    `noncanonical` more for each end that is not GT or AG. `gap` must be linear or affine.
+    A poly(A) tail, or a poly(T) head, is left out wherever the gene does not have it.
+
+    Args:
+        transcript: The mRNA or EST, read from either end.
+        genome: The region that holds its gene. A circular record is read on past its origin.
+        mode: "local", or "fit" for the whole transcript but its tail.
+        matrix: As in `align`.
+        gap: As in `align`, but linear or affine.
+        intron: The cost of an intron of any length.
+        noncanonical: The further cost of each end that is not GT or AG. GC-AG and AT-AC pay half of it, once.
+        strand: The strands of the transcript to try: "plus", "minus" or "both".
+        threads: Default: every core.
+
+    Returns:
+        A `SplicedAlignment`, with no exons if nothing aligns.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid.
     """
-    query, target = as_sequence(transcript), as_sequence(genome)
-    setup, local = request("local", matrix, gap, DNA, strand).setup(None), is_local(mode)
-    ours = DNA.encode(query.letters, owner(query, "the transcript"))
-    theirs = DNA.encode(target.letters, owner(target, "the genome"))
-    require_scored(setup.scheme, np.append(ours, theirs))
+    query = as_sequence(transcript)
+    target = as_sequence(genome)
+    setup = request("local", matrix, gap, DNA, strand).setup(None)
+    local = is_local(mode)
+    query_codes = DNA.encode(query.letters, owner(query, "the transcript"))
+    target_codes = DNA.encode(target.letters, owner(target, "the genome"))
+    require_scored(setup.scheme, np.append(query_codes, target_codes))
     require_memory(
-        80 * len(theirs), f"a genome of {len(theirs):,} bases", "find the region with search, and cut it out"
+        88 * len(target), f"a genome of {len(target):,} bases", "find the region with search, and cut it out"
     )
+
     prices = {"intron": intron, "noncanonical": noncanonical}
-    costs = whole_costs(setup.scheme, "spliced alignment", prices, len(ours) + len(theirs))
+    costs = whole_costs(setup.scheme, "spliced alignment", prices, len(query) + len(target))
+    splicer = _Splicer(setup, costs, local, threads)
+    found = _align(splicer, query, target, target_codes)
 
-    def filled(sign: str, gene_strand: str) -> Replay:
-        scores = np.ascontiguousarray(np.pad(costs.scores[on_strand(ours, sign)].T, ((0, 0), (1, 0))))
-        ends = end_costs(theirs, gene_strand, costs.prices[1])
-        rules = SpliceRules(theirs, scores, costs.deletion + costs.insertion, costs.prices[0], ends, local)
-        return Replay(partial(fill_spliced, rules), splice_state(len(ours) + 1), len(theirs) + 1)
-
-    cases = sorted(product(setup.strands, "+-"), key=lambda case: case[0] != case[1])  # on a tie, take it to be sense
-    with Pool(threads) as pool:
-        tables = pool.gathered([partial(filled, *case) for case in cases], "aligning")
-    case, table = max(zip(cases, tables, strict=True), key=lambda pair: pair[1].end[0])
-    score = finite_number("the score", unscaled(table.end[0] if len(ours) else 0, costs.scale))
-    return _result(query, target, setup.scheme, score, case, table)
+    start, end = found.query_span
+    if not local and found.exons and end - start < len(query):
+        warnings.warn("a poly(A) tail is left out, though the mode is fit", stacklevel=2)
+    return replace(found, _rival=partial(_rival_score, splicer))

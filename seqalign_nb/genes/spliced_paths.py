@@ -10,26 +10,47 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, Codes
+from seqalign_nb.core.alphabets import DNA, Codes, reverse_complement
 from seqalign_nb.genes.replay import NEVER, Replay
-from seqalign_nb.runtime.kernels import kernel
+from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array
 
 SHORTEST_INTRON = 20
 
 # %% ../../nbs/genes/04_spliced_paths.ipynb #260ede7a
-def end_costs(genome: Codes, gene_strand: str, extra: int) -> Array:
-    """`[0, i]` for an intron whose first base is i, and `[1, i]` for one whose last is i - 1."""
+class SpliceSites(NamedTuple):
+    """Indexed by `[0, i]` for an intron whose first base is i, and by `[1, i]` for one whose last is i - 1."""
+
+    costs: Array
+    is_minor: Array  # whether this can be that end of an AT-AC intron
+    minor_cost: int  # for both of its ends together
+
+
+_FIRST, _LAST = 0, 1  # an intron's ends, along the forward strand
+
+
+def _sites(genome: Codes, side: int, word: str) -> Array:
+    first, second = DNA.encode(word)
+    starts = np.flatnonzero((genome[:-1] == first) & (genome[1:] == second))
+    return starts if side == _FIRST else starts + 2
+
+
+def splice_sites(genome: Codes, gene_strand: str, extra: int) -> SpliceSites:
+    """The ends that an intron may have, if the gene is on that strand and an unusual end costs `extra`."""
+
+    def sites(word: str, is_donor: bool) -> tuple[int, Array]:
+        side = _FIRST if is_donor == (gene_strand == "+") else _LAST
+        return side, _sites(genome, side, word if gene_strand == "+" else reverse_complement(word))
+
     costs = np.full((2, len(genome) + 1), extra)
-    signals = (
-        [(0, "GT", 0), (0, "GC", extra // 2), (1, "AG", 0)]
-        if gene_strand == "+"
-        else [(1, "AC", 0), (1, "GC", extra // 2), (0, "CT", 0)]
-    )
-    for side, word, cost in signals:
-        first, second = DNA.encode(word)
-        costs[side, np.flatnonzero((genome[:-1] == first) & (genome[1:] == second)) + 2 * side] = cost
-    return costs
+    costs[sites("GT", is_donor=True)] = 0
+    costs[sites("GC", is_donor=True)] = extra // 2
+    costs[sites("AG", is_donor=False)] = 0
+
+    is_minor = np.zeros(costs.shape, bool)
+    is_minor[sites("AT", is_donor=True)] = True
+    is_minor[sites("AC", is_donor=False)] = True
+    return SpliceSites(costs, is_minor, extra // 2)
 
 
 class SpliceRules(NamedTuple):
@@ -37,55 +58,104 @@ class SpliceRules(NamedTuple):
     scores: Array  # [base of the genome, column]
     gaps: tuple[int, int, int, int]  # opening and extending, for bases of the genome and then of the transcript
     intron: int
-    ends: Array
+    sites: SpliceSites
     local: bool
 
 # %% ../../nbs/genes/04_spliced_paths.ipynb #00a75623
 _RING = SHORTEST_INTRON + 1
-_PAIR, _DOWN, _ACROSS, _INTRON = 1, 2, 3, 4  # the low three bits of a cell; 0 is a start
-_GOES_ON = {_PAIR: 0, _DOWN: 8, _ACROSS: 16, _INTRON: 32}
+_START, _PAIR, _DOWN, _ACROSS, _INTRON, _MINOR_INTRON = range(6)  # the low three bits of a cell's choices
+_DOWN_GOES_ON, _ACROSS_GOES_ON, _INTRON_GOES_ON, _MINOR_BEGINS = 8, 16, 32, 64  # its other bits
 
 
 def splice_state(columns: int) -> Array:
-    return np.full((_RING + 2, columns), NEVER)
+    return np.full((_RING + 3, columns), NEVER)
+
+
+@step
+def _ranked(score: int, kind: int) -> int:
+    """A score with its kind of step in the low three bits, so that `max` picks both, and the earlier kind on a tie."""
+    return 8 * score + (7 - kind)
 
 
 @kernel
 def fill_spliced(rules: SpliceRules, state: Array, first: int, choices: Array) -> tuple[int, int, int]:
     """Some rows of the table, for `Replay`."""
-    end, last, down, inside = (NEVER, 0, 0), state.shape[1] - 1, state[_RING], state[_RING + 1]
-    floor, (opening, extending, across_opening, across_extending) = 7 if rules.local else 8 * NEVER, rules.gaps
+    end = (NEVER, 0, 0)
+    last = state.shape[1] - 1
+    down = state[_RING]
+    in_intron = state[_RING + 1]
+    in_minor = state[_RING + 2]
+    floor = _ranked(0 if rules.local else NEVER, _START)
+    down_open, down_extend, across_open, across_extend = rules.gaps
+    minor_cost = rules.intron + rules.sites.minor_cost
+
     for i in range(first, first + len(choices)):
-        row, above, far, marks = (
-            state[i % _RING],
-            state[(i + _RING - 1) % _RING],
-            state[(i + 1) % _RING],
-            choices[i - first],
-        )
+        row = state[i % _RING]
+        above = state[(i + _RING - 1) % _RING]
+        before_intron = state[(i + 1) % _RING]
+        marks = choices[i - first]
         scores = rules.scores[rules.genome[i - 1] if i else 0]
-        entering, leaving = rules.intron + rules.ends[0, max(i - SHORTEST_INTRON, 0)], rules.ends[1, i]
-        corner, left, across, inside[last], far[last] = above[0], 0, NEVER, NEVER, NEVER  # no intron ends the path
+
+        intron_start = max(i - SHORTEST_INTRON, 0)
+        entering = rules.intron + rules.sites.costs[_FIRST, intron_start]
+        leaving = rules.sites.costs[_LAST, i]
+        minor_may_begin = rules.sites.is_minor[_FIRST, intron_start]
+        minor_may_end = rules.sites.is_minor[_LAST, i]
+        before_intron[last] = NEVER  # no intron ends the path
+
+        corner = above[0]
+        left = 0
+        across = NEVER
         row[0] = marks[0] = 0
         for j in range(np.uint64(1), np.uint64(last + 1)):
-            opened, begun, entered = above[j] - opening, left - across_opening, far[j] - entering
-            flags = 8 * (down[j] > opened) + 16 * (across > begun) + 32 * (inside[j] > entered)
-            down[j], inside[j] = max(down[j], opened) - extending, max(inside[j], entered)
-            across = max(across, begun) - across_extending
-            best = max(8 * (corner + scores[j]) + 6, 8 * down[j] + 5, 8 * (inside[j] - leaving) + 3, floor)
-            best = max(best, 8 * across + 4)  # the low three bits name the step, and settle ties
-            corner, left = above[j], best >> 3
-            row[j], marks[j] = left, 7 - (best & 7) + flags
+            new_down = above[j] - down_open
+            new_across = left - across_open
+            new_intron = before_intron[j] - entering
+            flags = _DOWN_GOES_ON if down[j] > new_down else 0
+            flags |= _ACROSS_GOES_ON if across > new_across else 0
+            flags |= _INTRON_GOES_ON if in_intron[j] > new_intron else 0
+            down[j] = max(down[j], new_down) - down_extend
+            across = max(across, new_across) - across_extend
+            in_intron[j] = max(in_intron[j], new_intron)
+
+            best = max(_ranked(corner + scores[j], _PAIR), _ranked(down[j], _DOWN), floor)
+            best = max(best, _ranked(in_intron[j] - leaving, _INTRON))
+            if minor_may_begin and before_intron[j] - minor_cost >= in_minor[j]:
+                in_minor[j] = before_intron[j] - minor_cost
+                flags |= _MINOR_BEGINS
+            if minor_may_end:
+                best = max(best, _ranked(in_minor[j], _MINOR_INTRON))
+            best = max(best, _ranked(across, _ACROSS))  # last, since only this waits for the cell before
+
+            corner = above[j]
+            left = best >> 3
+            row[j] = left
+            marks[j] = 7 - (best & 7) + flags
             if left > end[0] and (rules.local or j == last):
                 end = left, i, np.int64(j)  # type: ignore[assignment]
     return end
 
+# %% ../../nbs/genes/04_spliced_paths.ipynb #88981b0f
+_GOES_ON = {_PAIR: 0, _DOWN: _DOWN_GOES_ON, _ACROSS: _ACROSS_GOES_ON, _INTRON: _INTRON_GOES_ON}
+_SIGNS = {_PAIR: "M", _DOWN: "D", _ACROSS: "I", _INTRON: "N", _MINOR_INTRON: "N"}
+
 
 def spliced_path(table: Replay) -> tuple[int, int, str]:
     """Where the path starts in the genome and in the transcript, and its steps: M, D, I, and N for each intron base."""
-    (_, i, j), steps, held = table.end, [], 0
-    while kind := held or table[i, j] & 7:
-        held = kind * bool(table[i, j] & _GOES_ON[kind])
-        size = SHORTEST_INTRON if kind == _INTRON and not held else 1
-        i, j = i - size * (kind != _ACROSS), j - (kind in (_PAIR, _ACROSS))
-        steps.append(" MDIN"[kind] * size)
+    _, i, j = table.end
+    steps = []
+    kind = table[i, j] & 7
+    while kind != _START:
+        choices = table[i, j]
+        goes_on = not choices & _MINOR_BEGINS if kind == _MINOR_INTRON else bool(choices & _GOES_ON[kind])
+        sign = _SIGNS[kind]
+        size = SHORTEST_INTRON if sign == "N" and not goes_on else 1
+        steps.append(sign * size)
+
+        if sign != "I":
+            i -= size
+        if sign in "MI":
+            j -= 1
+        if not goes_on:
+            kind = table[i, j] & 7
     return i, j, "".join(steps[::-1])

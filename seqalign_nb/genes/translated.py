@@ -7,18 +7,20 @@ __all__ = ['Frameshift', 'TranslatedAlignment', 'align_translated']
 
 # %% ../../nbs/genes/03_translated.ipynb #85ff8980
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, census, guess_alphabet, reverse_complement
+from seqalign_nb.core.alignments import span_letters
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Codes, census, guess_alphabet, reverse_complement
 from seqalign_nb.core.display import printable
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
-from seqalign_nb.genes.costs import is_local, whole_costs
+from seqalign_nb.genes.costs import WholeCosts, is_local, whole_costs
 from seqalign_nb.genes.replay import NEVER, Replay
+from seqalign_nb.pairwise.circles import within_circle
 from seqalign_nb.pairwise.options import on_strand, request, strands_for
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.kernels import kernel
@@ -68,6 +70,15 @@ def _fill(rules: _Rules, state: Array, first: int, choices: Array) -> tuple[int,
     return end
 
 
+def _filled(bases: Codes, residues: Codes, costs: WholeCosts, table: int, local: bool) -> tuple[_Rules, Replay]:
+    frameshift, stop = costs.prices
+    scores = np.ascontiguousarray(np.pad(costs.scores[:, residues], ((0, 0), (1, 0))))
+    scores[_STOP, 1:] = np.where(residues == _STOP, scores[_STOP, 1:], -stop)
+    aminos = np.append(np.zeros(3, np.uint8), codon_table(table)[bases[:-2], bases[1:-1], bases[2:]])
+    rules = _Rules(aminos, scores, costs.insertion + costs.deletion, frameshift, stop, local)
+    return rules, Replay(partial(_fill, rules), np.full((8, len(residues) + 1), NEVER), len(bases) + 1)
+
+
 def _path(table: Replay) -> tuple[int, int, list[tuple[int, int]]]:
     """Where the path starts, and its steps."""
     (_, i, j), steps, held = table.end, [], 0
@@ -90,7 +101,8 @@ class Frameshift(NamedTuple):
 class TranslatedAlignment:
     """DNA (`query`) aligned with a protein (`target`). Spans and `stops` are on the forward strand.
 
-    `rows` are the bases, their translation and the protein, with three characters for each column.
+    `rows` are the bases, their translation and the protein, with three characters for each column. A span that
+    crosses the origin of a circular record ends past the record's length.
     """
 
     query: Sequence
@@ -106,9 +118,10 @@ class TranslatedAlignment:
 
     @property
     def identity(self) -> float:
-        """The share of columns in which the codon codes for the residue."""
-        pairs = list(zip(self.rows[1][1::3], self.rows[2][1::3].upper(), strict=True))
-        return sum(a == b != "-" for a, b in pairs) / max(len(pairs), 1)
+        """The share of columns in which the codon codes for the residue. Those with an unknown X are left out."""
+        columns = zip(self.rows[1][1::3], self.rows[2][1::3].upper(), strict=True)
+        known = [column for column in columns if "X" not in column]
+        return sum(coded == residue != "-" for coded, residue in known) / max(len(known), 1)
 
     def __str__(self) -> str:
         (a, b), (c, d), names = self.query_span, self.target_span, (self.query.id or "DNA", self.target.id or "protein")
@@ -124,7 +137,8 @@ class TranslatedAlignment:
         for start in range(0, len(self.rows[0]), 75):
             bases, aminos, residues = (row[start : start + 75] for row in self.rows)
             marks = "".join("|" if x == y not in " -" else " " for x, y in zip(aminos, residues.upper(), strict=True))
-            lines += ["", f"{base:>9} {bases}", f"{'':9} {aminos}", f"{'':9} {marks}", f"{residue:>9} {residues}"]
+            shown = (base - 1) % len(self.query) + 1 if self.query.circular else base
+            lines += ["", f"{shown:>9} {bases}", f"{'':9} {aminos}", f"{'':9} {marks}", f"{residue:>9} {residues}"]
             base, residue = base + step * sum(map(str.isalpha, bases)), residue + sum(x not in " -" for x in residues)
         return "\n".join(printable(line).rstrip() for line in lines)
 
@@ -137,27 +151,61 @@ class TranslatedAlignment:
         return found | {"frameshifts": [each._asdict() for each in self.frameshifts]}
 
 # %% ../../nbs/genes/03_translated.ipynb #adc19c65
-def _described(dna: Sequence, protein: Sequence, strand: str, rules: _Rules, table: Replay) -> dict[str, Any]:
-    (i, j, steps), letters = _path(table), dna.letters if strand == "+" else reverse_complement(dna.letters)
-    columns, shifts, stops, first = [], [], [], (i, j)
+def _described(
+    dna: Sequence, protein: Sequence, strand: str, rules: _Rules, table: Replay, score: float, settings: str
+) -> TranslatedAlignment:
+    first_base, first_residue, steps = _path(table)
+    letters = dna.letters if strand == "+" else reverse_complement(dna.letters)
+    base_row, amino_row, residue_row = [], [], []
+    frameshifts, stops = [], []
+
+    i, j = first_base, first_residue
     for bases, residues in steps:
         position = i if strand == "+" else len(dna) - i - bases
-        amino = PROTEIN.letters[rules.aminos[i + 3]] if bases == 3 else "!" if bases else "-"
-        columns.append(
-            (letters[i : i + bases].ljust(3, "-"), f" {amino} ", f" {protein.letters[j : j + residues] or '-'} ")
-        )
-        shifts += [Frameshift(position, j, bases - 3 * residues)] * (amino == "!")
-        stops += [position] * (amino == "*" != protein.letters[j : j + residues])
-        i, j = i + bases, j + residues
-    return {
-        "query_span": (first[0], i) if strand == "+" else (len(dna) - i, len(dna) - first[0]),
-        "target_span": (first[1], j),
-        "rows": tuple("".join(column[k] for column in columns) for k in range(3)),
-        "frameshifts": tuple(shifts),
-        "stops": tuple(stops),
-    }
+        residue = protein.letters[j : j + residues]
+        if bases == 3:
+            amino = PROTEIN.letters[rules.aminos[i + 3]]
+        elif bases:
+            amino = "!"
+            frameshifts.append(Frameshift(position, j, bases - 3 * residues))
+        else:
+            amino = "-"
+        if amino == "*" != residue:
+            stops.append(position)
+
+        base_row.append(letters[i : i + bases].ljust(3, "-"))
+        amino_row.append(f" {amino} ")
+        residue_row.append(f" {residue or '-'} ")
+        i += bases
+        j += residues
+
+    dna_span = (first_base, i) if strand == "+" else (len(dna) - i, len(dna) - first_base)
+    rows = "".join(base_row), "".join(amino_row), "".join(residue_row)
+    return TranslatedAlignment(
+        dna, protein, score, strand, dna_span, (first_residue, j), rows, tuple(frameshifts), tuple(stops), settings
+    )
 
 # %% ../../nbs/genes/03_translated.ipynb #9ff2866a
+_BASES_PAST_ORIGIN = 12  # for each residue: its codon, and three times as much for gaps
+
+
+def _unrolled(dna: Sequence, residues: int) -> Sequence:
+    if not dna.circular or not len(dna):
+        return dna
+    reach = min(len(dna) - 1, _BASES_PAST_ORIGIN * residues)
+    return Sequence(span_letters(dna, (0, len(dna) + reach)), dna.id)
+
+
+def _on_circle(found: TranslatedAlignment, dna: Sequence) -> TranslatedAlignment:
+    return replace(
+        found,
+        query=dna,
+        query_span=within_circle(found.query_span, len(dna)),
+        frameshifts=tuple(each._replace(position=each.position % len(dna)) for each in found.frameshifts),
+        stops=tuple(position % len(dna) for position in found.stops),
+    )
+
+# %% ../../nbs/genes/03_translated.ipynb #ca9f4bf8
 def align_translated(
     dna: SequenceLike,
     protein: SequenceLike,
@@ -173,36 +221,52 @@ def align_translated(
 ) -> TranslatedAlignment:
     """The best alignment of DNA, read in the genetic code `table`, with a protein.
 
-    `mode` is "local", or "fit" for the whole protein. `gap` counts codons, and must be linear or affine. `frameshift`
-    and `stop` are costs; a stop opposite a `*` is neither charged nor listed. Introns are not allowed for.
+    Args:
+        dna: A gene, a pseudogene or a read. A circular record is read on past its origin. Introns are not allowed for.
+        protein: Its final `*`, if it has one, is aligned only with a stop codon.
+        mode: "local", or "fit" for the whole protein.
+        matrix: As in `align`.
+        gap: As in `align`, but linear or affine. It counts codons.
+        frameshift: The cost of gaining or losing one or two bases.
+        stop: The cost of a stop codon. One opposite a `*` is neither charged nor listed.
+        table: The NCBI's number of the genetic code.
+        strand: "plus", "minus" or "both".
+        threads: Default: every core.
+
+    Returns:
+        A `TranslatedAlignment`.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid, or the protein was given first.
     """
-    ours, theirs = as_sequence(dna), as_sequence(protein)
-    scheme, local = request("local", matrix, gap, PROTEIN).setup(None).scheme, is_local(mode)
-    looks = [guess_alphabet(census(each.letters)) if len(each) >= 30 else None for each in (ours, theirs)]
+    query = as_sequence(dna)
+    target = as_sequence(protein)
+    scheme = request("local", matrix, gap, PROTEIN).setup(None).scheme
+    local = is_local(mode)
+    looks = [guess_alphabet(census(each.letters)) if len(each) >= 30 else None for each in (query, target)]
     if looks[0] is PROTEIN:
         raise SeqalignError("the first sequence looks like protein; give the DNA first, and the protein second")
     if looks[1] is DNA:
         warnings.warn("the second sequence looks like DNA, but is aligned as protein", stacklevel=2)
-    bases = DNA.encode(ours.letters, owner(ours, "the DNA"))
-    residues = PROTEIN.encode(theirs.letters, owner(theirs, "the protein"))
+
+    line = _unrolled(query, len(target))
+    bases = DNA.encode(line.letters, owner(query, "the DNA"))
+    residues = PROTEIN.encode(target.letters, owner(target, "the protein"))
     require_scored(scheme, residues)
-    costs = whole_costs(
-        scheme, "translated alignment", {"frameshift": frameshift, "stop": stop}, len(ours) + len(theirs)
-    )
-    (shift, halt), scores = costs.prices, np.ascontiguousarray(np.pad(costs.scores[:, residues], ((0, 0), (1, 0))))
-    scores[_STOP, 1:] = np.where(residues == _STOP, scores[_STOP, 1:], -halt)
-
-    def filled(sign: str) -> tuple[str, _Rules, Replay]:
-        codes = on_strand(bases, sign)
-        aminos = np.append(np.zeros(3, np.uint8), codon_table(table)[codes[:-2], codes[1:-1], codes[2:]])
-        rules = _Rules(aminos, scores, costs.insertion + costs.deletion, shift, halt, local)
-        return sign, rules, Replay(partial(_fill, rules), np.full((8, len(residues) + 1), NEVER), len(bases) + 1)
-
-    with Pool(threads) as pool:
-        tries = pool.gathered([partial(filled, sign) for sign in strands_for(strand, DNA)], "aligning")
-    sign, rules, best = max(tries, key=lambda each: each[2].end[0])
-    score = finite_number("the score", unscaled(best.end[0] if len(residues) else 0, costs.scale))
+    prices = {"frameshift": frameshift, "stop": stop}
+    costs = whole_costs(scheme, "translated alignment", prices, len(line) + len(target))
     settings = f"{scheme.matrix}, gaps {scheme.gap}, frameshift {frameshift:g}, stop {stop:g}, code {table}"
-    return TranslatedAlignment(
-        ours, theirs, score, sign, **_described(ours, theirs, sign, rules, best), scheme=settings
-    )
+
+    def aligned(residues: Codes) -> TranslatedAlignment:
+        with Pool(threads) as pool:
+            strands = strands_for(strand, DNA)
+            tasks = [partial(_filled, on_strand(bases, sign), residues, costs, table, local) for sign in strands]
+            tries = pool.gathered(tasks, "aligning")
+        sign, (rules, best) = max(zip(strands, tries, strict=True), key=lambda each: each[1][1].end[0])
+        score = finite_number("the score", unscaled(best.end[0] if len(residues) else 0, costs.scale))
+        return _described(line, target, sign, rules, best, score, settings)
+
+    found = aligned(residues)
+    if not local and target.letters.endswith("*") and not found.rows[1].endswith(" * "):
+        found = aligned(residues[:-1])  # the DNA has no stop codon there, and a final stop is no residue
+    return found if line is query else _on_circle(found, query)

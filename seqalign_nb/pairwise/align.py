@@ -8,6 +8,7 @@ __all__ = ['align', 'score', 'OptimalAlignments', 'optimal_alignments', 'local_a
 # %% ../../nbs/pairwise/24_align.ipynb #d2ddc50c
 import heapq
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice, repeat, takewhile
@@ -15,31 +16,50 @@ from typing import Any, SupportsIndex, overload
 
 import numpy as np
 
-from seqalign_nb.core.alignments import Alignment
+from seqalign_nb.core.alignments import Alignment, cigar_runs
 from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence
 from seqalign_nb.pairwise.auto import auto
+from seqalign_nb.pairwise.circles import Circles, best_path_round, best_score_round, warn_if_rotated, within_circle
 from seqalign_nb.pairwise.extension import Seed, extend_seed
+from seqalign_nb.pairwise.missing_data import may_be_untidy, tidied
 from seqalign_nb.pairwise.modes import Mode
 from seqalign_nb.pairwise.optima import OptimalPaths
 from seqalign_nb.pairwise.options import Request, Setup, request
 from seqalign_nb.pairwise.problems import Aligner, Path
+from seqalign_nb.pairwise.rivals import unrolled
 from seqalign_nb.pairwise.waterman_eggert import disjoint_paths
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.scoring.matrices import finite_number
 
 # %% ../../nbs/pairwise/24_align.ipynb #488ba184
 def _prepare(
-    options: Request, query: SequenceLike, target: SequenceLike, threads: int | None = None
-) -> tuple[Setup, tuple[Sequence, Sequence], tuple[Codes, Codes]]:
-    """The setup for a pair, and the pair as sequences and as codes."""
+    options: Request, query: Sequence, target: Sequence, threads: int | None = None
+) -> tuple[Setup, Codes, Codes]:
+    """The setup for a pair, and the codes to align."""
     if threads is not None:
         whole_number("threads", threads, least=1)
-    pair = as_sequence(query), as_sequence(target)
-    setup = options.setup_for(pair[0].letters, pair[1].letters)
-    return setup, pair, setup.encode(pair[0].letters, pair[1].letters, (pair[0].id, pair[1].id))
+    setup = options.setup_for(query.letters, target.letters)
+    query_codes, target_codes = setup.encode(query.letters, target.letters, (query.id, target.id))
+    if may_be_untidy(query.letters + target.letters, setup.scheme.alphabet):
+        return tidied(setup, query_codes, target_codes)
+    return setup, query_codes, target_codes
 
 # %% ../../nbs/pairwise/24_align.ipynb #eef123f6
+def warn_if_confined(path: Path, band: tuple[int, int]) -> None:
+    lowest, highest = band
+    diagonal = path.target_span[0] - path.query_span[0]
+    for length, sign in cigar_runs(path.cigar):
+        if sign in "ID":
+            diagonal += length if sign == "D" else -length
+            is_at_the_end = diagonal == path.target_span[1] - path.query_span[1]
+            if diagonal in (lowest, highest) and not is_at_the_end:
+                warnings.warn(
+                    "the path touches the edge of the band, so a wider band may find a better one", stacklevel=1
+                )
+                return
+
+# %% ../../nbs/pairwise/24_align.ipynb #d9bbf50c
 def align(
     query: SequenceLike,
     target: SequenceLike,
@@ -54,24 +74,44 @@ def align(
     diagonal: int = 0,
     threads: int | None = None,
 ) -> Alignment:
-    """The best alignment of two sequences, each a str, bytes, `Sequence`, or Biopython Seq or SeqRecord.
+    """The best alignment of two sequences. Among equal alignments, gaps go left.
 
-    mode: "global", "local", "semiglobal", "fit", a `Mode`, or free ends as in "query-start,target-end".
-    matrix: a name, a file, a `Matrix` or a `MatchMismatch`. Default: BLOSUM62 for protein, else 2 and -3.
-    gap: a gap model, or its text or numbers. Default: `Affine(11, 1)` for protein, else `Affine(5, 2)`.
-    alphabet: "dna", "protein", "text" or "cased-text". Default: the matrix's, or a guess from the letters.
-    strand: "plus", "minus" or "both". On the minus strand, the query's reverse complement is aligned.
-    method: an aligner or its name. The built-in ones all give the same result.
-    band, diagonal: keep the path within `band` of `diagonal`, which is target position less query position.
-        This can miss the best alignment.
-    threads: for long sequences. Default: every core.
+    Unless the mode is global, a match may cross the origin of a circular record; its span then ends past the
+    record's length. A final `*` that only one of two proteins has is left out.
 
-    Among equal alignments, gaps go left. Raises `SeqalignError` for bad input, and its subclass
-    `LimitError` for a job past `limits`.
+    Args:
+        query: A str, bytes, `Sequence`, or Biopython Seq or SeqRecord.
+        target: The same.
+        mode: "global", "local", "semiglobal", "fit", a `Mode`, or free ends as in "query-start,target-end".
+        matrix: A name, a file, a `Matrix` or a `MatchMismatch`. Default: BLOSUM62 for protein, else 2 and -3.
+        gap: A gap model, or its text or numbers. Default: `Affine(11, 1)` for protein, else `Affine(5, 2)`.
+        alphabet: "dna", "protein", "text" or "cased-text". Default: the matrix's, or a guess from the letters.
+        strand: "plus", "minus" or "both". On the minus strand, the query's reverse complement is aligned.
+        method: An aligner or its name. The built-in ones all give the same result.
+        band: Keep the path within this many diagonals of `diagonal`. This can miss the best alignment.
+        diagonal: The band's centre, as target position less query position.
+        threads: For long sequences. Default: every core.
+
+    Returns:
+        The `Alignment`, whose `scheme` says how it was scored.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid.
+        LimitError: The job would pass `limits`.
     """
     options = request(mode, matrix, gap, alphabet, strand, method, band, diagonal)
-    setup, pair, codes = _prepare(options, query, target, threads)
-    return setup.alignment(*pair, *setup.best_path(*codes, threads))
+    query = as_sequence(query)
+    target = as_sequence(target)
+    setup, query_codes, target_codes = _prepare(options, query, target, threads)
+
+    if query.circular or target.circular:
+        circles = Circles(query.circular, target.circular)
+        path, sign = best_path_round(setup, query_codes, target_codes, circles, threads)
+    else:
+        path, sign = setup.best_path(query_codes, target_codes, threads)
+    if setup.band is not None:
+        warn_if_confined(path, setup.band)
+    return setup.alignment(query, target, path, sign)
 
 
 def score(
@@ -88,13 +128,33 @@ def score(
     diagonal: int = 0,
     threads: int | None = None,
 ) -> float:
-    """The score that `align` would give, without the path. It is an int unless the scheme has fractions."""
+    """The score of the best alignment of two sequences. It is quicker than `align`, which also finds the path.
+
+    Args:
+        query: A str, bytes, `Sequence`, or Biopython Seq or SeqRecord.
+        target: The same. The options are those of `align`.
+
+    Returns:
+        The raw score, not bits. It is an int unless the scheme has fractions.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid.
+    """
     options = request(mode, matrix, gap, alphabet, strand, method, band, diagonal)
     if type(query) is type(target) is str and threads is None:  # wrapping them would add a tenth to a short pair
         setup = options.setup_for(query, target)
-        return setup.best_score(*setup.encode(query, target), None)
-    setup, _, codes = _prepare(options, query, target, threads)
-    return setup.best_score(*codes, threads)
+        query_codes, target_codes = setup.encode(query, target)
+        if may_be_untidy(query + target, setup.scheme.alphabet):
+            setup, query_codes, target_codes = tidied(setup, query_codes, target_codes)
+        return setup.best_score(query_codes, target_codes, None)
+
+    query = as_sequence(query)
+    target = as_sequence(target)
+    setup, query_codes, target_codes = _prepare(options, query, target, threads)
+    if query.circular or target.circular:
+        circles = Circles(query.circular, target.circular)
+        return best_score_round(setup, query_codes, target_codes, circles, threads)
+    return setup.best_score(query_codes, target_codes, threads)
 
 # %% ../../nbs/pairwise/24_align.ipynb #cda4c0a1
 class OptimalAlignments:
@@ -154,13 +214,17 @@ def optimal_alignments(
     strand: str = "plus",
 ) -> OptimalAlignments:
     """Every alignment that ties for the best score, with the options of `align`. Needs 32 bytes a cell."""
-    setup, pair, codes = _prepare(request(mode, matrix, gap, alphabet, strand), query, target)
-    return OptimalAlignments(
-        [
-            (OptimalPaths(setup.problem(*codes, each, 1)), partial(setup.alignment, *pair, strand=each))
-            for each in setup.strands
-        ]
-    )
+    query = as_sequence(query)
+    target = as_sequence(target)
+    setup, query_codes, target_codes = _prepare(request(mode, matrix, gap, alphabet, strand), query, target)
+    if query.circular or target.circular:
+        warn_if_rotated(setup, query_codes, target_codes)
+
+    by_strand: list[tuple[OptimalPaths, Callable[[Path], Alignment]]] = []
+    for sign in setup.strands:
+        paths = OptimalPaths(setup.problem(query_codes, target_codes, sign, 1))
+        by_strand.append((paths, partial(setup.alignment, query, target, strand=sign)))
+    return OptimalAlignments(by_strand)
 
 # %% ../../nbs/pairwise/24_align.ipynb #b036eac7
 def local_alignments(
@@ -180,11 +244,27 @@ def local_alignments(
     There are at most `count` (None: no limit), each scoring above zero and at least `min_score`.
     Each takes as long as one call of `align`, whose other options these are.
     """
-    limit, least = None if count is None else whole_number("count", count), finite_number("min_score", min_score)
-    setup, pair, codes = _prepare(request("local", matrix, gap, alphabet, strand), query, target, threads)
-    streams = [zip(disjoint_paths(setup.problem(*codes, each, threads), auto), repeat(each)) for each in setup.strands]
-    found = takewhile(lambda hit: hit[0].score >= least, heapq.merge(*streams, key=lambda hit: -hit[0].score))
-    return [setup.alignment(*pair, *hit) for hit in islice(found, limit)]
+    limit = None if count is None else whole_number("count", count)
+    least = finite_number("min_score", min_score)
+    query = as_sequence(query)
+    target = as_sequence(target)
+    setup, query_codes, target_codes = _prepare(request("local", matrix, gap, alphabet, strand), query, target, threads)
+    if target.circular:
+        target_codes = unrolled(target_codes, len(query), setup.scheme)
+    elif query.circular:
+        warn_if_rotated(setup, target_codes, query_codes)
+
+    streams = []
+    for sign in setup.strands:
+        paths = disjoint_paths(setup.problem(query_codes, target_codes, sign, threads), auto, len(target))
+        streams.append(zip(paths, repeat(sign)))
+    best_first = heapq.merge(*streams, key=lambda hit: -hit[0].score)
+
+    alignments = []
+    for path, sign in islice(takewhile(lambda hit: hit[0].score >= least, best_first), limit):
+        path = path._replace(target_span=within_circle(path.target_span, len(target)))
+        alignments.append(setup.alignment(query, target, path, sign))
+    return alignments
 
 # %% ../../nbs/pairwise/24_align.ipynb #47805c88
 def extend(
@@ -211,7 +291,10 @@ def extend(
 
     This is a heuristic: `align` with mode "local" is the exact method.
     """
-    setup, pair, codes = _prepare(request("local", matrix, gap, alphabet, strand), query, target)
+    query = as_sequence(query)
+    target = as_sequence(target)
+    setup, query_codes, target_codes = _prepare(request("local", matrix, gap, alphabet, strand), query, target)
+
     seed = seed.tolist() if isinstance(seed, np.ndarray) else seed
     if not isinstance(seed, tuple | list) or len(seed) != 3 or len(setup.strands) > 1:
         raise SeqalignError(f"a seed is (query start, target start, length) on one strand, not {seed!r} on {strand}")
@@ -219,16 +302,22 @@ def extend(
         whole_number(*each)
         for each in zip(("a seed's start",) * 2 + ("a seed's length",), seed, (0, 0, 1), strict=True)
     )
-    if i + length > len(codes[0]) or j + length > len(codes[1]):
-        raise SeqalignError(f"the seed {seed} runs past sequences of {len(codes[0])} and {len(codes[1])} letters")
+    if i + length > len(query) or j + length > len(target):
+        raise SeqalignError(f"the seed {seed} runs past sequences of {len(query)} and {len(target)} letters")
     if (floor if gapped else band) is not None:
         raise SeqalignError("floor is for extension without gaps, and band for extension with them")
     if xdrop is not None and finite_number("xdrop", xdrop) < 0:
         raise SeqalignError(f"xdrop is {xdrop}, but it is a distance below the best score, so cannot be negative")
     floor = None if floor is None else finite_number("floor", floor)
     band = None if band is None else whole_number("band", band)
-    start = Seed(i if setup.strands == "+" else len(codes[0]) - i - length, j, length)
-    path = extend_seed(
-        setup.problem(*codes, setup.strands, 1), start, gapped=gapped, xdrop=xdrop, floor=floor, band=band
-    )
-    return setup.alignment(*pair, path, setup.strands)
+
+    if target.circular:  # a lap before the seed's, and as much after it as can be reached
+        target_codes = np.concatenate([target_codes, unrolled(target_codes, len(query), setup.scheme)])
+        target_codes.flags.writeable = False
+        j += len(target)
+    start = Seed(i if setup.strands == "+" else len(query) - i - length, j, length)
+    problem = setup.problem(query_codes, target_codes, setup.strands, 1)
+    path = extend_seed(problem, start, gapped=gapped, xdrop=xdrop, floor=floor, band=band)
+    if target.circular:
+        path = path._replace(target_span=within_circle(path.target_span, len(target)))
+    return setup.alignment(query, target, path, setup.strands)

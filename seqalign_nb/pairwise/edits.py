@@ -6,6 +6,7 @@
 __all__ = ['edit_distance', 'edit_alignment', 'Edit', 'edit_script', 'longest_common_subsequence']
 
 # %% ../../nbs/pairwise/27_edits.ipynb #8c238900
+import warnings
 from dataclasses import dataclass
 from functools import cache
 
@@ -15,9 +16,12 @@ from seqalign_nb.core.alignments import Alignment, cigar_runs
 from seqalign_nb.core.alphabets import DNA, TEXT, Alphabet, Codes, as_alphabet, census, guess_alphabet
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence
 from seqalign_nb.pairwise.auto import align_exactly
+from seqalign_nb.pairwise.circles import warn_if_rotated, within_circle
 from seqalign_nb.pairwise.edit_distance import fewest_edits
+from seqalign_nb.pairwise.missing_data import has_long_run
 from seqalign_nb.pairwise.modes import GLOBAL, Mode, as_mode
 from seqalign_nb.pairwise.options import Setup, on_strand, request
+from seqalign_nb.pairwise.rivals import unrolled
 from seqalign_nb.pairwise.subsequences import sparse_common_steps
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.scoring.matrices import MatchMismatch, Matrix
@@ -54,7 +58,15 @@ def _prepare(
     if as_mode(mode) not in (GLOBAL, _FIT):
         raise SeqalignError(f"edit distance has the modes global and fit, not {mode}")
     setup = request(mode, _same_or_not(letters, *scores[:2]), scores[2], letters, strand).setup(None)
-    return setup, pair, setup.encode(pair[0].letters, pair[1].letters, (pair[0].id, pair[1].id))
+    query_codes, target_codes = setup.encode(pair[0].letters, pair[1].letters, (pair[0].id, pair[1].id))
+
+    if has_long_run(query_codes, letters) or (setup.mode == GLOBAL and has_long_run(target_codes, letters)):
+        warnings.warn("a run of unknown letters is compared like any other; align treats it as missing", stacklevel=3)
+    if pair[1].circular and setup.mode == _FIT:
+        target_codes = unrolled(target_codes, len(query_codes), setup.scheme)
+    elif pair[0].circular or pair[1].circular:
+        warn_if_rotated(setup, query_codes, target_codes)
+    return setup, pair, (query_codes, target_codes)
 
 
 def _closest(setup: Setup, query: Codes, target: Codes, max_distance: int | None) -> tuple[int, str, int] | None:
@@ -108,7 +120,8 @@ def edit_alignment(
     start = max(end - len(codes) - distance, 0)
     path = align_exactly(setup.problem(codes, text[start:end], side, threads), -distance)
     if path.cigar:
-        path = path._replace(target_span=(start + path.target_span[0], start + path.target_span[1]))
+        span = start + path.target_span[0], start + path.target_span[1]
+        path = path._replace(target_span=within_circle(span, len(pair[1])) if pair[1].circular else span)
     return setup.alignment(*pair, path, side)
 
 # %% ../../nbs/pairwise/27_edits.ipynb #591472d3

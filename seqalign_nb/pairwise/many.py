@@ -7,12 +7,12 @@ __all__ = ['score_many', 'align_many']
 
 # %% ../../nbs/pairwise/26_many.ipynb #02c7d1c6
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise, product, tee
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,11 +21,15 @@ from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import FOR_DNA_AND_PROTEIN, PROTEIN, Alphabet, Codes, guess_alphabet, offering_alphabets
 from seqalign_nb.core.sequences import Packed, SequenceSet, censuses, packed
 from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.pairwise.align import warn_if_confined
 from seqalign_nb.pairwise.batch import LaneRules, byte_table, score_in_lanes
+from seqalign_nb.pairwise.circles import Circles, best_path_round, best_score_round, needs_one_pass
+from seqalign_nb.pairwise.missing_data import for_long_runs, tidied, untidiness, without_last_letters
 from seqalign_nb.pairwise.modes import Mode
 from seqalign_nb.pairwise.options import Request, Setup, request
 from seqalign_nb.pairwise.packing import codes_of, other_strand, take
 from seqalign_nb.pairwise.problems import Aligner, Path
+from seqalign_nb.pairwise.rivals import unrolled
 from seqalign_nb.pairwise.rules import FreeEnds
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.limits import require_memory
@@ -166,16 +170,17 @@ def _tiles(rows: Array, columns: Array, threads: int, has_lanes: bool) -> Iterat
             yield group, part, True
 
 # %% ../../nbs/pairwise/26_many.ipynb #69c25812
+def _empty_scores(rows: int, columns: int) -> Array:
+    require_memory(8 * rows * columns, f"{rows:,} x {columns:,} scores", "score a part of the queries at a time")
+    return np.zeros((rows, columns), np.int64)
+
+
 def score_packed(
     setup: Setup, queries: Packed, targets: Packed, threads: int | None, executor: Executor | None = None
 ) -> Array:
     """The score of every query with every target."""
     codes = [queries, targets]
-    shape = len(queries.offsets) - 1, len(targets.offsets) - 1
-    require_memory(
-        8 * shape[0] * shape[1], f"{shape[0]:,} x {shape[1]:,} scores", "score a part of the queries at a time"
-    )
-    scores: NDArray[Any] = np.zeros(shape, np.int64)
+    scores = _empty_scores(len(queries.offsets) - 1, len(targets.offsets) - 1)
     lengths = [np.diff(each.offsets) for each in codes]
     with Pool(threads, executor) as pool, Progress("scoring", float(lengths[0].sum()) * lengths[1].sum()) as progress:
         if not scores.size:
@@ -198,6 +203,73 @@ def score_packed(
     return scores
 
 # %% ../../nbs/pairwise/26_many.ipynb #02d31dfa
+class _Kind(NamedTuple):
+    has_stop: bool
+    has_run: bool
+    is_circular: bool
+
+
+def _traits(setup: Setup, sequences: SequenceSet) -> Array:
+    """`[sequence, field of a _Kind]`."""
+    has_stop, has_run = untidiness(setup, packed(sequences, setup.scheme.alphabet))
+    is_circular = np.zeros(len(sequences), bool)
+    if set(map(type, sequences._things)) != {str}:  # bare letters are never circular, and need not become records
+        is_circular[:] = [getattr(thing, "circular", False) for thing in sequences._things]
+    return np.column_stack([has_stop, has_run, is_circular])
+
+
+def _by_kind(traits: Array) -> Iterator[tuple[_Kind, Array]]:
+    """Each kind that occurs, with the numbers of its sequences."""
+    for kind in np.unique(traits, axis=0):
+        yield _Kind(*kind.tolist()), np.flatnonzero((traits == kind).all(axis=1))
+
+
+def _score_circles(
+    setup: Setup, queries: Packed, targets: Packed, circles: Circles, threads: int | None, executor: Executor | None
+) -> Array:
+    target_list = [codes_of(targets, t) for t in range(len(targets.offsets) - 1)]
+    if needs_one_pass(setup.mode, circles):
+        longest_query = int(np.diff(queries.offsets).max())
+        longer = [unrolled(target, longest_query, setup.scheme) for target in target_list]
+        targets = Packed(np.concatenate(longer), np.cumsum([0, *map(len, longer)]))
+        return score_packed(setup, queries, targets, threads, executor)
+
+    query_list = [codes_of(queries, q) for q in range(len(queries.offsets) - 1)]
+    tasks = (partial(best_score_round, setup, *pair, circles, 1) for pair in product(query_list, target_list))
+    with Pool(threads, executor) as pool:
+        return np.array(list(pool.run(tasks))).reshape(len(query_list), len(target_list))
+
+
+def _score_sets(
+    setup: Setup, queries: SequenceSet, targets: SequenceSet, threads: int | None, executor: Executor | None
+) -> Array:
+    query_codes = packed(queries, setup.scheme.alphabet)
+    target_codes = packed(targets, setup.scheme.alphabet)
+    query_traits = _traits(setup, queries)
+    target_traits = _traits(setup, targets)
+    if not query_traits.any() and not target_traits.any():
+        return score_packed(setup, query_codes, target_codes, threads, executor)
+
+    scores = _empty_scores(len(queries), len(targets))
+    for (query_kind, rows), (target_kind, columns) in product(_by_kind(query_traits), _by_kind(target_traits)):
+        some_queries = take(query_codes, rows)
+        some_targets = take(target_codes, columns)
+        if query_kind.has_stop and not target_kind.has_stop:
+            some_queries = without_last_letters(some_queries)
+        if target_kind.has_stop and not query_kind.has_stop:
+            some_targets = without_last_letters(some_targets)
+
+        own_setup = for_long_runs(setup) if query_kind.has_run or target_kind.has_run else setup
+        circles = Circles(query_kind.is_circular, target_kind.is_circular)
+        if any(circles):
+            block = _score_circles(own_setup, some_queries, some_targets, circles, threads, executor)
+        else:
+            block = score_packed(own_setup, some_queries, some_targets, threads, executor)
+        scores = scores.astype(np.result_type(scores, block), copy=False)
+        scores[np.ix_(rows, columns)] = block
+    return scores
+
+# %% ../../nbs/pairwise/26_many.ipynb #6f286bf2
 def score_many(
     queries: Any,
     targets: Any,
@@ -213,40 +285,64 @@ def score_many(
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> NDArray[Any]:
-    """The score of every query with every target, as an array of shape (queries, targets).
+    """The score of every query with every target. The other options are those of `align`.
 
-    Each collection is a `SequenceSet`, an iterable of sequences, one sequence or a path. The options are those of
-    `align`. `executor`, any `concurrent.futures` executor or a Dask client, runs the work in place of our threads.
-    The array holds integers unless the scheme has fractions.
+    Args:
+        queries: A `SequenceSet`, an iterable of sequences, one sequence or a path.
+        targets: The same.
+        executor: Any `concurrent.futures` executor or a Dask client, to run the work in place of our threads.
+
+    Returns:
+        An array of shape (queries, targets). It holds integers unless the scheme has fractions.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid.
     """
     options = request(mode, matrix, gap, alphabet, strand, method, band, diagonal)
-    setup, *sets = prepare_sets(options, queries, targets)
-    query_codes, target_codes = (packed(each, setup.scheme.alphabet) for each in sets)
-    return score_packed(setup, query_codes, target_codes, threads, executor)
+    setup, query_set, target_set = prepare_sets(options, queries, targets)
+    return _score_sets(setup, query_set, target_set, threads, executor)
 
 # %% ../../nbs/pairwise/26_many.ipynb #66afc526
-def _align_task(query: Codes, targets: Packed, setup: Setup, threads: int) -> list[tuple[Path, str]]:
-    return [setup.best_path(query, codes_of(targets, t), threads) for t in range(len(targets.offsets) - 1)]
+def _align_task(
+    query: Codes, targets: Packed, query_kind: _Kind, target_traits: Array, setup: Setup, threads: int
+) -> list[tuple[Path, str]]:
+    if not any(query_kind) and not target_traits.any():
+        return [setup.best_path(query, codes_of(targets, t), threads) for t in range(len(target_traits))]
+
+    paths = []
+    for t, traits in enumerate(target_traits.tolist()):
+        circles = Circles(query_kind.is_circular, _Kind(*traits).is_circular)
+        paths.append(best_path_round(*tidied(setup, query, codes_of(targets, t)), circles, threads))
+    return paths
 
 
 def _stream(setup: Setup, queries: SequenceSet, targets: SequenceSet, pool: Pool) -> Iterator[Alignment]:
-    query_codes, target_codes = (packed(each, setup.scheme.alphabet) for each in (queries, targets))
+    query_codes = packed(queries, setup.scheme.alphabet)
+    target_codes = packed(targets, setup.scheme.alphabet)
+    query_kinds = [_Kind(*traits) for traits in _traits(setup, queries).tolist()]
+    target_traits = _traits(setup, targets)
+    target_has_run = target_traits[:, _Kind._fields.index("has_run")].tolist()
+
     weights = np.diff(target_codes.offsets) + 256
     typical = len(query_codes.codes) / max(len(queries), 1) + 256
     parts = _cut(np.arange(len(targets)), weights, 5e7 / typical)
     is_single = len(queries) * len(parts) == 1
+    threads = pool.threads if is_single else 1
+
+    def task(q: int, part: Array) -> Callable[[], list[tuple[Path, str]]]:
+        codes = codes_of(query_codes, q), take(target_codes, part)
+        return partial(_align_task, *codes, query_kinds[q], target_traits[part], setup, threads)
+
     planned, finished = tee(product(range(len(queries)), parts))
-    tasks = (
-        partial(
-            _align_task, codes_of(query_codes, q), take(target_codes, part), setup, pool.threads if is_single else 1
-        )
-        for q, part in planned
-    )
+    tasks = (task(q, part) for q, part in planned)
     with pool, Progress("aligning", len(queries) * len(targets)) as progress:
         for (q, part), paths in zip(finished, pool.run(list(tasks) if is_single else tasks), strict=True):
             query = queries[q]
             for t, (path, strand) in zip(part.tolist(), paths, strict=True):
-                yield setup.alignment(query, targets[t], path, strand)
+                if setup.band is not None:
+                    warn_if_confined(path, setup.band)
+                own_setup = for_long_runs(setup) if query_kinds[q].has_run or target_has_run[t] else setup
+                yield own_setup.alignment(query, targets[t], path, strand)
             progress.advance(len(part))
 
 # %% ../../nbs/pairwise/26_many.ipynb #da66d454

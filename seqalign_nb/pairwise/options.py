@@ -27,6 +27,7 @@ from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.pairwise.auto import is_short
 from seqalign_nb.pairwise.modes import Mode, as_mode
 from seqalign_nb.pairwise.problems import NOTHING_BANNED, Aligner, Engine, Path, Problem, is_path_within
+from seqalign_nb.pairwise.rivals import rival_score
 from seqalign_nb.pairwise.striped import OneStrip, one_strip
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
 from seqalign_nb.scoring.gaps import Affine, Constant, Linear, TwoPiece
@@ -77,8 +78,14 @@ class Setup:
                 codes = np.concatenate(list(map(self.scheme.alphabet.encode, (query, target), names)))
             except SeqalignError as error:
                 raise offering_alphabets(error) from None
-        require_scored(self.scheme, codes)
-        return codes[: len(query)], codes[len(query) :]
+        if self._lacks_scores:
+            require_scored(self.scheme, codes)
+        boundary = len(query)
+        return codes[:boundary], codes[boundary:]
+
+    @cached_property
+    def _lacks_scores(self) -> bool:
+        return len(self.scheme._unscored) > 0
 
     @cached_property
     def _narrowest(self) -> OneStrip | None:
@@ -120,8 +127,26 @@ class Setup:
         if strand == "-" and cigar:
             span = len(query) - span[1], len(query) - span[0]
         judge = _judge if self.mode.local and self.scheme.alphabet.letters else None
-        how = self.scheme, self._mode_name, strand, len(self.strands) > 1, judge
-        return Alignment(query, target, score, span, target_span, cigar, *how)
+        both_strands = len(self.strands) > 1
+        return Alignment(
+            query,
+            target,
+            score,
+            span,
+            target_span,
+            cigar,
+            self.scheme,
+            self._mode_name,
+            strand,
+            both_strands,
+            judge,
+            rival_score,
+        )
+
+    @cached_property
+    def _for_long_runs(self) -> list["Setup"]:
+        """Where the setup for a pair with missing data is kept, once it has been needed."""
+        return []
 
     @cached_property
     def _mode_name(self) -> str:

@@ -16,18 +16,36 @@ from seqalign_nb.pairwise.problems import Aligner, Path, Problem
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/pairwise/19_waterman_eggert.ipynb #ae61c241
-def _pair_keys(path: Path) -> Array:
-    """The key `j << 32 | i` of every cell that the path enters diagonally."""
-    i, j, keys = path.query_span[0], path.target_span[0], []
+def pair_keys(path: Path, columns: int = 0, circle: int = 0) -> Array:
+    """The sorted key `j << 32 | i` of every cell that the path enters diagonally.
+
+    If the table has more `columns` than the `circle` has letters, the same cells of the other laps are included.
+    """
+    i = path.query_span[0]
+    j = path.target_span[0]
+    runs = []
     for length, sign in cigar_runs(path.cigar):
         if sign in "=X":
-            keys.append((j << 32 | i) + np.arange(1, length + 1) * (1 << 32 | 1))
-        i, j = i + length * (sign != "D"), j + length * (sign != "I")
-    return np.concatenate(keys)
+            runs.append((j << 32 | i) + np.arange(1, length + 1) * (1 << 32 | 1))
+        if sign != "D":
+            i += length
+        if sign != "I":
+            j += length
+    keys = np.concatenate(runs)
+
+    if columns > circle:
+        keys = np.unique([keys - (circle << 32), keys, keys + (circle << 32)])
+        keys = keys[(keys >> 32 >= 1) & (keys >> 32 <= columns)]
+    return keys
 
 # %% ../../nbs/pairwise/19_waterman_eggert.ipynb #95e66133
-def disjoint_paths(problem: Problem, aligner: Aligner) -> Iterator[Path]:
-    """Local paths that share no pair, best first, for as long as any scores above zero."""
+def disjoint_paths(problem: Problem, aligner: Aligner, circle: int | None = None) -> Iterator[Path]:
+    """Local paths that share no pair, best first, for as long as any scores above zero.
+
+    `circle` is the target's true length, if its codes go on past the origin.
+    """
+    columns = len(problem.target)
     while (path := aligner(problem)).score > 0:
         yield path
-        problem = replace(problem, _banned=np.union1d(problem._banned, _pair_keys(path)))
+        keys = pair_keys(path, columns, circle or columns)
+        problem = replace(problem, _banned=np.union1d(problem._banned, keys))

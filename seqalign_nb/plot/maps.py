@@ -17,6 +17,13 @@ from seqalign_nb.plot.style import BLUE, VERMILION, axes_for, finish, label, req
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 
 # %% ../../nbs/plot/08_maps.ipynb #529d0543
+def _arrow(left: int, right: int, lane: int, head_length: float) -> list[tuple[float, float]]:
+    """The corners of an arrow, which points left in the lanes below zero."""
+    head_length = min(head_length, right - left)
+    tail, neck, tip = (left, right - head_length, right) if lane > 0 else (right, left + head_length, left)
+    return [(tail, lane - 0.4), (neck, lane - 0.4), (tip, lane), (neck, lane + 0.4), (tail, lane + 0.4)]
+
+# %% ../../nbs/plot/08_maps.ipynb #0ab81688
 def genes(found: Iterable[Gene], *, span: tuple[int, int] | None = None, ax: Axes | None = None) -> Axes:
     """The genes or ORFs of one record, or those in a `span` of it."""
     members = list(found) if isinstance(found, Iterable) else [found]
@@ -26,16 +33,18 @@ def genes(found: Iterable[Gene], *, span: tuple[int, int] | None = None, ax: Axe
         raise SeqalignError("a map is of one record; choose its genes by their target_id")
     start = whole_number("the span's start", span[0]) if span else 0
     stop = whole_number("the span's end", span[1], start + 1) if span else len(members[0].target) if members else 1
-    ax, arrows, colours = axes_for(ax, 8, 2.2), [], []
-    for each in (each for each in members if each.span[1] > start and each.span[0] < stop):
-        sign = 1 if each.strand == "+" else -1
-        (tail, tip), lane = (
-            each.span[::sign],
-            sign * (1 + (each.span[0] if sign > 0 else len(each.target) - each.span[1]) % 3),
-        )
-        neck = tip - sign * min(abs(tip - tail), (stop - start) / 80)
-        arrows.append([(tail, lane - 0.4), (neck, lane - 0.4), (tip, lane), (neck, lane + 0.4), (tail, lane + 0.4)])
-        colours.append(BLUE if sign > 0 else VERMILION)
+    ax = axes_for(ax, 8, 2.2)
+
+    arrows = []
+    colours = []
+    for gene in members:
+        left, right = gene.span
+        length = len(gene.target)
+        lane = 1 + left % 3 if gene.strand == "+" else -1 - (length - right) % 3
+        for shift in (0, length) if right > length else (0,):
+            if right - shift > start and left - shift < stop:
+                arrows.append(_arrow(left - shift, right - shift, lane, (stop - start) / 80))
+                colours.append(BLUE if gene.strand == "+" else VERMILION)
     ax.add_collection(PolyCollection(arrows, facecolors=colours))
     ax.axhline(0, color="black", linewidth=0.8)
     ax.set(xlim=(start, stop), ylim=(-3.7, 3.7), yticks=[-3, -2, -1, 1, 2, 3])
