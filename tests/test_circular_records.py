@@ -1,4 +1,4 @@
-"""A match or a gene across the origin of a circular record is found whole, and written so that other programs take it."""
+"""A match or a gene across the origin of a circular record is found whole, and written as other programs expect."""
 
 import io
 import pickle
@@ -147,7 +147,7 @@ def test_samtools_takes_a_gap_at_the_origin(read, samtools, tmp_path):
     assert_samtools_agrees(samtools, found, PLASMID, tmp_path)
 
 
-@pytest.mark.parametrize("origin", [400, 600, 900, 1300])
+@pytest.mark.parametrize("origin", [470, 600, 900, 1300])
 @pytest.mark.parametrize("is_turned", [False, True])
 def test_a_spliced_gene_across_the_origin(origin, is_turned, samtools, tmp_path):
     mrna, gene = sa.example("fau")

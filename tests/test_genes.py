@@ -261,7 +261,7 @@ def test_the_commands(genes, tmp_path, capsys, monkeypatch):
     for name, format in {"out.faa": "faa", "out.fna": "fna", "out.gbk": "genbank"}.items():
         run(f"genes genome.fa -o {name}")
         assert (tmp_path / name).read_text() == written(genes, format)
-    assert "too few" in run("genes mrna.fa").err and "--orfs" in run("genes mrna.fa --circular", "2").err
+    assert "too few" in run("genes mrna.fa").err and "--orfs" in run("genes mrna.fa --nested", "2").err
     assert PROTEIN[:50] in run("genes mrna.fa --orfs --min-length 390 --format faa").out
     assert run("align mrna.fa gene.fa --spliced --format gff").out.count("\texon\t") == 5
     assert "identity 100%" in run("align mrna.fa protein.fa --translated --table 1").out

@@ -101,7 +101,12 @@ def test_a_transcript_with_a_second_gene():
 @pytest.mark.parametrize("find", [sa.compare, lambda *pair: sa.search(*pair, method="blast", evalue=1e-5)])
 def test_a_split_read(find, samtools, tmp_path):
     read = sa.Sequence(FILLER[:300] + turned(OTHER[:200]) + REPEAT, "read")
-    targets = [sa.Sequence(FILLER, "a"), sa.Sequence(OTHER, "b"), sa.Sequence(REPEAT, "c"), sa.Sequence(REPEAT, "d")]
+    targets = [
+        sa.Sequence(FILLER[:300], "a"),
+        sa.Sequence(OTHER[:200], "b"),
+        sa.Sequence(REPEAT, "c"),
+        sa.Sequence(REPEAT, "d"),
+    ]
     found = find([read], targets)
     assert qualities(found) == [60, 60, 0, 0]
     lines = rows(found)

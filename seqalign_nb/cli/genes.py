@@ -29,7 +29,7 @@ def genes(
     partial: Annotated[bool, Option("--partial", help="With --orfs: also those that run off an end.")] = False,
     nested: Annotated[bool, Option("--nested", help="With --orfs: also those from a later start.")] = False,
     strand: Annotated[str | None, option("With --orfs: both (default), plus or minus.", "STRAND")] = None,
-    circular: Annotated[bool, Option("--circular", help="Every record is a circle, as FASTA cannot say.")] = False,
+    circular: Annotated[bool, Option("--circular", help="Every record is a circle.")] = False,
     format: Annotated[
         str | None,
         option(

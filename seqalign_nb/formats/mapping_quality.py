@@ -7,9 +7,9 @@ __all__ = []
 
 # %% ../../nbs/formats/33_mapping_quality.ipynb #7300d410
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -49,8 +49,7 @@ class Placed(Protocol):
 
 def columns_of(placed: Placed) -> Alignment:
     """The aligned letters, without any introns."""
-    columns: Alignment = getattr(placed, "alignment", placed)
-    return columns
+    return cast(Alignment, getattr(placed, "alignment", placed))
 
 
 def is_from_search(placed: Placed) -> bool:
@@ -101,7 +100,7 @@ def _mismatch_price(scheme: Scoring) -> float:
 
 
 def _quality_against_rival(placed: Placed, rival_score: float) -> float:
-    price = _mismatch_price(columns_of(placed).scheme)
+    price = _mismatch_price(cast(Hashable, columns_of(placed).scheme))
     return _QUALITY_PER_MISMATCH * (placed.score - rival_score) / price if price > 0 else 0
 
 

@@ -37,7 +37,8 @@ from seqalign_nb.runtime.errors import SeqalignError
 # %% ../../nbs/formats/16_sam.ipynb #8b667c74
 _quoted = partial(quote, errors="backslashreplace")
 _QUERY_MARKS = "!\"#$%&'()*+,/:;<=>?[\\]^`{|}"
-_TARGET_MARKS = "!#$%&+/:;?@^|"
+_TARGET_NAME = r"[0-9A-Za-z!#$%&+./:;?@^_|~-][0-9A-Za-z!#$%&*+./:;=?@^_|~-]*"
+_TARGET_MARKS = "!#$&+/:;?@^|"  # without %, so that a name which had to be encoded can be decoded
 
 
 def _query_name(query: Sequence) -> str:
@@ -50,6 +51,8 @@ def _query_name(query: Sequence) -> str:
 @lru_cache(maxsize=1024)
 def _target_name(target_id: str) -> str:
     name = target_id or "target"
+    if re.fullmatch(_TARGET_NAME, name):
+        return name
     return _quoted(name[0], safe=_TARGET_MARKS) + _quoted(name[1:], safe=_TARGET_MARKS + "*=")
 
 # %% ../../nbs/formats/16_sam.ipynb #f1b878f0

@@ -197,16 +197,19 @@ def _warn_of_pieces(genes: Genes) -> None:
         warnings.warn("many genes seem to go on past TGA; if this is a mycoplasma, use table 4", stacklevel=3)
 
 # %% ../../nbs/genes/12_find_genes.ipynb #aa1d8a30
-_LEAST_CODING_SHARE = 0.5
+_LEAST_CODING_SHARE = 0.8  # most bacteria have 0.85 or more; the calls on human DNA, 0.5 to 0.75
+_LEAST_MEDIAN_LENGTH = 300  # bases; on human and fly DNA it is about 240
 
 
 def _warn_if_sparse(genes: Genes, records: SequenceSet) -> None:
     known_bases = _known_bases(records)
-    coding_bases = sum(gene.span[1] - gene.span[0] for gene in genes)
-    if known_bases >= _ENOUGH and coding_bases < _LEAST_CODING_SHARE * known_bases:
+    lengths = [gene.span[1] - gene.span[0] for gene in genes]
+    if known_bases < _ENOUGH or sum(lengths) >= _LEAST_CODING_SHARE * known_bases:
+        return
+    if not lengths or np.median(lengths) < _LEAST_MEDIAN_LENGTH:
         warnings.warn(
-            f"genes cover only {coding_bases / known_bases:.0%} of the bases; the model is for one bacterium "
-            "or archaeon, and knows nothing of introns",
+            "the genes are too short and sparse for one bacterium or archaeon, so many may be false; "
+            "this finder knows nothing of introns",
             stacklevel=3,
         )
 

@@ -278,7 +278,7 @@ def _without_tail(splicer: _Splicer, query: Sequence, target: Sequence, genome: 
     first, *longer_bodies = [*tail.bodies(len(codes)), whole]
     best = aligned(first)
     for body in longer_bodies:
-        if best.exons and not could_gain(codes, best.query_span, tail):
+        if best.exons and not could_gain(best.alignment, tail):
             break
         if evidence(aligned(body).alignment, tail) >= evidence(best.alignment, tail) + CLEAR_EVIDENCE:
             best = aligned(body)

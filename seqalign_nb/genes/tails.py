@@ -59,18 +59,29 @@ def find_tail(codes: Codes) -> Tail:
 
 # %% ../../nbs/genes/14_tails.ipynb #6622ddd2
 CLEAR_EVIDENCE = 3  # bases, which match by chance once in 64 times
+_FIRM_MATCHES = 10  # in a row
+_ERROR_WEIGHT = 2  # or the chance matches around a gap would count
 
 
 def evidence(alignment: Alignment, tail: Tail) -> int:
-    """The matches that a tail would not explain, less the mismatches and gaps."""
+    """The matches that a tail would not explain, less twice the mismatches and gaps."""
     tail_letters = "A" if tail.strand == alignment.strand else "TU"
     is_telling = ~np.isin(np.frombuffer(alignment.rows[0].upper().encode(), np.uint8), list(tail_letters.encode()))
     is_match = alignment._signs == ord("=")
     known = alignment._is_known
-    return int(np.count_nonzero(is_match & is_telling & known) - np.count_nonzero(~is_match & known))
+    telling_matches = int(np.count_nonzero(is_match & is_telling & known))
+    errors = int(np.count_nonzero(~is_match & known))
+    return telling_matches - _ERROR_WEIGHT * errors
 
 
-def could_gain(codes: Codes, aligned: tuple[int, int], tail: Tail) -> bool:
-    """Whether enough other bases are left unaligned, at the tail's end, to make clear evidence."""
-    rest = codes[aligned[1] :] if tail.strand == "+" else on_strand(codes[: aligned[0]], "-")
-    return np.count_nonzero(rest != _A) >= CLEAR_EVIDENCE
+def could_gain(alignment: Alignment, tail: Tail) -> bool:
+    """Whether enough other bases follow the last firmly aligned ones to make clear evidence."""
+    signs = alignment._signs.tobytes()
+    codes = on_strand(DNA.encode(alignment.query.letters), tail.strand)
+    end = alignment.query_span[1] if tail.strand == "+" else len(codes) - alignment.query_span[0]
+    if tail.strand != alignment.strand:
+        signs = signs[::-1]
+
+    loose_columns = signs.rpartition(b"=" * _FIRM_MATCHES)[2]
+    firm_end = end - len(loose_columns.replace(b"D", b""))
+    return int(np.count_nonzero(codes[firm_end:] != _A)) >= CLEAR_EVIDENCE

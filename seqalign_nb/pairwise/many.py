@@ -18,7 +18,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqalign_nb.core.alignments import Alignment
-from seqalign_nb.core.alphabets import FOR_DNA_AND_PROTEIN, PROTEIN, Alphabet, Codes, guess_alphabet, offering_alphabets
+from seqalign_nb.core.alphabets import (
+    DNA,
+    FOR_DNA_AND_PROTEIN,
+    PROTEIN,
+    Alphabet,
+    Codes,
+    guess_alphabet,
+    offering_alphabets,
+)
 from seqalign_nb.core.sequences import Packed, SequenceSet, censuses, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.pairwise.align import warn_if_confined
@@ -213,7 +221,9 @@ def _traits(setup: Setup, sequences: SequenceSet) -> Array:
     """`[sequence, field of a _Kind]`."""
     has_stop, has_run = untidiness(setup, packed(sequences, setup.scheme.alphabet))
     is_circular = np.zeros(len(sequences), bool)
-    if set(map(type, sequences._things)) != {str}:  # bare letters are never circular, and need not become records
+    if setup.scheme.alphabet is DNA and sequences.source:  # a file's headers may tell of circles
+        is_circular[:] = [record.circular for record in sequences]
+    elif set(map(type, sequences._things)) != {str}:  # bare letters need not become records
         is_circular[:] = [getattr(thing, "circular", False) for thing in sequences._things]
     return np.column_stack([has_stop, has_run, is_circular])
 
