@@ -1962,6 +1962,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                       'seqalign_nb/pairwise/many.py'),
                                            'seqalign_nb.pairwise.many._score_task': ( 'pairwise/many.html#_score_task',
                                                                                       'seqalign_nb/pairwise/many.py'),
+                                           'seqalign_nb.pairwise.many._share_needing_care': ( 'pairwise/many.html#_share_needing_care',
+                                                                                              'seqalign_nb/pairwise/many.py'),
                                            'seqalign_nb.pairwise.many._stream': ( 'pairwise/many.html#_stream',
                                                                                   'seqalign_nb/pairwise/many.py'),
                                            'seqalign_nb.pairwise.many._tiles': ( 'pairwise/many.html#_tiles',

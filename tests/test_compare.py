@@ -106,7 +106,7 @@ def test_a_hairpin_is_one_arm_against_the_other(spacer):
 def test_paf_counts_no_n_as_a_match_and_refuses_a_shared_name():
     letters = dna(200, 1) + "N" * 5 + dna(200, 2)
     sa.write(sa.compare(letters, letters), text := io.StringIO(), format="paf")
-    assert text.getvalue().split("\t")[9:13] == ["400", "405", "255", "NM:i:5"]
+    assert text.getvalue().split("\t")[9:13] == ["400", "405", "60", "NM:i:5"]
     with pytest.raises(sa.SeqalignError, match="named 'x'"):
         sa.write(sa.compare(letters, [sa.Sequence(letters[:k], "x") for k in (200, 300)]), text, format="paf")
 

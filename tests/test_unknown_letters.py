@@ -73,6 +73,11 @@ def test_batches_agree_with_single_pairs(batch, mode):
     assert sa.score_many(batch, batch, **options).ravel().tolist() == [each.score for each in singles]
 
 
+def test_a_large_batch_with_one_untidy_sequence():
+    targets = [PROTEIN] * 80 + [PROTEIN + "*"]
+    assert set(sa.score_many(PROTEIN, targets).ravel()) == {sa.score(PROTEIN, PROTEIN)}
+
+
 def test_what_may_mislead_gets_a_warning():
     with pytest.warns(UserWarning, match="unknown letters"):
         assert sa.edit_distance(PATCHY, DNA) == 200

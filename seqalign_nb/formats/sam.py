@@ -58,7 +58,7 @@ def _target_name(target_id: str) -> str:
 # %% ../../nbs/formats/16_sam.ipynb #f1b878f0
 def differences(alignment: Alignment) -> int:
     """The number of columns that are not a sure match."""
-    count = alignment.length - alignment.matches
+    count = sum(map(int, re.findall(r"(\d+)[XID]", alignment.cigar)))
     if alignment.scheme.alphabet is DNA and alignment._letters[0].strip("ACGTUacgtu"):
         query, target = alignment._pairs()
         count += int(np.count_nonzero((query == target) & (query > 3)))

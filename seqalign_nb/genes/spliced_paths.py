@@ -68,7 +68,7 @@ _DOWN_GOES_ON, _ACROSS_GOES_ON, _INTRON_GOES_ON, _MINOR_BEGINS = 8, 16, 32, 64  
 
 
 def splice_state(columns: int) -> Array:
-    return np.full((_RING + 3, columns), NEVER)
+    return np.full((_RING + 5, columns), NEVER)
 
 
 @step
@@ -85,7 +85,9 @@ def fill_spliced(rules: SpliceRules, state: Array, first: int, choices: Array) -
     down = state[_RING]
     in_intron = state[_RING + 1]
     in_minor = state[_RING + 2]
-    floor = _ranked(0 if rules.local else NEVER, _START)
+    plain_floor = state[_RING + 3]
+    plain_floor[:] = _ranked(0 if rules.local else NEVER, _START)
+    raised_floor = state[_RING + 4]
     down_open, down_extend, across_open, across_extend = rules.gaps
     minor_cost = rules.intron + rules.sites.minor_cost
 
@@ -103,6 +105,14 @@ def fill_spliced(rules: SpliceRules, state: Array, first: int, choices: Array) -
         minor_may_end = rules.sites.is_minor[_LAST, i]
         before_intron[last] = NEVER  # no intron ends the path
 
+        if minor_may_begin:
+            for k in range(last + 1):
+                in_minor[k] = max(in_minor[k], before_intron[k] - minor_cost)
+        if minor_may_end:
+            for k in range(last + 1):
+                raised_floor[k] = max(plain_floor[k], _ranked(in_minor[k], _MINOR_INTRON))
+        floor = raised_floor if minor_may_end else plain_floor
+
         corner = above[0]
         left = 0
         across = NEVER
@@ -118,13 +128,8 @@ def fill_spliced(rules: SpliceRules, state: Array, first: int, choices: Array) -
             across = max(across, new_across) - across_extend
             in_intron[j] = max(in_intron[j], new_intron)
 
-            best = max(_ranked(corner + scores[j], _PAIR), _ranked(down[j], _DOWN), floor)
+            best = max(_ranked(corner + scores[j], _PAIR), _ranked(down[j], _DOWN), floor[j])
             best = max(best, _ranked(in_intron[j] - leaving, _INTRON))
-            if minor_may_begin and before_intron[j] - minor_cost >= in_minor[j]:
-                in_minor[j] = before_intron[j] - minor_cost
-                flags |= _MINOR_BEGINS
-            if minor_may_end:
-                best = max(best, _ranked(in_minor[j], _MINOR_INTRON))
             best = max(best, _ranked(across, _ACROSS))  # last, since only this waits for the cell before
 
             corner = above[j]
@@ -133,6 +138,10 @@ def fill_spliced(rules: SpliceRules, state: Array, first: int, choices: Array) -
             marks[j] = 7 - (best & 7) + flags
             if left > end[0] and (rules.local or j == last):
                 end = left, i, np.int64(j)  # type: ignore[assignment]
+
+        if minor_may_begin:
+            for k in range(last + 1):
+                marks[k] |= _MINOR_BEGINS if in_minor[k] == before_intron[k] - minor_cost else 0
     return end
 
 # %% ../../nbs/genes/04_spliced_paths.ipynb #88981b0f

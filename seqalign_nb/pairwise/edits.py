@@ -18,7 +18,7 @@ from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence
 from seqalign_nb.pairwise.auto import align_exactly
 from seqalign_nb.pairwise.circles import warn_if_rotated, within_circle
 from seqalign_nb.pairwise.edit_distance import fewest_edits
-from seqalign_nb.pairwise.missing_data import has_long_run
+from seqalign_nb.pairwise.missing_data import has_long_run, may_be_untidy
 from seqalign_nb.pairwise.modes import GLOBAL, Mode, as_mode
 from seqalign_nb.pairwise.options import Setup, on_strand, request
 from seqalign_nb.pairwise.rivals import unrolled
@@ -60,8 +60,12 @@ def _prepare(
     setup = request(mode, _same_or_not(letters, *scores[:2]), scores[2], letters, strand).setup(None)
     query_codes, target_codes = setup.encode(pair[0].letters, pair[1].letters, (pair[0].id, pair[1].id))
 
-    if has_long_run(query_codes, letters) or (setup.mode == GLOBAL and has_long_run(target_codes, letters)):
-        warnings.warn("a run of unknown letters is compared like any other; align treats it as missing", stacklevel=3)
+    if may_be_untidy(pair[0].letters + pair[1].letters, letters):
+        compared_whole = [query_codes, target_codes] if setup.mode == GLOBAL else [query_codes]
+        if any(has_long_run(codes, letters) for codes in compared_whole):
+            warnings.warn(
+                "a run of unknown letters is compared like any other; align treats it as missing", stacklevel=3
+            )
     if pair[1].circular and setup.mode == _FIT:
         target_codes = unrolled(target_codes, len(query_codes), setup.scheme)
     elif pair[0].circular or pair[1].circular:

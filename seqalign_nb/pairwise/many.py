@@ -225,13 +225,15 @@ def _traits(setup: Setup, sequences: SequenceSet) -> Array:
         is_circular[:] = [record.circular for record in sequences]
     elif set(map(type, sequences._things)) != {str}:  # bare letters need not become records
         is_circular[:] = [getattr(thing, "circular", False) for thing in sequences._things]
-    return np.column_stack([has_stop, has_run, is_circular])
+    return np.array([has_stop, has_run, is_circular]).T
 
 
 def _by_kind(traits: Array) -> Iterator[tuple[_Kind, Array]]:
     """Each kind that occurs, with the numbers of its sequences."""
-    for kind in np.unique(traits, axis=0):
-        yield _Kind(*kind.tolist()), np.flatnonzero((traits == kind).all(axis=1))
+    as_number = np.packbits(traits, axis=1).ravel()
+    for number in np.flatnonzero(np.bincount(as_number)):
+        members = np.flatnonzero(as_number == number)
+        yield _Kind(*traits[members[0]].tolist()), members
 
 
 def _score_circles(
@@ -250,6 +252,14 @@ def _score_circles(
         return np.array(list(pool.run(tasks))).reshape(len(query_list), len(target_list))
 
 
+_FEW = 0.02
+
+
+def _share_needing_care(sequences: Packed, traits: Array) -> float:
+    """The share of the letters that are in sequences of any kind but the ordinary one."""
+    return float(np.diff(sequences.offsets)[traits.any(axis=1)].sum()) / max(len(sequences.codes), 1)
+
+
 def _score_sets(
     setup: Setup, queries: SequenceSet, targets: SequenceSet, threads: int | None, executor: Executor | None
 ) -> Array:
@@ -260,8 +270,18 @@ def _score_sets(
     if not query_traits.any() and not target_traits.any():
         return score_packed(setup, query_codes, target_codes, threads, executor)
 
-    scores = _empty_scores(len(queries), len(targets))
+    # If nearly all are ordinary, scoring the few twice is quicker than copying the many.
+    scores_all_first = (
+        _share_needing_care(query_codes, query_traits) + _share_needing_care(target_codes, target_traits) < _FEW
+    )
+    if scores_all_first:
+        scores = score_packed(setup, query_codes, target_codes, threads, executor)
+    else:
+        scores = _empty_scores(len(queries), len(targets))
+
     for (query_kind, rows), (target_kind, columns) in product(_by_kind(query_traits), _by_kind(target_traits)):
+        if scores_all_first and not any(query_kind + target_kind):
+            continue
         some_queries = take(query_codes, rows)
         some_targets = take(target_codes, columns)
         if query_kind.has_stop and not target_kind.has_stop:
@@ -314,14 +334,14 @@ def score_many(
 
 # %% ../../nbs/pairwise/26_many.ipynb #66afc526
 def _align_task(
-    query: Codes, targets: Packed, query_kind: _Kind, target_traits: Array, setup: Setup, threads: int
+    query: Codes, targets: Packed, query_kind: _Kind, target_kinds: list[_Kind], setup: Setup, threads: int
 ) -> list[tuple[Path, str]]:
-    if not any(query_kind) and not target_traits.any():
-        return [setup.best_path(query, codes_of(targets, t), threads) for t in range(len(target_traits))]
+    if not any(query_kind) and not any(map(any, target_kinds)):
+        return [setup.best_path(query, codes_of(targets, t), threads) for t in range(len(target_kinds))]
 
     paths = []
-    for t, traits in enumerate(target_traits.tolist()):
-        circles = Circles(query_kind.is_circular, _Kind(*traits).is_circular)
+    for t, target_kind in enumerate(target_kinds):
+        circles = Circles(query_kind.is_circular, target_kind.is_circular)
         paths.append(best_path_round(*tidied(setup, query, codes_of(targets, t)), circles, threads))
     return paths
 
@@ -330,8 +350,7 @@ def _stream(setup: Setup, queries: SequenceSet, targets: SequenceSet, pool: Pool
     query_codes = packed(queries, setup.scheme.alphabet)
     target_codes = packed(targets, setup.scheme.alphabet)
     query_kinds = [_Kind(*traits) for traits in _traits(setup, queries).tolist()]
-    target_traits = _traits(setup, targets)
-    target_has_run = target_traits[:, _Kind._fields.index("has_run")].tolist()
+    target_kinds = [_Kind(*traits) for traits in _traits(setup, targets).tolist()]
 
     weights = np.diff(target_codes.offsets) + 256
     typical = len(query_codes.codes) / max(len(queries), 1) + 256
@@ -341,7 +360,7 @@ def _stream(setup: Setup, queries: SequenceSet, targets: SequenceSet, pool: Pool
 
     def task(q: int, part: Array) -> Callable[[], list[tuple[Path, str]]]:
         codes = codes_of(query_codes, q), take(target_codes, part)
-        return partial(_align_task, *codes, query_kinds[q], target_traits[part], setup, threads)
+        return partial(_align_task, *codes, query_kinds[q], target_kinds[part[0] : part[-1] + 1], setup, threads)
 
     planned, finished = tee(product(range(len(queries)), parts))
     tasks = (task(q, part) for q, part in planned)
@@ -351,7 +370,7 @@ def _stream(setup: Setup, queries: SequenceSet, targets: SequenceSet, pool: Pool
             for t, (path, strand) in zip(part.tolist(), paths, strict=True):
                 if setup.band is not None:
                     warn_if_confined(path, setup.band)
-                own_setup = for_long_runs(setup) if query_kinds[q].has_run or target_has_run[t] else setup
+                own_setup = for_long_runs(setup) if query_kinds[q].has_run or target_kinds[t].has_run else setup
                 yield own_setup.alignment(query, targets[t], path, strand)
             progress.advance(len(part))
 

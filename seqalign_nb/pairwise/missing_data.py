@@ -113,12 +113,10 @@ def untidiness(setup: Setup, sequences: Packed) -> Untidiness:
     has_run = np.zeros(len(offsets) - 1, bool)
     alphabet = setup.scheme.alphabet
     if alphabet in UNKNOWN_LETTER and (setup.scheme._line_costs is None or for_long_runs(setup) is not setup):
-        places = np.flatnonzero(sequences.codes == _unknown_code(alphabet))
-        lasts = places[LONG_RUN - 1 :]
-        firsts = places[: len(lasts)]
-        firsts = firsts[lasts - firsts == LONG_RUN - 1]
-        owners = np.searchsorted(offsets, firsts, "right") - 1
-        has_run[owners[firsts + LONG_RUN <= offsets[owners + 1]]] = True
+        # Every long run holds one of these places, so few sequences need a closer look.
+        places = LONG_RUN * np.flatnonzero(sequences.codes[::LONG_RUN] == _unknown_code(alphabet))
+        for number in np.unique(np.searchsorted(offsets, places, "right") - 1).tolist():
+            has_run[number] = has_long_run(sequences.codes[offsets[number] : offsets[number + 1]], alphabet)
     return Untidiness(has_stop, has_run)
 
 
