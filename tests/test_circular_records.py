@@ -12,6 +12,7 @@ from Bio import Align, SeqIO
 from Bio.Seq import translate
 
 import seqalign_nb as sa
+from seqalign_nb.core.hits import Hit
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -136,6 +137,13 @@ def test_linear_formats_get_two_pieces():
     assert [line[6:10] for line in rows(found, "blast6")] == [["201", "600", "2000", "1601"], ["1", "200", "200", "1"]]
     blocks = Align.parse(io.StringIO(written(found, "maf")), "maf")
     assert [block[0] for block in blocks] == [LETTERS[-400:], LETTERS[:200]]
+
+
+def test_a_translated_hit_is_cut_between_codons():
+    protein = sa.Sequence(translate(ACROSS), "protein")
+    frame = sa.Sequence(translate((LETTERS * 2)[1:2200]), "plasmid")
+    hit = Hit(protein, PLASMID, sa.align(protein, frame, mode="local"), None, 2)
+    assert [line[6:10] for line in rows(hit, "blast6")] == [["1", "133", "1601", "1999"], ["135", "200", "3", "200"]]
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,7 @@ def test_sam_fields(run):
     lines = [
         line.split("\t") for line in run("align q.fq t.fa --mode local --strand both --format sam").out.splitlines()
     ]
-    assert lines[3 + 1][:6] == ["minus", "16", "one", "6", "32", "2S10="]
+    assert lines[3 + 1][:6] == ["minus", "16", "one", "6", "30", "2S10="]
     assert lines[3 + 1][9:] == ["GGACGGATCAGC", "LKJIHGFEDCBA", "AS:i:20", "NM:i:0"]
     assert [int(line[1]) & 256 for line in lines[4:]] == [0, 256, 0, 256]
     with pytest.raises(sa.SeqalignError, match="two different targets"):

@@ -28,6 +28,7 @@ def spliced(request):
             turned(transcript) if turn_transcript else transcript, turned(genome) if turn_genome else genome, **options
         )
         assert found.gene_strand == ("-" if turn_genome else "+")
+        assert isinstance(found.score, int)
         exons = [(len(genome) - end, len(genome) - start) for start, end in found.exons[::-1]]
         start, end = found.query_span
         span = (len(transcript) - end, len(transcript) - start) if turn_transcript else (start, end)
@@ -72,6 +73,10 @@ def test_the_a_that_the_gene_has_stay_in_its_exon(spliced):
 
 def test_a_tail_tells_the_strand_of_a_gene_without_introns(spliced):
     assert spliced(G + H + "A" * 25, G + H + SPACER)[0] == [(0, 60)]
+
+
+def test_a_run_of_t_that_the_gene_has_is_no_head():
+    assert sa.align_spliced("T" * 20 + G, SPACER + "T" * 20 + G).gene_strand == "+"
 
 
 def test_a_tail_alone_places_nothing():

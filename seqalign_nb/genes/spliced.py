@@ -218,13 +218,11 @@ class _Splicer:
         rules = SpliceRules(genome, scores, costs.deletion + costs.insertion, intron, sites, self.is_local)
         return Replay(partial(fill_spliced, rules), splice_state(len(query) + 1), len(genome) + 1)
 
-    def best_path(self, query: Codes, genome: Codes, body: tuple[int, int], is_sense: bool) -> _Path:
+    def best_path(self, query: Codes, genome: Codes, body: tuple[int, int]) -> _Path:
         """The best path for the span `body` of the transcript."""
         start, end = body
         letters = {strand: on_strand(query[start:end], strand) for strand in self.setup.strands}
-        cases = sorted(
-            product(letters, "+-"), key=lambda case: (case[0] == case[1]) != is_sense
-        )  # the first wins a tie
+        cases = sorted(product(letters, "+-"), key=lambda case: case[0] != case[1])  # on a tie, take it to be sense
         with Pool(self.threads) as pool:
             tasks = [partial(self._table, letters[strand], genome, gene_strand) for strand, gene_strand in cases]
             tables = pool.gathered(tasks, "aligning")
@@ -244,8 +242,9 @@ class _Splicer:
         before = _shared_start(query[: path.query_start][::-1], genome[: path.target_start][::-1])
         after = _shared_start(query[path.query_end :], genome[path.target_end :])
         gained = int(self.costs.scores.diagonal()[np.append(before, after)].sum())
+        score = unscaled(round(path.score * self.costs.scale) + gained, self.costs.scale)
         return path._replace(
-            score=unscaled(round(path.score * self.costs.scale) + gained, self.costs.scale),
+            score=finite_number("the score", score),
             query_start=path.query_start - len(before),
             target_start=path.target_start - len(before),
             signs="=" * len(before) + path.signs + "=" * len(after),
@@ -266,13 +265,15 @@ def _without_tail(splicer: _Splicer, query: Sequence, target: Sequence, genome: 
     tail = find_tail(codes)
     whole = 0, len(codes)
     is_short = max(tail.lengths, default=0) < _SURE_TAIL
-    is_sense = tail.strand == "+" or is_short
 
     @cache
     def aligned(body: tuple[int, int]) -> SplicedAlignment:
-        path = splicer.best_path(codes, genome, body, is_sense)
+        path = splicer.best_path(codes, genome, body)
         if body != whole:
             path = splicer.extended(path, codes, genome)
+            clipped_head = path.query_start if path.strand == "+" else len(codes) - path.query_end
+            if tail.strand == "-" and clipped_head >= _SURE_TAIL and not is_short and "N" not in path.signs:
+                path = path._replace(gene_strand="-" if path.strand == "+" else "+")
         return _result(query, target, splicer.setup.scheme, path)
 
     first, *longer_bodies = [*tail.bodies(len(codes)), whole]
