@@ -696,6 +696,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                           'seqalign_nb.formats.text._unpack': ('formats/text.html#_unpack', 'seqalign_nb/formats/text.py'),
                                           'seqalign_nb.formats.text._wide_encoding': ( 'formats/text.html#_wide_encoding',
                                                                                        'seqalign_nb/formats/text.py'),
+                                          'seqalign_nb.formats.text._without_closing_nuls': ( 'formats/text.html#_without_closing_nuls',
+                                                                                              'seqalign_nb/formats/text.py'),
                                           'seqalign_nb.formats.text.as_text': ('formats/text.html#as_text', 'seqalign_nb/formats/text.py'),
                                           'seqalign_nb.formats.text.check_size': ( 'formats/text.html#check_size',
                                                                                    'seqalign_nb/formats/text.py'),

@@ -222,6 +222,13 @@ def _even_out(content: str) -> str:
         content = re.sub("[\xa0\u2000-\u200a\u202f\u205f\u3000]", " ", re.sub("[\xad\u200b\u2060]", "", content))
     return content.replace("\f", "\n").replace("\v", "\n").rstrip("\x1a")  # DOS ended files with Ctrl-Z
 
+# %% ../../nbs/formats/01_text.ipynb #abe7acaa
+def _without_closing_nuls(content: str) -> str:
+    if "\0" not in content:
+        return content
+    content = re.sub(r"\n\x00(?=\n*[>#])", "\n", content)
+    return re.sub(r"(?<!\x00)\x00\n*\Z", "", content)
+
 # %% ../../nbs/formats/01_text.ipynb #e73ddddb
 _CONTROLS = [chr(code) for code in range(32) if chr(code) not in "\x01\t\n"] + ["\ufffe"]
 
@@ -254,7 +261,8 @@ def as_text(data: bytes, name: str, lines_before: int = 0) -> Text:
     for signature, verdict in _NOT_TEXT.items():
         if re.match(signature, data[:4096]):
             raise SeqalignError(f"{name} is {verdict}")
-    return _check_text(Text(name, _even_out(_decode(data, name)), lines_before))
+    content = _without_closing_nuls(_even_out(_decode(data, name)))
+    return _check_text(Text(name, content, lines_before))
 
 
 def read_text(source: Source) -> Text:
