@@ -24,7 +24,7 @@ def option(text: str, metavar: str) -> Any:
     return Option(help=text, metavar=metavar, show_default=False)
 
 
-Query = Annotated[str, Argument(help="A FASTA, FASTQ, GenBank, EMBL or Swiss-Prot file; - is standard input.")]
+Query = Annotated[str, Argument(help="A file of sequences, such as FASTA, FASTQ or GenBank; - is standard input.")]
 Target = Annotated[str, Argument(help="The same, for the targets.")]
 Literal = Annotated[bool, Option("--literal", help="QUERY and TARGET are sequences, not files.")]
 Matrix = Annotated[
@@ -84,7 +84,7 @@ def read_collection(text: str, literal: bool) -> Any:
 
     if not literal or is_path(text):
         return read_file(text)
-    if not text.isupper() and text.strip("acgtun"):
+    if not text.isupper() and text.strip("acgtunx?"):
         warnings.warn(f"there is no file {text!r:.50}, so that is taken as letters", stacklevel=1)
     return sa.SequenceSet([sa.Sequence(text, "target")])
 

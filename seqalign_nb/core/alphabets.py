@@ -7,6 +7,8 @@ __all__ = ['DNA', 'PROTEIN', 'TEXT', 'CASED_TEXT', 'Alphabet']
 
 # %% ../../nbs/core/01_alphabets.ipynb #7c5a1b71
 import os
+import re
+import warnings
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -19,6 +21,15 @@ _BYTE = np.dtype(np.uint8)
 Codes: TypeAlias = NDArray[Any]  # read-only; uint8 for molecules, uint32 for text
 
 # %% ../../nbs/core/01_alphabets.ipynb #d1d660ac
+FOREIGN = 255  # the code of a letter that is not in the alphabet
+_SYNONYMS = {"dna": {"U": "T", "X": "N", "?": "N"}, "protein": {"?": "X"}}
+
+
+def as_bytes(letters: str) -> bytes:
+    """UTF-8, since ASCII would put `?` for a strange character, and so pass it off as missing data."""
+    return letters.encode("utf-8", "surrogatepass")
+
+# %% ../../nbs/core/01_alphabets.ipynb #7c1e6d3b
 @dataclass(frozen=True, eq=False, repr=False)
 class Alphabet:
     """A set of letters with their codes. `letters` is in code order, and empty for text."""
@@ -29,9 +40,10 @@ class Alphabet:
 
     def __post_init__(self) -> None:
         codes = {letter: code for code, letter in enumerate(self.letters)}
-        if self.name == "dna" and "T" in codes:
-            codes["U"] = codes["T"]
-        table = [codes.get(chr(byte).upper(), 255) if byte < 128 else 255 for byte in range(256)]
+        for synonym, letter in _SYNONYMS.get(self.name, {}).items():
+            if letter in codes:
+                codes[synonym] = codes[letter]
+        table = [codes.get(chr(byte).upper(), FOREIGN) if byte < 128 else FOREIGN for byte in range(256)]
         object.__setattr__(self, "_table", bytes(table))
 
     def encode(self, text: str, owner: str = "the sequence") -> Codes:
@@ -39,10 +51,15 @@ class Alphabet:
         if not self.letters:
             folded = text if self.name == "cased-text" else _fold_case(text)
             return np.frombuffer(folded.encode("utf-32-le", "surrogatepass"), np.uint32)
-        codes = text.encode("ascii", "replace").translate(self._table)
-        if 255 in codes:
-            raise SeqalignError(_complaint(self, text, codes.index(255), owner))
-        return np.frombuffer(codes, _BYTE)
+        codes = text.encode("utf-8", "surrogatepass").translate(self._table)  # `as_bytes`, without the call
+        if FOREIGN not in codes:
+            return np.frombuffer(codes, _BYTE)
+
+        if self is not PROTEIN or not dots_are_stops(text):
+            raise SeqalignError(_complaint(self, text, codes.index(FOREIGN), owner))
+        with_stops = self.encode(text.replace(".", "*"), owner)
+        warn_of_dots("a protein")
+        return with_stops
 
     @property
     def _ordinary(self) -> int:
@@ -74,7 +91,7 @@ FOR_DNA_AND_PROTEIN = "to compare DNA with protein, use search or align_translat
 def _complaint(alphabet: Alphabet, text: str, position: int, owner: str) -> str:
     letter, kind = text[position], "nucleotide" if alphabet is DNA else "amino acid"
     advice = "remove the gaps from sequences that are already aligned" if letter in "-." else _CORRECT_IT
-    if len(text) < 1000 and os.path.isfile(text):
+    if len(text) < _LONGEST_PATH and os.path.isfile(text):
         return f"{owner} is {text!r}, the name of a file, where letters were expected"
     if alphabet is DNA and letter.isascii() and letter.upper() in PROTEIN.letters:
         kind += " (is this a protein?)"
@@ -89,6 +106,24 @@ def offering_alphabets(error: SeqalignError) -> SeqalignError:
         else "'text' to align any characters"
     )
     return SeqalignError(f"{error}, or choose alphabet {choice}") if str(error).endswith(_CORRECT_IT) else error
+
+# %% ../../nbs/core/01_alphabets.ipynb #6cd2ac7f
+_RUN_OF_GAPS = "....."  # even in the translation of random DNA, only one place in four million starts five stops
+_FILE_SUFFIX = re.compile(r"\.(fa|fna|fq|gb|embl|txt|seq|pep|aln|sto|csv|tsv|db|gz)")
+_LONGEST_PATH = 1000
+
+
+def dots_are_stops(text: str) -> bool:
+    """Whether these amino acids have dots, which are neither gaps nor part of a file's name."""
+    if "." not in text or _RUN_OF_GAPS in text:
+        return False
+    is_file_name = len(text) < _LONGEST_PATH and (_FILE_SUFFIX.search(text) or os.path.isfile(text))
+    return not is_file_name
+
+
+def warn_of_dots(owner: str) -> None:
+    """Warn from one place, so that Python shows the message once however often the letters are encoded."""
+    warnings.warn(f"{owner} has '.', which is read as a stop, '*'; if the dots are gaps, remove them", stacklevel=1)
 
 # %% ../../nbs/core/01_alphabets.ipynb #cb64bce5
 DNA = Alphabet("dna", "ACGTRYSWKMBDHVN")
@@ -133,16 +168,28 @@ def reverse_complement(letters: str, as_rna: bool | None = None) -> str:
     return other.replace("T", "U").replace("t", "u") if (is_rna(letters) if as_rna is None else as_rna) else other
 
 # %% ../../nbs/core/01_alphabets.ipynb #2d3ca2d5
-_KINDS = bytes(0 if b in b"ACGTUNacgtun" else 2 if b in b"EFIJLOPQXZefijlopqxz*" else 1 for b in range(256))
+_PLAIN_BASE, _OTHER, _ONLY_AMINO_ACID, _NO_EVIDENCE = range(4)
+_KIND_OF = {
+    **dict.fromkeys(b"ACGTUacgtu", _PLAIN_BASE),
+    **dict.fromkeys(b"EFIJLOPQZefijlopqz*", _ONLY_AMINO_ACID),
+    **dict.fromkeys(b"NXnx?-.", _NO_EVIDENCE),
+}
+_KINDS = bytes(_KIND_OF.get(byte, _OTHER) for byte in range(256))
 Census: TypeAlias = tuple[int, int, bool]
 
 
 def census(text: str) -> Census:
-    """How many letters there are, how many of them are not plain bases, and whether any must be an amino acid."""
-    kinds = text.encode("ascii", "replace").translate(_KINDS)
-    is_short = len(kinds) < 1000  # NumPy counts faster, but takes longer to start
-    unusual = len(kinds) - kinds.count(0) if is_short else int(np.count_nonzero(np.frombuffer(kinds, np.uint8)))
-    return len(kinds), unusual, 2 in kinds
+    """How many letters are evidence, how many of those are not plain bases, and whether any must be an amino acid."""
+    kinds = text.encode("utf-8", "surrogatepass").translate(_KINDS)
+    if len(kinds) < 1000:  # NumPy counts faster, but takes longer to start
+        bases = kinds.count(_PLAIN_BASE)
+        missing = kinds.count(_NO_EVIDENCE)
+    else:
+        array = np.frombuffer(kinds, np.uint8)
+        bases = len(kinds) - int(np.count_nonzero(array))
+        missing = int(np.count_nonzero(array == _NO_EVIDENCE)) if _NO_EVIDENCE in kinds else 0
+    letters = len(kinds) - missing
+    return letters, letters - bases, _ONLY_AMINO_ACID in kinds
 
 
 def guess_alphabet(*censuses: Census) -> Alphabet:

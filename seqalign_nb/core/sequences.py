@@ -7,6 +7,7 @@ __all__ = ['Sequence', 'SequenceSet']
 
 # %% ../../nbs/core/03_sequences.ipynb #4c8371f3
 import os
+import re
 import warnings
 from collections import abc
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -30,7 +31,7 @@ class Sequence:
     """Letters with their `id`, the rest of the header as `description`, and any annotation.
 
     `quality` is FASTQ's quality string. `references` are (database, accession) pairs, and `properties` the
-    header's `/key=value` entries.
+    header's `/key=value` entries. `circular` says that the first letter follows the last, as in a plasmid.
     """
 
     letters: str
@@ -96,14 +97,115 @@ class Sequence:
         return f"Sequence({shown!r}, id={self.id!r}, {len(self)} letters)"
 
 # %% ../../nbs/core/03_sequences.ipynb #1e58574d
-SequenceLike: TypeAlias = Any  # str, bytes, Sequence, or Biopython's Seq or SeqRecord
+CIRCULAR_MARK = re.compile(r"(?i)[\[/]?\b(?:(?:is_|suggest)?circular=(?:true|yes|y|1)|topology ?= ?circular)\b\]?")
+
+
+def says_circular(description: str) -> bool:
+    """Whether a header's description marks its record as circular."""
+    return "=" in description and "circular" in description.lower() and bool(CIRCULAR_MARK.search(description))
+
+# %% ../../nbs/core/03_sequences.ipynb #464456a3
+def _is_from(thing: object, *modules: str) -> bool:
+    return any(kind.__module__ in modules for kind in type(thing).__mro__)
+
+
+def _is_named(thing: object, *class_names: str) -> bool:
+    return any(kind.__name__ in class_names for kind in type(thing).__mro__)
+
+
+def _printed_letters(thing: Any) -> str | None:
+    """What the object prints as, if that is one character for each of its items."""
+    if type(thing).__str__ is object.__str__ or not isinstance(thing, abc.Sized):
+        return None
+    text = str(thing)
+    return text if len(text) == len(thing) and "\n" not in text else None
+
+
+def _array_letters(array: NDArray[Any]) -> str | None:
+    if array.ndim != 1 or array.dtype.kind not in "SUO" or not len(array):
+        return None
+    if not all(isinstance(item, str | bytes) and len(item) == 1 for item in array):
+        return None
+    return "".join(item.decode("latin-1") if isinstance(item, bytes) else item for item in array.tolist())
+
+
+def _foreign_letters(thing: Any) -> str | None:
+    """The letters of another library's sequence, or None if `thing` is something else."""
+    if isinstance(thing, np.ndarray):
+        return _array_letters(thing)
+    is_ours = type(thing).__module__.startswith("seqalign_nb.")
+    if is_ours or isinstance(thing, list | Mapping) or _is_named(thing, "Series", "DataFrame", "Alignment"):
+        return None  # a table with a column named "sequence" is no record
+
+    if hasattr(thing, "textize"):  # pyhmmer's encoded form
+        thing = thing.textize()
+    for attribute in ("seq", "sequence", "query_sequence"):
+        held = getattr(thing, attribute, None)
+        if isinstance(held, str):
+            return held
+        if (letters := _printed_letters(held)) is not None:
+            return letters
+    return _printed_letters(thing)
+
+
+def _foreign_record(thing: Any, letters: str, default_id: str) -> Sequence:
+    metadata = getattr(thing, "metadata", None)  # scikit-bio's
+    facts = metadata if isinstance(metadata, Mapping) else {}
+
+    def first_text(*keys: str) -> str:
+        for key in keys:
+            value = facts.get(key) or getattr(thing, key, None)
+            if value and isinstance(value, str | bytes):
+                return value if isinstance(value, str) else value.decode(errors="replace")
+        return ""
+
+    description = first_text("description", "comment")
+    quality = first_text("quality", "qualities")
+    return Sequence(
+        letters,
+        first_text("id", "name", "query_name") or default_id,
+        description=description,
+        quality=quality if quality and len(quality) == len(letters) else None,
+        circular=says_circular(description),
+    )
+
+# %% ../../nbs/core/03_sequences.ipynb #6d0f3a9d
+def _biopython_record(record: Any, letters: str, default_id: str) -> Sequence:
+    name = default_id if record.id in (None, "<unknown id>") else record.id
+    description = record.description.replace("<unknown description>", "")
+    first_word, _, rest = description.partition(" ")
+    scores = record.letter_annotations.get("phred_quality")
+    quality = None if scores is None else "".join(chr(33 + min(score, 93)) for score in scores)
+    topology = record.annotations.get("topology")
+    return Sequence(
+        letters,
+        name,
+        description=rest.strip() if first_word == name else description,
+        features=tuple(from_biopython(each, len(letters)) for each in record.features),
+        quality=quality,
+        circular="circular" in str(topology).lower() if topology else says_circular(description),
+    )
+
+# %% ../../nbs/core/03_sequences.ipynb #e3ac9545
+SequenceLike: TypeAlias = Any  # str, bytes, Sequence, or another library's sequence
+_BIOPYTHON = ("Bio.Seq", "Bio.SeqRecord")
+
+
+def refuse_table(thing: Any) -> None:
+    """Raise `SeqalignError` for a data frame of pandas, Polars or Arrow."""
+    if _is_named(thing, "DataFrame", "LazyFrame", "Table") and hasattr(thing, "columns"):
+        columns = thing.column_names if _is_named(thing, "Table") else thing.columns
+        names = ", ".join(map(repr, list(columns)[:8]))
+        raise SeqalignError(
+            f"a {type(thing).__name__} is a table, not sequences; pick a column, as in table['sequence'], from: {names}"
+        )
 
 
 def is_sequence(thing: object) -> bool:
     """Whether `thing` is one sequence, rather than a collection."""
     if isinstance(thing, str | Sequence | bytes | bytearray):
         return True
-    return any(kind.__module__ in ("Bio.Seq", "Bio.SeqRecord") for kind in type(thing).__mro__)
+    return _is_from(thing, *_BIOPYTHON) or _foreign_letters(thing) is not None
 
 
 def as_sequence(thing: SequenceLike, default_id: str = "") -> Sequence:
@@ -112,29 +214,21 @@ def as_sequence(thing: SequenceLike, default_id: str = "") -> Sequence:
         return Sequence(str(thing), default_id)
     if isinstance(thing, Sequence):
         return thing
-    if not is_sequence(thing):
-        raise SeqalignError(
-            f"expected one sequence (str, bytes, Sequence, Seq or SeqRecord), not {type(thing).__name__}; "
-            "for files and collections use read, align_many or score_many"
-        )
-    try:
-        if not hasattr(thing, "letter_annotations"):
-            return Sequence(bytes(thing).decode(), default_id)
-        letters = bytes(thing.seq).decode()
-    except (ValueError, TypeError) as error:  # not UTF-8, or a Biopython sequence with a length but no letters
-        raise SeqalignError(f"cannot get letters from this {type(thing).__name__}: {error}") from None
-    name = default_id if thing.id in (None, "<unknown id>") else thing.id
-    description = thing.description.replace("<unknown description>", "")
-    first_word, _, rest = description.partition(" ")
-    scores = thing.letter_annotations.get("phred_quality")
-    quality = None if scores is None else "".join(chr(33 + min(score, 93)) for score in scores)
-    return Sequence(
-        letters,
-        name,
-        description=rest.strip() if first_word == name else description,
-        features=tuple(from_biopython(each, len(letters)) for each in thing.features),
-        quality=quality,
-        circular="circular" in str(thing.annotations.get("topology")).lower(),
+
+    if isinstance(thing, bytes | bytearray) or _is_from(thing, *_BIOPYTHON):
+        record: Any = thing if hasattr(thing, "letter_annotations") else None
+        try:
+            text = bytes(thing if record is None else record.seq).decode()
+        except (ValueError, TypeError) as error:  # not UTF-8, or a Biopython sequence with a length but no letters
+            raise SeqalignError(f"cannot get letters from this {type(thing).__name__}: {error}") from None
+        return Sequence(text, default_id) if record is None else _biopython_record(record, text, default_id)
+
+    if (letters := _foreign_letters(thing)) is not None:
+        return _foreign_record(thing, letters, default_id)
+    refuse_table(thing)
+    raise SeqalignError(
+        f"expected one sequence (str, bytes, Sequence, Seq or SeqRecord), not {type(thing).__name__}; "
+        "for files and collections use read, align_many or score_many"
     )
 
 
@@ -154,22 +248,46 @@ def _numbered(position: int, letters: str) -> Sequence:
     return Sequence(letters, f"seq{position + 1}")
 
 
+def is_open_file(thing: object) -> bool:
+    """Whether `thing` is a stream. scikit-bio's and biotite's classes also have a `read`, which makes a new object."""
+    if not hasattr(thing, "read") or isinstance(thing, Mapping):
+        return False
+    return not type(thing).__module__.startswith(("skbio.", "biotite."))
+
+
+def _named(labelled: Iterable[tuple[Any, Any]], keeps_labels: bool) -> list[Sequence]:
+    records = []
+    for number, (label, thing) in enumerate(labelled, 1):
+        if not is_sequence(thing):
+            raise SeqalignError(f"the entry {label!r:.50} is {thing!r:.50}, not a sequence; mend it or leave it out")
+        record = as_sequence(thing, f"seq{number}")
+        records.append(replace(record, id=str(label)) if keeps_labels else record)
+    return records
+
+
 def _listed(things: Any) -> list[Any]:
     is_file = isinstance(things, str) and not things.isalpha() and os.path.isfile(things)
-    if is_file or isinstance(things, os.PathLike) or hasattr(things, "read"):
+    if is_file or isinstance(things, os.PathLike) or is_open_file(things):
         raise SeqalignError("a SequenceSet is made of sequences; for a file, use read")
+    if type(things) in (list, tuple):
+        return list(things)
     if is_sequence(things):
         return [things]
-    if not isinstance(things, Iterable) or isinstance(things, Mapping):
-        advice = "; pass its values()" if isinstance(things, Mapping) else ""
-        raise SeqalignError(f"expected a sequence or a list of sequences, not {type(things).__name__}{advice}")
+    refuse_table(things)
+    if isinstance(things, Mapping):
+        return _named(things.items(), keeps_labels=True)
+    if _is_named(things, "Series") and hasattr(things, "items"):
+        has_row_numbers = things.index.dtype.kind in "iu"
+        return _named(things.items(), keeps_labels=not has_row_numbers)
+    if not isinstance(things, Iterable):
+        raise SeqalignError(f"expected a sequence or a list of sequences, not {type(things).__name__}")
     return list(things)
 
 # %% ../../nbs/core/03_sequences.ipynb #18674c3e
 class SequenceSet(abc.Sequence[Sequence]):
     """Sequences in order. Index by position, slice or id. Bare strings are named `seq1`, `seq2` and so on.
 
-    `source` names the file in error messages.
+    A dict's keys, or the labels of a pandas Series, become the ids. `source` names the file in error messages.
     """
 
     def __init__(self, sequences: Iterable[SequenceLike] = (), *, source: str = "") -> None:
@@ -265,24 +383,46 @@ def _chunk(sequences: SequenceSet, number: int) -> str:
 
 def censuses(*collections: SequenceSet) -> list[Census]:
     """Each collection's evidence on the alphabet. Counting stops once it alone shows all of them to be protein."""
-    total, found = sum(int(each._offsets[-1]) for each in collections), []
-    for each in collections:
-        counted, unusual, amino_acids = list(each._counted), 0, False
-        for number in range(-(-len(each) // _CHUNK)):
-            if number == len(counted):
-                counted.append(census(_chunk(each, number)))
-            unusual, amino_acids = unusual + counted[number][1], amino_acids or counted[number][2]
-            if amino_acids and unusual * 10 > total:
-                break
-        each._counted = counted
-        found.append((int(each._offsets[-1]), unusual, amino_acids))
-    return found
+    total = sum(int(each._offsets[-1]) for each in collections)
+    return [_census_of(each, total) for each in collections]
+
+
+def _census_of(sequences: SequenceSet, total: int) -> Census:
+    counted = list(sequences._counted)
+    letters = int(sequences._offsets[-1])  # less the missing data, as that is met
+    unusual = 0
+    has_amino_acids = False
+    for number, start in enumerate(range(0, len(sequences), _CHUNK)):
+        if number == len(counted):
+            counted.append(census(_chunk(sequences, number)))
+        chunk_letters, chunk_unusual, chunk_has_amino_acids = counted[number]
+        stop = min(start + _CHUNK, len(sequences))
+        letters -= int(sequences._offsets[stop] - sequences._offsets[start]) - chunk_letters
+        unusual += chunk_unusual
+        has_amino_acids = has_amino_acids or chunk_has_amino_acids
+        if has_amino_acids and unusual * 10 > total:
+            break
+    sequences._counted = counted
+    return letters, unusual, has_amino_acids
 
 
 def warn_if_dna(sequences: SequenceSet, alphabet: Alphabet, reason: str) -> None:
     """Bases are amino acids too, so DNA that meets a protein's model would otherwise pass without a word."""
-    if alphabet is not DNA and sequences._offsets[-1] >= 50 and guess_alphabet(*censuses(sequences)) is DNA:
+    if alphabet is DNA:
+        return
+    (evidence,) = censuses(sequences)
+    if evidence[0] >= 50 and guess_alphabet(evidence) is DNA:
         warnings.warn(f"the sequences look like DNA, but are taken as protein, like the {reason}", stacklevel=3)
+
+
+def _record_by_record(sequences: SequenceSet, alphabet: Alphabet, chunk: int) -> Codes:
+    """The codes of a chunk, the slow way, so that an error names the record at fault."""
+    prefix = f"{sequences.source}: " if sequences.source else ""
+    parts = []
+    for position in range(len(sequences))[chunk * _CHUNK : (chunk + 1) * _CHUNK]:
+        record = sequences[position]
+        parts.append(alphabet.encode(record.letters, prefix + owner(record, f"record {position + 1}")))
+    return np.concatenate(parts)
 
 
 def packed(sequences: SequenceSet, alphabet: Alphabet) -> Packed:
@@ -290,15 +430,14 @@ def packed(sequences: SequenceSet, alphabet: Alphabet) -> Packed:
     if alphabet not in sequences._encodings:
         offsets = sequences._offsets
         codes = np.empty(offsets[-1], alphabet.encode("").dtype)
-        try:
-            for number, start in enumerate(offsets[:-1:_CHUNK].tolist()):
+        for number, start in enumerate(offsets[:-1:_CHUNK].tolist()):
+            try:
                 part = alphabet.encode(_chunk(sequences, number))
-                codes[start : start + len(part)] = part
-        except SeqalignError:  # go through the records, to name the one at fault
-            prefix = f"{sequences.source}: " if sequences.source else ""
-            for number, record in enumerate(sequences, 1):
-                alphabet.encode(record.letters, prefix + owner(record, f"record {number}"))
-            raise
+            except SeqalignError:
+                part = None
+            if part is None:
+                part = _record_by_record(sequences, alphabet, number)
+            codes[start : start + len(part)] = part
         codes.flags.writeable = False
         sequences._encodings[alphabet] = Packed(codes, offsets)
     return sequences._encodings[alphabet]

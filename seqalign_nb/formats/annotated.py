@@ -11,7 +11,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from seqalign_nb.core.features import Feature, from_biopython
 from seqalign_nb.core.sequences import Sequence
@@ -22,7 +22,10 @@ from seqalign_nb.runtime.errors import SeqalignError
 _Lines: TypeAlias = list[tuple[int, str]]  # each with its number in the file
 
 # %% ../../nbs/formats/05_annotated.ipynb #b25265de
-FIRST_LINE = r"LOCUS(?:[ \t]{2,}\S|\t\S|[ \t].*\d[ \t]+(?:bp|aa)\b)|ID[ \t].*\d[ \t]+(?:BP|AA|SQ)\b"
+FIRST_LINE = (
+    r"LOCUS(?:[ \t]{2,}\S|\t\S|[ \t].*\d[ \t]*(?:bp|aa)\b)"
+    r"|ID[ \t].*(?:\d[ \t]+(?:BP|AA|SQ)\b|; (?:linear|circular);)"
+)
 _FIRST_LINE = re.compile(FIRST_LINE)
 _REMAINS = re.compile(r"(DEFINITION|ACCESSION|FEATURES|ORIGIN|CONTIG|ID|AC|FT|SQ)(\s\s|$)|[>@]|(I|L|LO|LOCU?S?)$")
 
@@ -50,23 +53,68 @@ def _entries(text: Text) -> Iterator[_Lines]:
     if entry:
         raise text.error(entry[-1][0], f"the file is truncated: the record from line {entry[0][0]} has no closing '//'")
 
+# %% ../../nbs/formats/05_annotated.ipynb #fec641e5
+class _Title(NamedTuple):
+    name: str
+    length: int | None  # as stated
+    is_protein: bool
+    is_circular: bool
+
+
+_LENGTH = re.compile(r"(?i)(?<![0-9])([0-9]+(?:,[0-9]{3})*) *(bp|aa)(?![^\s.;,])")
+_AFTER_NAME = re.compile(
+    r"(?i) {2}| (?:(?:[ds]s-)?[a-z]?[DR]NA|linear|circular|standard|preliminary|(?:un)?reviewed|\d\d-\w{3}-\d{4})(?!\S)"
+)
+_MOST_DIGITS = 18  # of a length
+
+
+def _parted(word: str, length: int) -> tuple[str, int]:
+    """The name and the stated length in a word where they have run together."""
+    in_name = re.search(r"(?i)length[_=]([0-9]{1,18})_", word)  # an assembler's names repeat the length
+    for digits in (in_name[1] if in_name else str(length), str(length)):
+        if word.endswith(digits):
+            return word.removesuffix(digits), int(digits)
+    name = word.rstrip("0123456789")
+    return name, int(word[len(name) :][-_MOST_DIGITS:])
+
+
+def _title(line: str, length: int) -> _Title:
+    """What the LOCUS or ID line of an entry with this many letters says."""
+    keyword, _, rest = line.partition(" ")
+    rest = rest.strip()
+    stated = next(reversed(list(_LENGTH.finditer(rest))), None)  # the last, since a name may be "100 bp ladder"
+    digits = "" if stated is None else stated[1].replace(",", "")
+    number = int(digits[-_MOST_DIGITS:]) if digits else None
+
+    if keyword == "ID" or stated is None:
+        name = _AFTER_NAME.split(rest.partition(";")[0])[0]
+        after_name = rest.removeprefix(name)
+    else:
+        name = rest[: stated.start()]
+        after_name = rest[stated.end() :]
+        if name and not name.endswith(" "):
+            name, number = _parted(name + digits, length)
+    is_protein = stated is not None and stated[2].lower() == "aa"
+    return _Title(name.strip(), number, is_protein, is_circular="circular" in after_name.lower())
+
 # %% ../../nbs/formats/05_annotated.ipynb #70f0a4d5
-def _split_letters(text: Text, entry: _Lines) -> tuple[_Lines, str]:
-    """The lines above the letters, and the letters."""
-    first, title = entry[0]
+def _split_letters(text: Text, entry: _Lines) -> tuple[_Title, _Lines, str]:
+    """What the first line says, the lines above the letters, and the letters."""
+    first, first_line = entry[0]
     at = next((k for k, (_, line) in enumerate(entry) if re.match(r"(ORIGIN|SQ)\b", line)), len(entry))
     letters = letters_of(line for _, line in entry[at + 1 :] if not line.startswith("CONTIG")).upper()
-    record = "record " + excerpt(title.split()[1].rstrip(";"))
-    stated = re.search(r"\b(\d{1,18}) +(bp|aa|BP|AA)\b", title)
+    title = _title(first_line, len(letters))
+    record = f"record {excerpt(title.name)}"
+
     if not letters and any(re.match(r"(CONTIG|CO|WGS|TSA|TLS)\b", line) for _, line in entry):
         cause = "only a CONTIG or a list of other records; download it with its sequence, as 'GenBank (full)' or FASTA"
         raise text.error(first, f"{record} has no letters, {cause}")
     if at == len(entry):
         raise text.error(first, f"{record} has no sequence: its ORIGIN or SQ line is missing")
-    if stated and int(stated[1]) != len(letters):
+    if title.length not in (None, len(letters)):
         cause = "it is truncated, or was edited without correcting its first line"
-        raise text.error(first, f"{record} should have {stated[1]} letters but has {len(letters)}; {cause}")
-    return entry[:at], letters
+        raise text.error(first, f"{record} should have {title.length} letters but has {len(letters)}; {cause}")
+    return title, entry[:at], letters
 
 # %% ../../nbs/formats/05_annotated.ipynb #aa5154b3
 _KEY = r"(-?\d*'?[A-Za-z_][\w'*-]*)"
@@ -132,15 +180,14 @@ def _protein_table(text: Text, lines: _Lines) -> tuple[list[str], list[str]]:
     return rows, locations
 
 # %% ../../nbs/formats/05_annotated.ipynb #ec82d700
-def _locus(title: str, length: int) -> str:
-    words = title.split()
-    unit, molecule = ("aa", "") if "aa" in words[2:] else ("bp", "DNA")
-    shape = "circular" if "circular" in map(str.lower, words[2:]) else "linear"
-    return f"LOCUS       {'name':16} {length:>11} {unit}    {molecule:7} {shape:8} UNK 01-JAN-1980"
+def _locus(title: _Title, length: int) -> str:
+    unit = "aa" if title.is_protein else "bp"
+    molecule = "" if title.is_protein else "DNA"
+    return f"LOCUS       {'name':16} {length:>11} {unit}    {molecule:7} linear   UNK 01-JAN-1980"
 
 
-def _genbank(text: Text, head: _Lines, length: int) -> tuple[list[str], list[str]]:
-    rows, table, section = [_locus(head[0][1], length)], [], ""
+def _genbank(text: Text, title: _Title, head: _Lines, length: int) -> tuple[list[str], list[str]]:
+    rows, table, section = [_locus(title, length)], [], ""
     for number, line in head[1:]:
         word, _, rest = line.partition(" ")
         if word == "FEATURES":
@@ -160,8 +207,17 @@ def _genbank(text: Text, head: _Lines, length: int) -> tuple[list[str], list[str
 _CODES = re.compile(r"(ID|AC|SV|NI|P[REA]|D[TER]|KW|GN|O[SCGXH]|R[NCPXGATL]|C[CO]|A[HS]|F[HT]|XX|\*\*)( |$)")
 
 
+def _id_line(line: str, kind: str, length: int) -> str:
+    if kind == "swiss":
+        return f"ID   name Reviewed; {length} AA."
+    if accession := re.match(r"ID +([^\s;]+); *(SV [0-9]+)?;", line):
+        return f"ID   {accession[1]}; {accession[2] or ''}; linear; DNA; STD; UNC; {length} BP."
+    return f"ID   name standard; DNA; UNC; {length} BP."
+
+
 def _coded(text: Text, head: _Lines, kind: str, length: int) -> tuple[list[str], list[str]]:
-    rows, table = [], []
+    rows = [_id_line(head[0][1], kind, length)]
+    table = []
     for number, line in head:
         if not _CODES.match(line):
             raise text.error(number, f"{excerpt(line)} does not start with a known line code, such as DE or FT")
@@ -169,7 +225,7 @@ def _coded(text: Text, head: _Lines, kind: str, length: int) -> tuple[list[str],
             raise text.error(number, f"a feature has run into the line {excerpt(line)}; start it on a new line")
         if line.startswith("FT "):
             table.append((number, "  " + line[2:]))
-        elif line.startswith(("ID ", "AC ", "SV ", "DE ", "DR ", "PR ")):
+        elif line.startswith(("AC ", "SV ", "DE ", "DR ", "PR ")) and not line.startswith("AC * "):
             rows.append(f"{line[:2]}   {' '.join(line[2:].split())}")
     if kind == "swiss":
         features, locations = _protein_table(text, table)
@@ -201,19 +257,22 @@ def _interpret(text: Text, first: int, kind: str, rows: list[str], feature_count
     return record
 
 # %% ../../nbs/formats/05_annotated.ipynb #0fcc1169
-def _sequence(text: Text, entry: _Lines) -> Sequence:
-    first, title = entry[0]
-    head, letters = _split_letters(text, entry)
-    if title.startswith("LOCUS"):
+def _sequence(text: Text, entry: _Lines, number: int) -> Sequence:
+    first, first_line = entry[0]
+    title, head, letters = _split_letters(text, entry)
+    if first_line.startswith("LOCUS"):
         kind, tag = "genbank", "gb"
-        rows, locations = _genbank(text, head, len(letters))
+        rows, locations = _genbank(text, title, head, len(letters))
     else:
-        status = re.search(r"\b(Reviewed|STANDARD|Unreviewed|PRELIMINARY);.* AA\b", title)
+        status = re.search(r"\b(Reviewed|STANDARD|Unreviewed|PRELIMINARY);.* AA\b", first_line)
         kind, tag = ("swiss", "sp" if status[1] in ("Reviewed", "STANDARD") else "tr") if status else ("embl", "emb")
         rows, locations = _coded(text, head, kind, len(letters))
     record = _interpret(text, first, kind, rows, len(locations))
-    name = title.split()[1].rstrip(";")
-    has_accession = record.id not in ("name", ".", "unknown", "XXX", "<unknown id>")
+
+    submitted_names = (line[5:].strip().removeprefix("_") for _, line in head if line.startswith("AC * "))
+    name = next(submitted_names, title.name) or f"seq{number}"
+    is_cut_name = " " in name and record.id == name.split()[0]  # an editor copied the name to the ACCESSION line
+    has_accession = record.id not in ("", "name", ".", "unknown", "XXX", "<unknown id>") and not is_cut_name
     own = [("ref" if tag == "gb" and record.id[2:3] == "_" else tag, record.id)] if has_accession else []
     others = [(database.strip(), key.strip()) for database, _, key in (x.partition(":") for x in record.dbxrefs)]
     return Sequence(
@@ -223,13 +282,13 @@ def _sequence(text: Text, entry: _Lines) -> Sequence:
         features=tuple(_feature(*pair, len(letters)) for pair in zip(record.features, locations, strict=True)),
         references=(*own, *others),
         properties={"name": name},
-        circular="circular" in record.annotations.get("topology", ""),
+        circular=title.is_circular,
     )
 
 # %% ../../nbs/formats/05_annotated.ipynb #26144a55
 def parse_annotated(text: Text) -> list[Sequence]:
     """The records of a GenBank, EMBL or Swiss-Prot file."""
-    records = [_sequence(text, entry) for entry in _entries(text)]
+    records = [_sequence(text, entry, number) for number, entry in enumerate(_entries(text), 1)]
     if not records:
         raise text.error(1, "there is no GenBank, EMBL or Swiss-Prot record in this file: it has no LOCUS or ID line")
     return records

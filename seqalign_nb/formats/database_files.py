@@ -13,6 +13,7 @@ import struct
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import IO, Any, TypeAlias
@@ -67,7 +68,7 @@ def write_file(stream: IO[bytes], parts: Iterable[SequenceSet], facts: dict[str,
 
 # %% ../../nbs/formats/06_database_files.ipynb #535170a7
 class MappedFile:
-    """An open database file. `facts` is its directory."""
+    """An open database file. `facts` is its directory, and `circular` its circular records, if it lists them."""
 
     def __init__(self, stream: IO[bytes], name: str) -> None:
         self.name, size = name, os.fstat(stream.fileno()).st_size
@@ -88,6 +89,7 @@ class MappedFile:
             for name, (first, count) in self.facts["sections"].items():
                 if not (type(first) is type(count) is int and 0 <= first <= first + count <= start - _PREAMBLE.size):
                     raise ValueError(f"{name} lies outside the file")
+            self.circular = frozenset(self.facts["circular"]) if "circular" in self.facts else None
             self._unchecked = dict(enumerate(self.facts["checksums"]))
             self.letter_ends, self.title_ends = self._ends("letter_ends", "letters"), self._ends("title_ends", "titles")
         except SeqalignError:
@@ -140,16 +142,19 @@ def is_database_file(path: Any) -> bool:
         return len(start := stream.read(8)) > 1 and DATABASE_SIGNATURE.startswith(start)
 
 # %% ../../nbs/formats/06_database_files.ipynb #fd3dfcf6
-def stored_record(title: bytes, letters: str, position: int) -> Sequence:
-    """The record with the references and properties of its header, if its id is one that a header could have."""
+def stored_record(title: bytes, letters: str, position: int, circular: frozenset[int] | None) -> Sequence:
+    """The record with what its header says, if its id is one that a header could have."""
     name, _, description = title.decode(errors="replace").partition("\n")
-    parsed = titled(f"{name} {description}", letters, position + 1)
-    is_same = (parsed.id, parsed.description) == (name, description)
-    return parsed if is_same else Sequence(letters, name, description=description)
+    record = titled(f"{name} {description}", letters, position + 1)
+    if (record.id, record.description) != (name, description):
+        record = Sequence(letters, name, description=description)
+    if circular is not None and record.circular != (position in circular):
+        record = replace(record, circular=position in circular)
+    return record
 
 
-def _record_at(titles: bytes, ends: Array, position: int, letters: str) -> Sequence:
-    return stored_record(titles[ends[position] : ends[position + 1]], letters, position)
+def _record_at(titles: bytes, ends: Array, circular: frozenset[int] | None, position: int, letters: str) -> Sequence:
+    return stored_record(titles[ends[position] : ends[position + 1]], letters, position, circular)
 
 
 def stored_records(path: Any) -> SequenceSet:
@@ -160,4 +165,4 @@ def stored_records(path: Any) -> SequenceSet:
     check_size(ends[-1] + int(file.title_ends[-1]), file.name)
     letters, titles = file.letters(0, len(ends) - 1).decode("latin-1"), file.read("titles", 0, int(file.title_ends[-1]))
     texts = [letters[start:stop] for start, stop in pairwise(ends)]
-    return deferred(texts, partial(_record_at, titles, file.title_ends), file.name)
+    return deferred(texts, partial(_record_at, titles, file.title_ends, file.circular), file.name)

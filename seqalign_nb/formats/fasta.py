@@ -48,9 +48,10 @@ def letters_of(lines: Iterable[str]) -> str:
     return "".join(pieces if count else "".join(lines).split())
 
 # %% ../../nbs/formats/03_fasta.ipynb #96ca0544
-def _is_bases(letters: str) -> bool:
+def is_bases(letters: str) -> bool:
+    """Whether nine-tenths of the letters are plain bases or missing data."""
     raw = letters.replace("-", "").encode()
-    return bool(raw) and len(raw.translate(None, b"ACGTUNacgtun")) * 10 <= len(raw)
+    return bool(raw) and len(raw.translate(None, b"ACGTUNXacgtunx?")) * 10 <= len(raw)
 
 
 def holds_residues(line: str) -> bool:
@@ -60,11 +61,22 @@ def holds_residues(line: str) -> bool:
     if line.lstrip().startswith((";", "#")) or not re.fullmatch(r"[A-Za-z0-9*.-]{4,}", letters):
         return False
     in_blocks = len(words) > 2 and all(len(word) == 10 for word in words[:-1])
-    return _is_bases(letters) or in_blocks or any(re.search("[A-Z]{20}|[a-z]{24}", word) for word in words)
+    return is_bases(letters) or in_blocks or any(re.search("[A-Z]{20}|[a-z]{24}", word) for word in words)
 
 # %% ../../nbs/formats/03_fasta.ipynb #f5aca628
 _GLUED = re.compile(r"[A-Za-z*-]+>\w")
 _OTHER_FORMAT = re.compile(r"LOCUS\s.*\d\s+(bp|aa)\b|ID\s.*\d\s+(BP|AA)\.|\+$")
+
+
+def _reads_like_words(line: str) -> bool:
+    """Whether a line has words in lower case and of uneven lengths, which are not bases."""
+    if " " not in line or line.isupper():
+        return False
+    words = _unnumbered(line, 0)
+    is_in_blocks = len({len(word) for word in words[:-1]}) == 1 and len(words[0]) in (1, 3, 5, 10)
+    if len(words) < 2 or (is_in_blocks and len(words[-1]) <= len(words[0]) and not line.istitle()):
+        return False
+    return not is_bases("".join(words)) and any(re.fullmatch(r"[A-Z]?[a-z]{3,15}[.,:]?", word) for word in words)
 
 
 def _line_by_line(text: Text, block: str, first_line: int) -> Iterator[tuple[str, str]]:
@@ -80,6 +92,9 @@ def _line_by_line(text: Text, block: str, first_line: int) -> Iterator[tuple[str
         elif _OTHER_FORMAT.match(line):
             raise text.error(number, f"{excerpt(line)} belongs to another format than FASTA; keep one to a file")
         elif not line.startswith(";"):
+            if _reads_like_words(line):
+                advice = "start a header with '>', and a note with ';'"
+                text.warn(number, f"{excerpt(line)} looks like words, but is read as letters; {advice}")
             body.append(line)
     yield header, letters_of(body)
 
@@ -95,7 +110,7 @@ def _pairs(text: Text, start: int) -> tuple[list[str], list[str]]:
             end = find("\n>", end) + 1 or size
         letters = content[body + 1 : end - (content[end - 1] == "\n")].replace("\n", "")
         raw = letters.encode()
-        if raw.isalpha() or raw.translate(None, b"*-.").isalpha():
+        if raw.isalpha() or raw.translate(None, b"*-.?").isalpha():
             headers.append(content[start + 1 : body])
             texts.append(letters)
         else:
@@ -125,23 +140,34 @@ def parse_fasta(text: Text, records_before: int = 0) -> SequenceSet:
 # %% ../../nbs/formats/03_fasta.ipynb #684117b0
 def _looks_like_letters(words: list[str]) -> bool:
     letters = "".join(words)
-    if not re.fullmatch(r"[A-Za-z*-]+", letters):
+    if not re.fullmatch(r"[A-Za-z*?-]+", letters):
         return False
     width = len(words[0])
     even = all(len(word) == width for word in words[:-1]) and len(words[-1]) <= width
     is_name = len(letters) < 30 and letters.istitle() and len(letters) > 1
-    return _is_bases(letters) or (even and not is_name and (len(words) == 1 or width == 1 or width >= 10))
+    return is_bases(letters) or (even and not is_name and (len(words) == 1 or width == 1 or width >= 10))
 
 # %% ../../nbs/formats/03_fasta.ipynb #60e9ceff
 def _stands_out(letters: str, neighbour: str, is_last: bool) -> bool:
-    if _is_bases(letters):
+    if is_bases(letters):
         return False
     is_short = len(letters) < max(10, min(30, len(neighbour)))
     other_case = letters.isalpha() and letters.isupper() != neighbour.isupper()
-    beside_bases = _is_bases(neighbour) and len(neighbour) >= 4 and bool(re.search("(?i)[EFIJLOPQZ]", letters))
+    beside_bases = is_bases(neighbour) and len(neighbour) >= 4 and bool(re.search("(?i)[EFIJLOPQZ]", letters))
     return (is_short and not is_last) or (2 < len(letters) < 30 and (other_case or beside_bases))
 
 # %% ../../nbs/formats/03_fasta.ipynb #1575acc9
+_NARROWEST_WRAP = 30  # letters to a line; nobody wraps a sequence more tightly, except into blocks of ten
+
+
+def _is_like_a_list(lengths: list[int]) -> bool:
+    """Whether lines of these lengths seem to be a sequence each."""
+    if len(lengths) < 2:
+        return False
+    is_ragged = len(set(lengths[:-1])) > 1 or lengths[-1] > lengths[0]
+    return is_ragged or (lengths[-1] == lengths[0] < _NARROWEST_WRAP and lengths[0] != 10)
+
+
 def _bare_letters(text: Text) -> str:
     advice = "if this file holds one, start it with a header such as '>name', or put '>' before its title"
     lines, rows, count = text.content.split("\n"), {}, 0
@@ -157,4 +183,9 @@ def _bare_letters(text: Text) -> str:
     for k, number in enumerate(rows if len(rows) > 1 else ()):
         if _stands_out(pieces[k], pieces[k - 1 if k else 1], k == len(pieces) - 1):
             raise text.error(number, f"{excerpt(lines[number - 1])} looks like a title, not a sequence; {advice}")
+
+    is_laid_out = any(lines[number - 1].strip() != piece for number, piece in rows.items())  # with numbers or blocks
+    if not is_laid_out and _is_like_a_list(list(map(len, pieces))):
+        cause = f"these {len(pieces)} lines are read as one sequence; if they are several, put a '>' line above each"
+        text.warn(next(iter(rows)), cause)
     return "".join(pieces)

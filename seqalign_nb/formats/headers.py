@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/formats/02_headers.ipynb #a8f5f92e
 import re
 
-from seqalign_nb.core.sequences import Sequence
+from seqalign_nb.core.sequences import Sequence, says_circular
 
 # %% ../../nbs/formats/02_headers.ipynb #a0e77fbb
 _FIELDS = {
@@ -66,6 +66,8 @@ def titled(header: str, letters: str, number: int, quality: str | None = None) -
     words = header.split(None, 1)
     name = words[0] if words else f"seq{number}"
     description = words[1].rstrip() if len(words) > 1 else ""
+    if "|" not in header and "=" not in description:
+        return Sequence(letters, name, description=description, quality=quality)
     return Sequence(
         letters,
         name,
@@ -73,4 +75,5 @@ def titled(header: str, letters: str, number: int, quality: str | None = None) -
         quality=quality,
         references=_references(name, description) if "|" in header else (),
         properties=_properties(description) if "/" in description else {},
+        circular=says_circular(description),
     )

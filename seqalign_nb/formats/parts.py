@@ -14,7 +14,7 @@ from typing import Any
 
 from seqalign_nb.core.sequences import SequenceSet
 from seqalign_nb.formats.fasta import parse_fasta
-from seqalign_nb.formats.reading import as_collection, find_format, is_path
+from seqalign_nb.formats.reading import as_collection, find_format, has_one_line_records, is_path
 from seqalign_nb.formats.text import as_text, check_size, unpacked_chunks
 from seqalign_nb.runtime.limits import limits
 
@@ -33,6 +33,11 @@ def _blocks(chunks: Iterator[bytes], size: int, name: str) -> Iterator[bytes]:
     yield bytes(waiting)
 
 
+def _is_ordinary_fasta(start: bytes, name: str) -> bool:
+    text = as_text(start, name)
+    return find_format(text) == "fasta" and not has_one_line_records(text)
+
+
 def read_in_parts(source: Any, size: int) -> Iterator[SequenceSet]:
     """A collection's records, in parts of about `size` bytes if it is a FASTA file, and otherwise all at once."""
     if not (is_path(source) and source != "-" and os.path.isfile(source) and os.access(source, os.R_OK)):
@@ -41,7 +46,7 @@ def read_in_parts(source: Any, size: int) -> Iterator[SequenceSet]:
     name, chunks = os.fsdecode(source), unpacked_chunks(source)
     start = next(chunks, b"")
     first = re.search(rb"(^|[\r\n]|\xef\xbb\xbf)>", start)
-    if b"\0" in start or not first or find_format(as_text(start, name)) != "fasta":
+    if b"\0" in start or not first or not _is_ordinary_fasta(start, name):
         yield as_collection(source)
         return
     lines = records = 0

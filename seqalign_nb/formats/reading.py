@@ -8,14 +8,16 @@ __all__ = ['read']
 # %% ../../nbs/formats/07_reading.ipynb #f1a234cd
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from seqalign_nb.core.sequences import Sequence, SequenceSet, is_sequence
+from seqalign_nb.core.sequences import Sequence, SequenceSet, is_open_file, is_sequence, refuse_table
 from seqalign_nb.formats.annotated import FIRST_LINE, parse_annotated
 from seqalign_nb.formats.database_files import is_database_file, stored_records
-from seqalign_nb.formats.fasta import parse_fasta
+from seqalign_nb.formats.fasta import is_bases, parse_fasta
 from seqalign_nb.formats.fastq import parse_fastq
+from seqalign_nb.formats.gff_input import parse_gff
+from seqalign_nb.formats.sequence_tables import parse_table, table_records
 from seqalign_nb.formats.text import Source, Text, read_text
 from seqalign_nb.runtime.errors import SeqalignError, one_of
 
@@ -27,6 +29,8 @@ ALIGNMENT_HEADERS = {
     "msf": r"!![AN]A_MULTIPLE|.*\bMSF:\s+\d+\s+Type:",
     "phylip": r"\d{1,9}\s+\d{1,9}(\s+[IS])?$",
 }
+_FOR_SEQUENCES = "give sequences as FASTA, FASTQ, GenBank, EMBL or Swiss-Prot"
+_FOR_ALIGNMENTS = "an alignment is for read_alignment, 'seqalign msa' or 'seqalign hmm build'"
 _FOREIGN = {
     ALIGNMENT_HEADERS["clustal"]: "a Clustal alignment",
     ALIGNMENT_HEADERS["stockholm"]: "a Stockholm alignment",
@@ -34,10 +38,9 @@ _FOREIGN = {
     r"\d+ sequences?, \d+ columns": "an alignment laid out for people; write it with --format fasta, or to a .sto file",
     r"HMMER[23]/?[a-z.]": "a profile HMM; it is for read_hmms or 'seqalign hmm'",
     r"MEME version": "a file of motifs; it is for read_motifs or 'seqalign motif scan'",
-    r"#NEXUS": "a NEXUS file",
+    r"(?i:#NEXUS)": "a NEXUS file",
     r"##maf": "a MAF alignment",
     r"@(HD\tVN|SQ\tSN|RG\tID|PG\tID):|\S+\t\d+\t\S+\t\d+\t\d+\t(\*|\d+[MIDNSHP=X])": "a SAM file",
-    r"##gff-version|\S+\t[^\t]+\t\S+\t\d+\t\d+\t\S+\t[-+.?]\t[012.]": "a GFF or GTF annotation",
     r"##fileformat=VCF": "a VCF file",
     r"(?i:<!doctype html|<html|<\?xml|<head|<body|<pre)": "an HTML or XML page",
     r">[PFDRN][1LC3];\S+$": "a PIR file",
@@ -48,18 +51,47 @@ def _refuse_foreign(text: Text, end: int) -> None:
     for number, line in enumerate(text.content[: min(end + 200, 10_000)].split("\n"), 1):
         for signature, kind in _FOREIGN.items():
             if re.match(signature, line.strip()):
-                advice = "give sequences as FASTA, FASTQ, GenBank, EMBL or Swiss-Prot"
-                advice += "; an alignment is for read_alignment, 'seqalign msa' or 'seqalign hmm build'" * (
-                    signature in ALIGNMENT_HEADERS.values()
-                )
+                is_alignment = signature in ALIGNMENT_HEADERS.values() or "NEXUS" in kind
+                advice = f"{_FOR_SEQUENCES}; {_FOR_ALIGNMENTS}" if is_alignment else _FOR_SEQUENCES
                 raise text.error(number, f"this is {kind}" if ";" in kind else f"this is {kind}; {advice}")
         end -= len(line) + 1
         if end < 0:
             return
 
 # %% ../../nbs/formats/07_reading.ipynb #821c31c8
-_PARSERS: dict[str, Callable[[Text], Iterable[Sequence]]] = {"fasta": parse_fasta, "fastq": parse_fastq}
-_PARSERS |= dict.fromkeys(["genbank", "embl", "swiss"], parse_annotated)
+def _refuse_phylip(text: Text) -> None:
+    top = re.match(r"\s*([0-9]{1,9})[ \t]+([0-9]{1,9})(?:[ \t]+[IS])?[ \t]*\n\s*(\S+)[ \t]+\S", text.content)
+    if not top:
+        return
+    is_ruler = int(top[2]) - int(top[1]) in (9, 10) and len(top[3]) == 10
+    if not is_ruler and not top[3].isdecimal() and not (is_bases(top[3]) and len(top[3]) >= 3):
+        line = text.content.count("\n", 0, top.start(1)) + 1
+        raise text.error(line, f"this is a PHYLIP alignment; {_FOR_SEQUENCES}; {_FOR_ALIGNMENTS}")
+
+# %% ../../nbs/formats/07_reading.ipynb #a62f2757
+_ONE_LINE_RECORD = re.compile(r"\s*>[^\n]*[\t,][A-Za-z*?.-]{4,}[ \t]*(?:\n\s*>|\s*\Z)")
+
+
+def has_one_line_records(text: Text) -> bool:
+    """Whether the text is FASTA in which every record's letters follow its header on the same line."""
+    return bool(_ONE_LINE_RECORD.match(text.content)) and not re.search(r"(?m)^[ \t]*[^>\s]", text.content)
+
+
+def _parse_fasta_or_table(text: Text) -> Iterable[Sequence]:
+    has_header = re.search(r"(?m)^[ \t]*>", text.content)
+    if has_header and not has_one_line_records(text):
+        return parse_fasta(text)
+    return table_records(text) or parse_fasta(text)
+
+
+_PARSERS: dict[str, Callable[[Text], Iterable[Sequence]]] = {
+    "fasta": _parse_fasta_or_table,
+    "fastq": parse_fastq,
+    **dict.fromkeys(["genbank", "embl", "swiss"], parse_annotated),
+    "gff": parse_gff,
+    "table": parse_table,
+}
+_GFF_LINE = re.compile(r"(?m)^[ \t]*(?:##gff-version|\S+\t[^\t\n]+\t\S+\t\d+\t\d+\t\S+\t[-+.?]\t[012.])")
 
 
 def parse_text(text: Text, format: str) -> SequenceSet:
@@ -68,8 +100,14 @@ def parse_text(text: Text, format: str) -> SequenceSet:
 
 
 def find_format(text: Text) -> str:
+    """The name of the parser for this text. Raises `SeqalignError` if it is known to be no file of sequences."""
     first = re.search(rf"^[ \t]*([>@]|{FIRST_LINE})", text.content, re.MULTILINE)
-    _refuse_foreign(text, first.start() if first else len(text.content))
+    start = first.start() if first else len(text.content)
+    _refuse_foreign(text, start)
+    if _GFF_LINE.search(text.content, 0, min(start, 10_000)):
+        return "gff"
+    if not first:
+        _refuse_phylip(text)
     if not first or first[1] == ">":
         return "fasta"
     if first[1] == "@":
@@ -77,13 +115,21 @@ def find_format(text: Text) -> str:
         return "fasta" if sign and sign[1] == ">" else "fastq"
     return "genbank" if first[1].startswith("LOCUS") else "embl"
 
-# %% ../../nbs/formats/07_reading.ipynb #a62f2757
+# %% ../../nbs/formats/07_reading.ipynb #db8bbf88
 def read(source: Source, *, format: str | None = None) -> SequenceSet:
     """The sequences in a file, or in a database made by `index`, in order.
 
-    `source` is a path, "-" for standard input, or an open file; it may be compressed. `format` is "fasta", "fastq",
-    "genbank", "embl" or "swiss", and by default is found from the content. Raises `SeqalignError`, naming the file
-    and the cause, if it cannot all be read, and `LimitError` if its text would pass the memory budget.
+    Args:
+        source: A path, "-" for standard input, or an open file. It may be compressed.
+        format: "fasta", "fastq", "genbank", "embl", "swiss", "gff" (GFF3 with its sequences) or "table" (CSV and the
+            like). Default: found from the content, as ab1 and 2bit always are.
+
+    Returns:
+        Every record, with whatever features, qualities and topology the file gives it.
+
+    Raises:
+        SeqalignError: The file cannot all be read. The message names it, and the cause.
+        LimitError: Its text would pass the memory budget.
     """
     named = None if format is None else one_of("format", format, _PARSERS)
     if named is None and is_database_file(source):
@@ -98,16 +144,18 @@ def is_path(thing: Any, is_text: bool = False) -> bool:
         return isinstance(thing, os.PathLike)
     if is_text:
         return os.path.exists(thing) and not os.path.isdir(thing)
+    if "." in thing and re.fullmatch(r"[A-Za-z][A-Za-z.]*\.|[A-Z.]{30,}", thing):
+        return os.path.exists(thing)
     return thing == "-" or any(sign in thing for sign in (".", "/", os.sep)) or os.path.exists(thing)
 
 # %% ../../nbs/formats/07_reading.ipynb #264aca52
 def as_collection(thing: Any, *, is_text: bool = False) -> SequenceSet:
-    """A `SequenceSet` from itself, one sequence, an iterable of sequences, an open file or a path."""
+    """A `SequenceSet` from itself, one sequence, an iterable or a dict of sequences, an open file or a path."""
     if isinstance(thing, SequenceSet):
         return thing
-    if is_path(thing, is_text) or hasattr(thing, "read"):
+    if is_path(thing, is_text) or is_open_file(thing):
         return read(thing)
-    if is_sequence(thing) or (isinstance(thing, Iterable) and not isinstance(thing, Mapping)):
+    if isinstance(thing, Iterable) or is_sequence(thing):
         return SequenceSet(thing)
-    advice = "; pass its values()" if isinstance(thing, Mapping) else ""
-    raise SeqalignError(f"expected a sequence, a list of sequences or a file, not {type(thing).__name__}{advice}")
+    refuse_table(thing)
+    raise SeqalignError(f"expected a sequence, a list of sequences or a file, not {type(thing).__name__}")

@@ -11,10 +11,12 @@ import io
 import os
 import re
 import sys
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO, Any, TypeAlias
 
+from seqalign_nb.formats.binary_files import refuse_blast_name, refuse_known_binary, sequences_as_text
 from seqalign_nb.runtime.errors import LimitError, SeqalignError
 from seqalign_nb.runtime.limits import in_units, limits
 
@@ -33,6 +35,10 @@ class Text:
     def error(self, line: int, cause: str) -> SeqalignError:
         """The error to raise about a line, counted from 1."""
         return SeqalignError(f"{self.name}, line {self.lines_before + line}: {cause}")
+
+    def warn(self, line: int, cause: str) -> None:
+        """Warn about a line, in the same form."""
+        warnings.warn(str(self.error(line, cause)), stacklevel=1)
 
 
 def excerpt(line: str) -> str:
@@ -83,6 +89,7 @@ def _fetch(source: Any, name: str) -> bytes:
     except SeqalignError:
         raise
     except FileNotFoundError:
+        refuse_blast_name(name)
         raise SeqalignError(f"{name}: no such file; check the name and the folder") from None
     except IsADirectoryError:
         raise SeqalignError(f"{name} is a directory; name a file in it") from None
@@ -173,17 +180,6 @@ def unpacked_chunks(path: Any) -> Iterator[bytes]:
 
 # %% ../../nbs/formats/01_text.ipynb #9e12fb6e
 DATABASE_SIGNATURE = b"\x89SEQDB\r\n"
-_NOT_TEXT = {
-    rb"\x89SEQDB": "a stored database, which holds only unaligned sequences, and must be given by its path",
-    rb"PK\x03\x04(?s:.*)word/": "a Word document; save it as plain text",
-    rb"PK(\x03\x04|\x05\x06)": "a zip archive or an Office document; unpack it, or save it as plain text",
-    rb"\xd0\xcf\x11\xe0": "a Word or Excel document; save it as plain text",
-    rb"\{\\rtf": "an RTF document; save it as plain text",
-    rb"%PDF-": "a PDF document; copy the text into a plain text file",
-    rb"BAM\x01": "a BAM file; convert it with samtools fasta",
-    rb"CRAM[\x01-\x04]": "a CRAM file; convert it with samtools fasta",
-    rb"(?s:.{257})ustar(\x00|  \x00)": "a tar archive; unpack it",
-}
 
 # %% ../../nbs/formats/01_text.ipynb #4e5f99ff
 def _wide_encoding(data: bytes) -> str | None:
@@ -258,9 +254,7 @@ def _name_of(source: object) -> str:
 # %% ../../nbs/formats/01_text.ipynb #8edfcbae
 def as_text(data: bytes, name: str, lines_before: int = 0) -> Text:
     """The text of a file's bytes, or of those that follow some of its lines."""
-    for signature, verdict in _NOT_TEXT.items():
-        if re.match(signature, data[:4096]):
-            raise SeqalignError(f"{name} is {verdict}")
+    refuse_known_binary(data, name)
     content = _without_closing_nuls(_even_out(_decode(data, name)))
     return _check_text(Text(name, content, lines_before))
 
@@ -277,4 +271,4 @@ def read_text(source: Source) -> Text:
     for _ in range(3):
         if kind := _compression(data):
             data = _decompress(data, kind, name)
-    return as_text(data, name)
+    return as_text(sequences_as_text(data, name), name)

@@ -8,13 +8,27 @@ __all__ = ['index']
 # %% ../../nbs/homology/05_databases.ipynb #e8154eee
 import os
 import tempfile
+import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import IO, Any
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import PROTEIN, Alphabet, as_alphabet, guess_alphabet, molecule
+from seqalign_nb.core.alphabets import (
+    DNA,
+    FOREIGN,
+    PROTEIN,
+    Alphabet,
+    as_alphabet,
+    as_bytes,
+    census,
+    dots_are_stops,
+    guess_alphabet,
+    molecule,
+    warn_of_dots,
+)
 from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, packed
 from seqalign_nb.formats.database_files import MappedFile, is_database_file, stored_record, write_file
 from seqalign_nb.formats.output import COMPRESSIONS, output_stream
@@ -37,6 +51,8 @@ def marked_codes(letters: bytes, alphabet: Alphabet) -> Array:
 class Database:
     """Records in memory. `offsets` are as in `Packed`, and `alphabet` is the one given or guessed."""
 
+    _has_warned_of_dots = False
+
     def __init__(self, records: SequenceSet, alphabet: Alphabet | None) -> None:
         self._records, self.offsets = records, records._offsets
         self.alphabet = alphabet or guess_alphabet(*censuses(records))
@@ -44,13 +60,59 @@ class Database:
 
     def codes(self, start: int, stop: int) -> Array:
         """The marked codes of the records from `start` up to `stop`."""
-        codes = marked_codes("".join(self._records._texts[start:stop]).encode("ascii", "replace"), self.alphabet)
-        if codes.max(initial=0) == 255:
-            packed(self._records, self.alphabet)  # which names the record and the letter
+        letters = self._letters(start, stop)
+        codes = marked_codes(letters, self.alphabet)
+        if codes.max(initial=0) != FOREIGN:
+            return codes
+
+        if self.alphabet is PROTEIN and letters.isascii():
+            codes = marked_codes(letters.replace(b".", b"*"), PROTEIN)
+        if codes.max() == FOREIGN:
+            self._refuse_letters()
+        self._check_dots(letters, start)
         return codes
 
     def record(self, number: int) -> Sequence:
+        record = self._as_given(number)
+        if self.alphabet is PROTEIN and dots_are_stops(record.letters):
+            return replace(record, letters=record.letters.replace(".", "*"))
+        return record
+
+    def _check_dots(self, letters: bytes, start: int) -> None:
+        """Refuse the dots in the records from `start` on if they are gaps, and otherwise warn of the first."""
+        places = self.offsets[start] + np.flatnonzero(np.frombuffer(letters, np.uint8) == ord("."))
+        for number in np.unique(np.searchsorted(self.offsets, places, side="right") - 1).tolist():
+            record = self._as_given(number)
+            if not dots_are_stops(record.letters):
+                self._refuse_letters()
+            if not self._has_warned_of_dots:
+                self._has_warned_of_dots = True
+                warn_of_dots(f"the database's record {record.id!r}")
+
+    def _letters(self, start: int, stop: int) -> bytes:
+        return as_bytes("".join(self._records._texts[start:stop]))
+
+    def _as_given(self, number: int) -> Sequence:
         return self._records[number]
+
+    def _refuse_letters(self) -> None:
+        packed(self._records, self.alphabet)  # which names the record and the letter
+
+# %% ../../nbs/homology/05_databases.ipynb #0a30d72f
+_SAMPLE = 2**16  # letters that are looked at in one go
+
+
+def _is_masked_dna(file: MappedFile) -> bool:
+    size = int(file.letter_ends[-1])
+    has_x = False
+    evidence = []
+    for start in range(0, size, _SAMPLE):
+        letters = file.read("letters", start, min(start + _SAMPLE, size)).decode("latin-1").upper()
+        evidence.append(census(letters))
+        if evidence[-1][2]:  # a letter that can only be an amino acid
+            return False
+        has_x = has_x or "X" in letters
+    return has_x and guess_alphabet(*evidence) is DNA
 
 
 class _Stored(Database):
@@ -58,33 +120,49 @@ class _Stored(Database):
         self._file = file = MappedFile(stream, name)
         if file.facts.get("alphabet") not in ("dna", "protein"):
             raise file.fault("is damaged: it names no alphabet")
-        self.offsets, self.alphabet = file.letter_ends, as_alphabet(file.facts["alphabet"])
+        self.offsets = file.letter_ends
+        self.alphabet = as_alphabet(file.facts["alphabet"])
         self.has_upper_case = bool(file.facts.get("has_upper_case"))
+
+        is_in_doubt = self.alphabet is PROTEIN and alphabet is not PROTEIN and not file.facts.get("alphabet_checked")
+        if is_in_doubt and _is_masked_dna(file):
+            self.alphabet = DNA
+            warnings.warn(f"{name} was stored as protein, but holds DNA with X, and is searched as DNA", stacklevel=1)
         if alphabet not in (None, self.alphabet):
             raise SeqalignError(
                 f"{name} was stored as {self.alphabet.name}, and cannot be searched as {alphabet and alphabet.name}"
             )
 
-    def codes(self, start: int, stop: int) -> Array:
-        codes = marked_codes(self._file.letters(start, stop), self.alphabet)
-        if codes.max(initial=0) == 255:
-            raise self._file.fault(f"is damaged: it has letters that are not {self.alphabet.name}")
-        return codes
+    def _letters(self, start: int, stop: int) -> bytes:
+        return self._file.letters(start, stop)
 
-    def record(self, number: int) -> Sequence:
-        return stored_record(self._file.title(number), self._file.letters(number, number + 1).decode("latin-1"), number)
+    def _as_given(self, number: int) -> Sequence:
+        letters = self._letters(number, number + 1).decode("latin-1")
+        return stored_record(self._file.title(number), letters, number, self._file.circular)
 
-# %% ../../nbs/homology/05_databases.ipynb #0a30d72f
+    def _refuse_letters(self) -> None:
+        raise self._file.fault(f"is damaged: it has letters that are not {self.alphabet.name}")
+
+# %% ../../nbs/homology/05_databases.ipynb #d8a2c536
 def _store(stream: IO[bytes], parts: Iterable[SequenceSet], alphabet: Alphabet | None) -> None:
-    facts: dict[str, Any] = {"alphabet": (alphabet or PROTEIN).name, "records": 0, "has_upper_case": False}
+    facts: dict[str, Any] = {
+        "alphabet": (alphabet or PROTEIN).name,
+        "alphabet_checked": True,
+        "records": 0,
+        "has_upper_case": False,
+        "circular": [],
+    }
 
     def checked(alphabet: Alphabet | None) -> Iterator[SequenceSet]:
         for part in parts:
             if part._offsets[-1]:
                 held = Database(part, alphabet)
                 held.codes(0, len(part))
-                alphabet = held.alphabet
-                facts.update(alphabet=alphabet.name, has_upper_case=facts["has_upper_case"] or held.has_upper_case)
+                if alphabet is None and censuses(part)[0][0] > 0:
+                    alphabet = held.alphabet
+                facts["alphabet"] = held.alphabet.name
+                facts["has_upper_case"] = facts["has_upper_case"] or held.has_upper_case
+            facts["circular"] += [number for number, record in enumerate(part, facts["records"]) if record.circular]
             facts["records"] += len(part)
             yield part
 
@@ -95,11 +173,17 @@ def _part_size() -> int:
     """Records as objects take several times the room of their text."""
     return min(limits.memory // 24, 2**26)
 
-# %% ../../nbs/homology/05_databases.ipynb #d8a2c536
+# %% ../../nbs/homology/05_databases.ipynb #4206f9d8
 def index(database: Any, path: str | os.PathLike[str], *, alphabet: str | Alphabet | None = None) -> None:
-    """Store a collection's ids, descriptions and letters at `path`, in a file that `search` opens at once.
+    """Store a collection's ids, descriptions, topology and letters in a file that `search` opens at once.
 
-    A FASTA file may be larger than the memory budget. An old file at `path` is replaced only when all is written.
+    Args:
+        database: A path, an open file or any collection. A FASTA file may be larger than the memory budget.
+        path: The file to write. An old one is replaced only when all is written.
+        alphabet: "dna" or "protein". Default: a guess.
+
+    Raises:
+        SeqalignError: The input cannot be read, a letter is not valid, or `path` cannot hold a database.
     """
     if not isinstance(path, str | os.PathLike) or path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
         raise SeqalignError(f"a database is stored in an ordinary file, not in {path!r}")

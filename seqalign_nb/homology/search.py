@@ -44,10 +44,14 @@ _TRANSLATIONS = {"none": (None, None), "query": (DNA, PROTEIN), "database": (PRO
 
 
 def _alphabet_of(query: Sequence, database: Alphabet) -> Alphabet:
-    letters, unusual, has_amino_acids = evidence = census(query.letters)
+    """The database's alphabet, unless the query shows that it has the other. N, X and ? show nothing."""
+    evidence = census(query.letters)
+    letters, unusual, has_amino_acids = evidence
     if database is PROTEIN:
-        return DNA if letters >= 20 and 10 * unusual <= letters and guess_alphabet(evidence) is DNA else PROTEIN
-    return guess_alphabet(evidence) if has_amino_acids or (letters >= 8 and 3 * unusual >= 2 * letters) else DNA
+        is_mostly_bases = letters >= 20 and 10 * unusual <= letters
+        return guess_alphabet(evidence) if is_mostly_bases else PROTEIN
+    is_too_degenerate = letters >= 8 and 3 * unusual >= 2 * letters  # for a primer
+    return guess_alphabet(evidence) if has_amino_acids or is_too_degenerate else DNA
 
 
 @dataclass(frozen=True)
