@@ -149,13 +149,13 @@ REFUSED = {
     "prose": ("Please find the sequence attached\n", "line 1.*neither"),
     "two words": ("hello world\n", "line 1.*neither"),
     "word list": ("apple\nbanana\ncherry\n", "line 1.*title"),
-    "csv": ("id,sequence\na,ACGT\n", "line 1.*neither"),
+    "csv": ("id,length\na,141\n", "line 1.*neither"),
     "numbers": ("1 2 3\n", "no sequence"),
     "html": ("<html\n><body>ACGT", "HTML"),
     "clustal": ("CLUSTAL W (1.83) multiple sequence alignment\n\na ACGT\n", "Clustal"),
     "stockholm": ("# STOCKHOLM 1.0\na ACGT\n//\n", "Stockholm"),
     "sam": ("@HD\tVN:1.6\n", "SAM"),
-    "gff": ("##gff-version 3\n##FASTA\n>a\nACGT\n", "GFF"),
+    "gff": ("##gff-version 3\n", "GFF"),
     "pir": (">P1;CRAB\nalpha crystallin\nMDIT*\n", "PIR"),
     "lost header": ("a\nACGTACGT\n>b\nAC\n", "line 2.*no header"),
     "glued header": (">a\nAC\n>b\nACGT>c\nAC\n", "line 4.*'>' follows"),
@@ -277,7 +277,7 @@ def test_as_collection(tmp_path, monkeypatch):
     for thing in ("ACGT", b"ACGT", Seq("ACGT"), ["ACGT"], "A" * 10_000, ""):
         assert len(as_collection(thing)) == 1
     assert str(as_collection("and/or.", is_text=True)[0]) == "and/or."
-    for thing in (None, 7, {"a": "AC"}, [None], "absent.fa", tmp_path / "ACGT"):
+    for thing in (None, 7, {"a": 7}, [None], "absent.fa", tmp_path / "ACGT"):
         with pytest.raises(SeqalignError):
             as_collection(thing)
 

@@ -58,7 +58,7 @@ class _Title(NamedTuple):
     name: str
     length: int | None  # as stated
     is_protein: bool
-    is_circular: bool
+    shape: str  # "linear" or "circular"
 
 
 _LENGTH = re.compile(r"(?i)(?<![0-9])([0-9]+(?:,[0-9]{3})*) *(bp|aa)(?![^\s.;,])")
@@ -95,7 +95,8 @@ def _title(line: str, length: int) -> _Title:
         if name and not name.endswith(" "):
             name, number = _parted(name + digits, length)
     is_protein = stated is not None and stated[2].lower() == "aa"
-    return _Title(name.strip(), number, is_protein, is_circular="circular" in after_name.lower())
+    shape = "circular" if "circular" in after_name.lower() else "linear"
+    return _Title(name.strip(), number, is_protein, shape)
 
 # %% ../../nbs/formats/05_annotated.ipynb #70f0a4d5
 def _split_letters(text: Text, entry: _Lines) -> tuple[_Title, _Lines, str]:
@@ -183,7 +184,7 @@ def _protein_table(text: Text, lines: _Lines) -> tuple[list[str], list[str]]:
 def _locus(title: _Title, length: int) -> str:
     unit = "aa" if title.is_protein else "bp"
     molecule = "" if title.is_protein else "DNA"
-    return f"LOCUS       {'name':16} {length:>11} {unit}    {molecule:7} linear   UNK 01-JAN-1980"
+    return f"LOCUS       {'name':16} {length:>11} {unit}    {molecule:7} {title.shape:8} UNK 01-JAN-1980"
 
 
 def _genbank(text: Text, title: _Title, head: _Lines, length: int) -> tuple[list[str], list[str]]:
@@ -207,16 +208,16 @@ def _genbank(text: Text, title: _Title, head: _Lines, length: int) -> tuple[list
 _CODES = re.compile(r"(ID|AC|SV|NI|P[REA]|D[TER]|KW|GN|O[SCGXH]|R[NCPXGATL]|C[CO]|A[HS]|F[HT]|XX|\*\*)( |$)")
 
 
-def _id_line(line: str, kind: str, length: int) -> str:
+def _id_line(line: str, shape: str, kind: str, length: int) -> str:
     if kind == "swiss":
         return f"ID   name Reviewed; {length} AA."
     if accession := re.match(r"ID +([^\s;]+); *(SV [0-9]+)?;", line):
-        return f"ID   {accession[1]}; {accession[2] or ''}; linear; DNA; STD; UNC; {length} BP."
-    return f"ID   name standard; DNA; UNC; {length} BP."
+        return f"ID   {accession[1]}; {accession[2] or ''}; {shape}; DNA; STD; UNC; {length} BP."
+    return f"ID   name standard; {shape} DNA; UNC; {length} BP."
 
 
-def _coded(text: Text, head: _Lines, kind: str, length: int) -> tuple[list[str], list[str]]:
-    rows = [_id_line(head[0][1], kind, length)]
+def _coded(text: Text, title: _Title, head: _Lines, kind: str, length: int) -> tuple[list[str], list[str]]:
+    rows = [_id_line(head[0][1], title.shape, kind, length)]
     table = []
     for number, line in head:
         if not _CODES.match(line):
@@ -266,7 +267,7 @@ def _sequence(text: Text, entry: _Lines, number: int) -> Sequence:
     else:
         status = re.search(r"\b(Reviewed|STANDARD|Unreviewed|PRELIMINARY);.* AA\b", first_line)
         kind, tag = ("swiss", "sp" if status[1] in ("Reviewed", "STANDARD") else "tr") if status else ("embl", "emb")
-        rows, locations = _coded(text, head, kind, len(letters))
+        rows, locations = _coded(text, title, head, kind, len(letters))
     record = _interpret(text, first, kind, rows, len(locations))
 
     submitted_names = (line[5:].strip().removeprefix("_") for _, line in head if line.startswith("AC * "))
@@ -282,7 +283,7 @@ def _sequence(text: Text, entry: _Lines, number: int) -> Sequence:
         features=tuple(_feature(*pair, len(letters)) for pair in zip(record.features, locations, strict=True)),
         references=(*own, *others),
         properties={"name": name},
-        circular=title.is_circular,
+        circular=title.shape == "circular",
     )
 
 # %% ../../nbs/formats/05_annotated.ipynb #26144a55

@@ -143,6 +143,8 @@ def _looks_like_letters(words: list[str]) -> bool:
     if not re.fullmatch(r"[A-Za-z*?-]+", letters):
         return False
     width = len(words[0])
+    if len(words) > 1 and width < len(words[1]) and not is_bases(words[0]):  # a name stands before the letters
+        return False
     even = all(len(word) == width for word in words[:-1]) and len(words[-1]) <= width
     is_name = len(letters) < 30 and letters.istitle() and len(letters) > 1
     return is_bases(letters) or (even and not is_name and (len(words) == 1 or width == 1 or width >= 10))

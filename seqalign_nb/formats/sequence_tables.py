@@ -69,6 +69,8 @@ class _Row(NamedTuple):
 
 def _cut_at_spaces(line: str) -> list[str]:
     words = [word.strip('"') for word in line.split()]
+    if len(words) < 2:
+        return words
     starts = (k for k in range(1, len(words)) if len(words[k]) >= _MANY_BASES and _is_sequence(words[k]))
     start = next(starts, 1)
     stop = start + 1
@@ -122,8 +124,9 @@ def _is_one_sequence(text: Text) -> bool:
     if all(len(blocks) == 1 for blocks in lines):
         lengths = [len(blocks[0]) for blocks in lines]
         are_row_numbers = len(numbers) == len(lines) and not _count_letters(numbers, lengths)
-        is_wrapped = set(lengths[:-1]) <= {lengths[0]} and max(numbers) > max(lengths) if are_row_numbers else True
-        return is_wrapped
+        if not lines or not are_row_numbers:
+            return True
+        return len(set(lengths[:-1])) <= 1 and max(numbers) > max(lengths)  # positions, with a line left out
 
     pieces = [block.strip("0123456789") for blocks in lines for block in blocks]
     is_even = len({len(piece) for piece in pieces[:-1]}) == 1 and len(pieces[-1]) <= len(pieces[0])
