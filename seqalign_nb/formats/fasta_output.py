@@ -11,14 +11,23 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from seqalign_nb.core.alignments import Alignment
-from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence
+from seqalign_nb.core.sequences import CIRCULAR_MARK, Sequence, SequenceLike, as_sequence, says_circular
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/formats/15_fasta_output.ipynb #c9cf44bc
+def _description(sequence: Sequence) -> str:
+    """The description, made to say whether the record is circular. A slice inherits one that no longer holds."""
+    if sequence.circular == says_circular(sequence.description):
+        return sequence.description
+    if sequence.circular:
+        return f"{sequence.description} [topology=circular]"
+    return CIRCULAR_MARK.sub("", sequence.description)
+
+
 def _record(sequence: Sequence, name: str, letters: str, notes: str = "") -> str:
     if letters and (">" in letters or ";" in letters or " " in letters or not letters.isprintable()):
         raise SeqalignError(f"FASTA cannot hold the spaces, '>' or ';' in {sequence.id or name!r}; write json or text")
-    header = " ".join(["_".join(sequence.id.split()) or name, *sequence.description.split(), *notes.split()])
+    header = " ".join(["_".join(sequence.id.split()) or name, *_description(sequence).split(), *notes.split()])
     return "".join([f">{header}\n", *(letters[start : start + 60] + "\n" for start in range(0, len(letters), 60))])
 
 
@@ -33,6 +42,8 @@ def as_fasta_rows(alignments: Iterable[Alignment]) -> Iterator[str]:
             sequence, (start, end) = getattr(alignment, name), getattr(alignment, f"{name}_span")
             notes = f"/start={start + 1} /end={end}" if 0 < end - start < len(sequence) else ""
             strand = " /strand=-" if name == "query" and alignment.strand == "-" else ""
+            if end - start != len(sequence):
+                sequence = replace(sequence, circular=False)
             if notes or strand:  # the record may itself be a row that was written before
                 sequence = replace(
                     sequence, description=re.sub(r"(?<!\S)/(start|end|strand)=\S*", "", sequence.description)

@@ -79,7 +79,7 @@ def _line(alignment: Alignment, flag: int) -> str:
     is_dna = getattr(alignment, "alignment", alignment).scheme.alphabet is DNA
     if re.search("[^!-~]", query.quality or ""):
         raise SeqalignError(f"the qualities of {query.id or 'the query'!r} must be characters from '!' to '~'")
-    letters = query.letters.replace("U", "T").replace("u", "t")
+    letters = query.letters.replace("U", "T").replace("u", "t").replace("?", "N")
     content = [letters, query.quality or "*"] if letters and is_dna else ["*", "*"]
     return "\t".join([_query_name(query), str(flag), *place, "*", "0", "0", *content, *tags]) + "\n"
 

@@ -26,12 +26,11 @@ CODONS = list(map("".join, product("ACGT", repeat=3)))
 # %% ../../nbs/genes/09_composition.ipynb #5edc9b06
 def codon_usage(genes: Any) -> dict[str, int]:
     """How often each of the 64 codons occurs in some genes, or in sequences that are read from their first base."""
-    if isinstance(genes, Gene) or (
-        isinstance(genes, Iterable) and not is_sequence(genes) and not hasattr(genes, "read")
-    ):
-        genes = [
-            each.letters if isinstance(each, Gene) else each for each in ([genes] if isinstance(genes, Gene) else genes)
-        ]
+    if isinstance(genes, Gene):
+        genes = [genes]
+    is_labelled = hasattr(genes, "items") or hasattr(genes, "columns")  # looping would lose or misread the labels
+    if isinstance(genes, Iterable) and not (is_labelled or is_sequence(genes) or hasattr(genes, "read")):
+        genes = [each.letters if isinstance(each, Gene) else each for each in genes]
     records, counts = as_collection(genes), np.zeros(64, np.int64)
     for codes in (codes_of(packed(records, DNA), k) for k in range(len(records))):
         codons = codes[: len(codes) // 3 * 3].reshape(-1, 3)

@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 
 from seqalign_nb.core.alignments import Alignment, cigar_runs
-from seqalign_nb.core.alphabets import DNA, TEXT, Alphabet, Codes, as_alphabet, census, guess_alphabet
+from seqalign_nb.core.alphabets import DNA, TEXT, Alphabet, Codes, as_alphabet, as_bytes, census, guess_alphabet
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence
 from seqalign_nb.pairwise.auto import align_exactly
 from seqalign_nb.pairwise.edit_distance import fewest_edits
@@ -23,12 +23,17 @@ from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.scoring.matrices import MatchMismatch, Matrix
 
 # %% ../../nbs/pairwise/27_edits.ipynb #df7c1d28
+_LONGER_THAN_WORDS = 20  # in so many bases, X and ? are missing data; in TAX or CAT? they are letters
+
+
 def _dna_or_text(query: str, target: str) -> Alphabet:
-    texts = [text.encode("ascii", "replace").upper() for text in (query, target)]
-    is_nucleic = not any(
-        text.translate(None, b"U" + DNA.letters.encode()) or (b"U" in text and b"T" in text) for text in texts
-    )
-    return DNA if is_nucleic and guess_alphabet(census(query + target)) is DNA else TEXT
+    evidence = census(query + target)
+    nucleotides = b"U" + DNA.letters.encode()
+    if evidence[0] >= _LONGER_THAN_WORDS:
+        nucleotides += b"X?"
+    texts = [as_bytes(text).upper() for text in (query, target)]
+    is_nucleic = not any(text.translate(None, nucleotides) or (b"U" in text and b"T" in text) for text in texts)
+    return DNA if is_nucleic and guess_alphabet(evidence) is DNA else TEXT
 
 
 @cache
