@@ -3,6 +3,7 @@
 import io
 import pickle
 import random
+import warnings
 
 import pytest
 from Bio import SeqIO
@@ -107,13 +108,13 @@ def test_gff_that_is_not_whole():
         read(GFF[:-4])
 
 
-@pytest.mark.filterwarnings("ignore:the input, line")
 def test_damaged_gff_gives_records_or_a_message():
     rng = random.Random(0)
     for _ in range(1000):
         at = rng.randrange(len(GFF))
         try:
-            read(GFF[:at] + rng.choice(["", *"\n\t >#;=%0-", "9" * 30]) + GFF[at + rng.choice([0, 1, 9, 999]) :])
+            with warnings.catch_warnings(action="ignore"):
+                read(GFF[:at] + rng.choice(["", *"\n\t >#;=%0-", "9" * 30]) + GFF[at + rng.choice([0, 1, 9, 999]) :])
         except sa.SeqalignError as error:
             assert str(error).startswith("the input")
 
@@ -121,7 +122,6 @@ def test_damaged_gff_gives_records_or_a_message():
 @pytest.mark.parametrize(
     "command", ["align {0} {0}", "search {0} {0}", "msa {0}", "genes {0} --orfs", "index {0} -o {0}.db"]
 )
-@pytest.mark.filterwarnings("ignore")
 def test_commands_take_gff(command, tmp_path):
     (path := tmp_path / "genome.gff").write_text(GFF)
     with pytest.raises(SystemExit) as stop:

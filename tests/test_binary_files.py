@@ -124,7 +124,7 @@ def test_known_binary_files_are_named(data, message, tmp_path):
 def test_the_files_of_blast_and_hmmer_are_named(tool, tmp_path):
     globins = sa.example("globins")
     sa.write(globins, tmp_path / "in.fa")
-    sa.write(sa.ProfileHMM(sa.align_multiple(globins[:3])), tmp_path / "in.hmm")
+    sa.write(sa.ProfileHMM.build(sa.align_multiple(globins[:3])), tmp_path / "in.hmm")
     subprocess.run([tool("hmmpress"), "in.hmm"], cwd=tmp_path, check=True, capture_output=True)
     arguments = [tool("makeblastdb"), "-in", "in.fa", "-dbtype", "prot", "-out", "db"]
     subprocess.run(arguments, cwd=tmp_path, check=True, capture_output=True)

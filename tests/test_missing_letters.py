@@ -71,7 +71,7 @@ def test_a_strange_character_is_not_missing_data(alphabet):
     with pytest.raises(sa.SeqalignError, match="'é' at position 3"):
         sa.score("ACéGT", "ACGT", alphabet=alphabet)
     with pytest.raises(sa.SeqalignError, match="'é' at position 3"):
-        sa.search("ACGT", ["ACéGT"], alphabet=alphabet)
+        list(sa.search("ACGT", ["ACéGT"], alphabet=alphabet))
 
 
 def test_a_first_part_of_missing_data_does_not_settle_the_alphabet(tmp_path, monkeypatch):
@@ -106,7 +106,7 @@ def test_a_database_with_a_dot_is_searched(is_stored, tmp_path):
 
 
 def test_other_functions_read_a_dot_as_a_stop():
-    model = sa.ProfileHMM(sa.align_multiple(GLOBINS[:4]))
+    model = sa.ProfileHMM.build(sa.align_multiple(GLOBINS[:4]))
     calls = [
         lambda protein: sa.align(protein, HBB).score,
         lambda protein: np.asarray(sa.score_many(protein, GLOBINS)).tolist(),
@@ -125,7 +125,7 @@ def test_gaps_and_file_names_are_not_stops(letters):
         with pytest.raises(sa.SeqalignError):
             sa.score(letters, letters)
         with pytest.raises(sa.SeqalignError):
-            sa.search("MKVLWE", [letters])
+            list(sa.search("MKVLWE", [letters]))
 
 
 def test_the_command_finds_all_forty(capsys):

@@ -3,6 +3,7 @@
 import csv
 import io
 import random
+import warnings
 
 import pytest
 
@@ -112,7 +113,7 @@ def test_a_doubtful_table_is_refused(text, message):
     ("text", "message", "expected"),
     [
         (f"name,seq\na,NA\nb,{G}\nTotal,2\n", "line 2: left out 2 rows", [("b", G)]),
-        (f"id,sequence,translation\na,{G},{MYOGLOBIN}\n", "not from 'translation'", [("a", G)]),
+        (f"id,sequence,translation\na,{G},{MYOGLOBIN[:25]}\n", "not from 'translation'", [("a", G)]),
         (f"{G}\n{H}AC\n{G}\n", "3 lines are read as one sequence", [("seq1", G + H + "AC" + G)]),
         (f"{G[:20]}\n{H[:20]}\n", "2 lines are read as one sequence", [("seq1", G[:20] + H[:20])]),
         (">a\nMKV\nHuman myoglobin\nMGL\n", "line 3: .* looks like words", [("a", "MKVHumanmyoglobinMGL")]),
@@ -130,7 +131,6 @@ def test_a_table_serves_as_a_database_and_as_an_alignment(tmp_path):
         assert sa.read_alignment(path).ids == ("WT", "Mut")
 
 
-@pytest.mark.filterwarnings("ignore:the input, line")
 @pytest.mark.parametrize("delimiter", "\t,; ")
 def test_damage_gives_records_or_a_message(delimiter):
     rng = random.Random(delimiter)
@@ -139,6 +139,7 @@ def test_damage_gives_records_or_a_message(delimiter):
         at = rng.randrange(len(text))
         damaged = text[:at] + rng.choice(["", *'\n\t ,;|"#x7']) + text[at + rng.choice([0, 1, 20, 200]) :]
         try:
-            pairs(damaged)
+            with warnings.catch_warnings(action="ignore"):
+                pairs(damaged)
         except sa.SeqalignError as error:
             assert str(error).startswith("the input")

@@ -128,7 +128,7 @@ def _trace_as_fastq(data: bytes, name: str) -> bytes:
     if not re.fullmatch(r"[A-Za-z*?-]+", letters):
         raise _damaged(name, "the base calls of this ab1 file are not letters")
 
-    sample = os.path.basename(name).partition(".")[0] if trace.id in ("", "<unknown id>") else trace.id
+    sample = os.path.basename(name).partition(".")[0] if trace.id in (None, "", "<unknown id>") else trace.id
     title = re.sub(r"[\s\x00-\x1f]+", "_", sample.strip())
     scores = trace.letter_annotations.get("phred_quality")
     if not scores:

@@ -11,6 +11,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from seqalign_nb.core.sequences import Sequence, says_circular
@@ -101,10 +102,14 @@ def _rows(text: Text, delimiter: str) -> list[_Row]:
     return [row for row in rows if any(cell.strip("-=_:+` ") for cell in row.cells)]
 
 # %% ../../nbs/formats/21_sequence_tables.ipynb #5dcbdc71
-def _count_letters(numbers: list[int], lengths: list[int]) -> bool:
+def _are_positions(numbers: list[int], lengths: list[int]) -> bool:
     """Whether the numbers are those of each line's first letter, or of its last."""
-    steps = [abs(after - before) for before, after in zip(numbers, numbers[1:], strict=False)]
-    return steps in (lengths[:-1], lengths[1:])
+    steps = [abs(after - before) for before, after in pairwise(numbers)]
+    if not steps:
+        return True
+    is_wrapped = len(set(lengths[:-1])) == 1 and lengths[-1] <= lengths[0]
+    has_line_left_out = is_wrapped and all(step > 0 and step % lengths[0] == 0 for step in steps)
+    return steps in (lengths[:-1], lengths[1:]) or has_line_left_out
 
 
 def _is_one_sequence(text: Text) -> bool:
@@ -123,16 +128,13 @@ def _is_one_sequence(text: Text) -> bool:
 
     if all(len(blocks) == 1 for blocks in lines):
         lengths = [len(blocks[0]) for blocks in lines]
-        are_row_numbers = len(numbers) == len(lines) and not _count_letters(numbers, lengths)
-        if not lines or not are_row_numbers:
-            return True
-        return len(set(lengths[:-1])) <= 1 and max(numbers) > max(lengths)  # positions, with a line left out
+        return len(numbers) != len(lines) or _are_positions(numbers, lengths)
 
     pieces = [block.strip("0123456789") for blocks in lines for block in blocks]
     is_even = len({len(piece) for piece in pieces[:-1]}) == 1 and len(pieces[-1]) <= len(pieces[0])
     if is_even and (len(pieces) > 2 or is_bases(pieces[-1])):
         return True
-    has_short_names = all(len(blocks) == 2 and 4 * len(blocks[0]) <= len(blocks[1]) for blocks in lines)
+    has_short_names = all(len(blocks) > 1 and 4 * len(blocks[0]) <= len(blocks[1]) for blocks in lines)
     if has_short_names:
         return False
     return all(map(is_bases, pieces)) or all(len(block) == 10 for blocks in lines for block in blocks[:-1])
@@ -182,7 +184,13 @@ def _are_qualities(rows: list[_Row], column: int) -> bool:
 def _sequence_columns(rows: list[_Row], needs_convincing: bool) -> tuple[list[int], list[int]]:
     """The columns with the best claim to hold the sequences, and all the convincing ones."""
     columns = [k for k in range(max(len(row.cells) for row in rows)) if not _are_qualities(rows, k)]
-    convincing = [k for k in columns if _mostly(list(map(_is_convincing, _column(rows, k))))]
+    filled = [row for row in rows if len(row.cells) > 1 and any(map(_is_convincing, row.cells))]
+    convincing = [
+        k
+        for k in columns
+        if _mostly([_is_convincing(row.cell(k)) for row in filled])
+        and _mostly(list(map(_is_sequence, _column(rows, k))))
+    ]
     headed = _headed_columns(rows)
     best = [k for k in headed if k in convincing] or headed
     if len(headed) == 1 and convincing and headed[0] not in convincing:  # gene symbols under "protein", say
