@@ -780,6 +780,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                               'seqalign_nb/formats/sequence_tables.py'),
                                                      'seqalign_nb.formats.sequence_tables._is_convincing': ( 'formats/sequence_tables.html#_is_convincing',
                                                                                                              'seqalign_nb/formats/sequence_tables.py'),
+                                                     'seqalign_nb.formats.sequence_tables._is_list_of_names': ( 'formats/sequence_tables.html#_is_list_of_names',
+                                                                                                                'seqalign_nb/formats/sequence_tables.py'),
                                                      'seqalign_nb.formats.sequence_tables._is_nucleic': ( 'formats/sequence_tables.html#_is_nucleic',
                                                                                                           'seqalign_nb/formats/sequence_tables.py'),
                                                      'seqalign_nb.formats.sequence_tables._is_one_sequence': ( 'formats/sequence_tables.html#_is_one_sequence',

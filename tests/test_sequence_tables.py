@@ -41,6 +41,7 @@ def pairs(text, **options):
         f"| name | sequence |\n|---|---|\n| WT | {G} |\n| Mut | {H} |\n",
         f"name, sequence\nWT, 5'-{G}-3'\nMut, 5\u2032 {H} 3\u2032\n",
         f"name,sequence\nWT,{G}\nname,sequence\nMut,{H}\n",
+        f"WT|{G}\nMut|{H}\n",
         f">WT\t{G}\n>Mut\t{H}\n",
         f"WT\t{G}\t{'I' * 30}\nMut\t{H}\t{'F' * 30}\n",
     ],
@@ -101,6 +102,8 @@ def test_other_columns_are_kept():
         (f"a,{G}\nb,{G}\nc, mutant,{H}\n", "line 3: .*quotes"),
         (f"a,{G}\nb,{G}\nc,not done yet\n", "line 3: 'not done yet' is no sequence"),
         (f"2 30\nWT {G}\nMut {H}\n", "PHYLIP alignment.*read_alignment"),
+        (f"one {G}\ntwo {G}\n\none {H}\ntwo {H}\n", "line 1: .* neither"),
+        ("sp|P69905|HUMAN\nsp|P01942|MOUSE\n", "line 1: .* neither"),
         ("#NEXUS\nbegin data;\n", "NEXUS.*read_alignment"),
     ],
 )

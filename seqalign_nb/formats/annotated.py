@@ -88,6 +88,8 @@ def _title(line: str, length: int) -> _Title:
 
     if keyword == "ID" or stated is None:
         name = _AFTER_NAME.split(rest.partition(";")[0])[0]
+        if keyword == "ID" and rest.count(";") < 5:  # in the older forms, the entry's class follows its name
+            name = name.partition(" ")[0]
         after_name = rest.removeprefix(name)
     else:
         name = rest[: stated.start()]

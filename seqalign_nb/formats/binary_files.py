@@ -100,7 +100,7 @@ def _two_bit_as_fasta(data: bytes, name: str) -> bytes:
         if start != cursor.position:  # records follow the index end to end, so a wrong count or length shows here
             raise _damaged(name, "a 2bit record is not where the index says")
         pieces += [b">", title, b"\n", _two_bit_letters(cursor), b"\n"]
-    if cursor.position != len(data):
+    if data[cursor.position :].strip():  # an editor may add a line end
         raise _damaged(name, "more follows its last 2bit record")
     return b"".join(pieces)
 

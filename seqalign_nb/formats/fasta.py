@@ -79,8 +79,10 @@ def _reads_like_words(line: str) -> bool:
     return not is_bases("".join(words)) and any(re.fullmatch(r"[A-Z]?[a-z]{3,15}[.,:]?", word) for word in words)
 
 
-def _line_by_line(text: Text, block: str, first_line: int) -> Iterator[tuple[str, str]]:
-    """The (header, letters) pairs in a block that starts just after a `>`."""
+def _line_by_line(
+    text: Text, block: str, first_line: int, wordy: list[tuple[int, str]] | None = None
+) -> Iterator[tuple[str, str]]:
+    """The (header, letters) pairs in a block that starts just after a `>`. `wordy` gets the first line of words."""
     header, *lines = block.split("\n")
     body: list[str] = []
     for number, line in enumerate(map(str.strip, lines), first_line + 1):
@@ -92,9 +94,8 @@ def _line_by_line(text: Text, block: str, first_line: int) -> Iterator[tuple[str
         elif _OTHER_FORMAT.match(line):
             raise text.error(number, f"{excerpt(line)} belongs to another format than FASTA; keep one to a file")
         elif not line.startswith(";"):
-            if _reads_like_words(line):
-                advice = "start a header with '>', and a note with ';'"
-                text.warn(number, f"{excerpt(line)} looks like words, but is read as letters; {advice}")
+            if wordy is not None and not wordy and _reads_like_words(line):
+                wordy.append((number, line))
             body.append(line)
     yield header, letters_of(body)
 
@@ -103,6 +104,7 @@ def _pairs(text: Text, start: int) -> tuple[list[str], list[str]]:
     """The headers, and the letters, from the `>` at `start` on."""
     content, line, counted, headers, texts = text.content, 1, 0, [], []
     find, size = content.find, len(content)
+    wordy: list[tuple[int, str]] = []
     while start < size:
         body = find("\n", start) % (size + 1)  # the end of the text, if there is none
         end = find(">", body) % (size + 1)  # a search for one character is much faster than one for two
@@ -115,10 +117,14 @@ def _pairs(text: Text, start: int) -> tuple[list[str], list[str]]:
             texts.append(letters)
         else:
             line, counted = line + content.count("\n", counted, start), start
-            for header, letters in _line_by_line(text, content[start + 1 : end], line):
+            for header, letters in _line_by_line(text, content[start + 1 : end], line, wordy):
                 headers.append(header)
                 texts.append(letters)
         start = end
+
+    for number, words in wordy:
+        advice = "start a header with '>', and a note with ';'"
+        text.warn(number, f"{excerpt(words)} looks like words, but is read as letters; {advice}")
     return headers, texts
 
 # %% ../../nbs/formats/03_fasta.ipynb #8b0665fe

@@ -37,6 +37,7 @@ _FOREIGN = {
     ALIGNMENT_HEADERS["msf"]: "an MSF alignment",
     r"\d+ sequences?, \d+ columns": "an alignment laid out for people; write it with --format fasta, or to a .sto file",
     r"HMMER[23]/?[a-z.]": "a profile HMM; it is for read_hmms or 'seqalign hmm'",
+    r"T?BLAST[NPX] \d+\.\d+\.\d+": "a BLAST report",
     r"MEME version": "a file of motifs; it is for read_motifs or 'seqalign motif scan'",
     r"(?i:#NEXUS)": "a NEXUS file",
     r"##maf": "a MAF alignment",

@@ -56,7 +56,7 @@ def _is_convincing(cell: str) -> bool:
     return _is_sequence(cell) and len(letters) >= (_MANY_BASES if _is_nucleic(letters) else _MANY_LETTERS)
 
 # %% ../../nbs/formats/21_sequence_tables.ipynb #ec81aa3b
-_DELIMITERS = "\t,;| "
+_DELIMITERS = "\t,; |"
 _SAMPLE = 200  # rows on which the columns are judged
 
 
@@ -140,6 +140,7 @@ def _is_one_sequence(text: Text) -> bool:
     return all(map(is_bases, pieces)) or all(len(block) == 10 for blocks in lines for block in blocks[:-1])
 
 # %% ../../nbs/formats/21_sequence_tables.ipynb #b214561a
+_MOST_BARE_COLUMNS = 4  # of a table with neither a heading nor a convincing cell; wider ones are programs' reports
 _NAME_HEADING = re.compile(r"(?i)(name|(\b|_|seq|sequence)id|identifier|accession|label|header|entry)$")
 _SEQUENCE_HEADING = re.compile(r"(?i)(^|[^a-z])(aa|nt|dna|rna)?seq(uence)?s?([^a-z]|$)")
 _MOLECULE_HEADING = re.compile(r"(?i)(c?dna|m?rna|cds|protein|peptide|oligo|primer|barcode|epitope|letters)s?")
@@ -181,7 +182,7 @@ def _are_qualities(rows: list[_Row], column: int) -> bool:
     return column > 0 and _mostly([len(bases) == len(cell) and not _is_nucleic(cell) for bases, cell in pairs])
 
 
-def _sequence_columns(rows: list[_Row], needs_convincing: bool) -> tuple[list[int], list[int]]:
+def _sequence_columns(rows: list[_Row], delimiter: str) -> tuple[list[int], list[int]]:
     """The columns with the best claim to hold the sequences, and all the convincing ones."""
     columns = [k for k in range(max(len(row.cells) for row in rows)) if not _are_qualities(rows, k)]
     filled = [row for row in rows if len(row.cells) > 1 and any(map(_is_convincing, row.cells))]
@@ -196,8 +197,8 @@ def _sequence_columns(rows: list[_Row], needs_convincing: bool) -> tuple[list[in
     if len(headed) == 1 and convincing and headed[0] not in convincing:  # gene symbols under "protein", say
         best = convincing
     best = best or convincing
-    if not best and not needs_convincing:
-        best = [k for k in columns if _mostly(list(map(_is_sequence, _column(rows, k))))]
+    if not best and delimiter != "|" and len(columns) <= _MOST_BARE_COLUMNS:  # bars also part the fields of ids
+        best = [k for k in columns if _mostly([_is_sequence(row.cell(k)) for row in rows])]
     if len(best) > 1 and not convincing and best[0] == 0:
         best = best[1:]  # names in capitals
     return best, convincing
@@ -304,6 +305,16 @@ def _records(text: Text, rows: list[_Row], best: list[int], convincing: list[int
     return [_record(row, header, name_column, column, number) for number, row in enumerate(body, 1)]
 
 # %% ../../nbs/formats/21_sequence_tables.ipynb #6587145e
+_MOST_TITLES = 10  # rows above the first record
+_MOST_WORDS = 3  # in a name, and lines that are no record, when only spaces part the columns
+
+
+def _is_list_of_names(rows: list[_Row]) -> bool:
+    names = [row.cells[0] for row in rows if _is_convincing(row.cell(1))]
+    are_short = all(len(name.split()) <= _MOST_WORDS and "|" not in name.split() for name in names)
+    return are_short and len(set(names)) == len(names) >= max(1, len(rows) - _MOST_WORDS)
+
+
 def table_records(text: Text) -> list[Sequence]:
     """The records of a table of sequences, or none if the text is no such table."""
     if _is_one_sequence(text):
@@ -316,8 +327,11 @@ def table_records(text: Text) -> list[Sequence]:
         with_letters = [row for row in sample if re.search(r"[A-Z]{4}|[a-z]{20}|[acgtu]{4}", " ".join(row.cells))]
         if not sample or not _mostly([len(row.cells) > 1 for row in with_letters or sample]):
             continue
-        best, convincing = _sequence_columns(sample, needs_convincing=delimiter == " ")
-        if best and (records := _records(text, rows, best, convincing)):
+        if delimiter == " " and not _is_list_of_names(sample):
+            continue
+        best, convincing = _sequence_columns(sample, delimiter)
+        is_near_top = best and _first_record(sample, best[0]) <= _MOST_TITLES
+        if is_near_top and (records := _records(text, rows, best, convincing)):
             return records
     return []
 
