@@ -796,6 +796,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                       'seqalign_nb/formats/sequence_tables.py'),
                                                      'seqalign_nb.formats.sequence_tables._name_column': ( 'formats/sequence_tables.html#_name_column',
                                                                                                            'seqalign_nb/formats/sequence_tables.py'),
+                                                     'seqalign_nb.formats.sequence_tables._one_column': ( 'formats/sequence_tables.html#_one_column',
+                                                                                                          'seqalign_nb/formats/sequence_tables.py'),
                                                      'seqalign_nb.formats.sequence_tables._record': ( 'formats/sequence_tables.html#_record',
                                                                                                       'seqalign_nb/formats/sequence_tables.py'),
                                                      'seqalign_nb.formats.sequence_tables._records': ( 'formats/sequence_tables.html#_records',

@@ -57,6 +57,7 @@ def test_the_same_two_records(text):
         [("1", G), ("2", H)],
         [("101", G), ("102", H)],
         [("A", G), ("C", H)],
+        [("Drosophila", G), ("Salmonella", H)],
         [("CAT", G), ("TAT", H)],
         [("sample 1", G), ("sample 2", H.lower())],
         [("GAPDH", "SIINFEKL"), ("ACTB", "GILGFVFTL")],
@@ -85,6 +86,13 @@ def test_one_sequence_is_no_table(letters, space, block, layout):
         blocks = space.join(letters[k : k + block] for k in range(start, start + 30, block))
         lines.append(layout.format(blocks=blocks, first=start + 1, last=start + 30, space=space))
     assert pairs("\n".join(lines)) == [("seq1", letters)]
+
+
+def test_a_table_without_names():
+    for text in (f"sequence\n{G}\n{H}\n", f"sequence,tm\n{G},61.5\n{H},60\n"):
+        assert pairs(text) == [("seq1", G), ("seq2", H)]
+    with pytest.raises(sa.SeqalignError, match="looks like a title"):
+        pairs(f"Sequence\n{G}{H}\n{G}\n")
 
 
 def test_other_columns_are_kept():

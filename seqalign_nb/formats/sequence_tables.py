@@ -137,7 +137,8 @@ def _is_one_sequence(text: Text) -> bool:
     has_short_names = all(len(blocks) > 1 and 4 * len(blocks[0]) <= len(blocks[1]) for blocks in lines)
     if has_short_names:
         return False
-    return all(map(is_bases, pieces)) or all(len(block) == 10 for blocks in lines for block in blocks[:-1])
+    is_in_tens = all(len(block) == 10 for blocks in lines for block in blocks[:-1]) and max(map(len, pieces)) <= 10
+    return is_in_tens or all(map(is_bases, pieces))
 
 # %% ../../nbs/formats/21_sequence_tables.ipynb #b214561a
 _MOST_BARE_COLUMNS = 4  # of a table with neither a heading nor a convincing cell; wider ones are programs' reports
@@ -223,7 +224,7 @@ def _name_column(header: _Row, body: list[_Row], taken: list[int]) -> int | None
     width = max(len(row.cells) for row in body)
     columns = [k for k in range(width) if k not in taken and any(row.cell(k) for row in body)]
     headed = [k for k in columns if _NAME_HEADING.search(header.cell(k))]
-    worded = [k for k in headed or columns if not all(row.cell(k).isdecimal() for row in body)]
+    worded = [k for k in headed or columns if any(re.search(r"[^\d\s.,/-]", row.cell(k)) for row in body)]
     leading = [k for k in columns if k < taken[0]]
     if not headed and leading:  # numbers before the sequence name it better than remarks after it
         return next((k for k in worded if k in leading), leading[0])
@@ -304,6 +305,21 @@ def _records(text: Text, rows: list[_Row], best: list[int], convincing: list[int
     name_column = _name_column(header, body, [column, *others])
     return [_record(row, header, name_column, column, number) for number, row in enumerate(body, 1)]
 
+# %% ../../nbs/formats/21_sequence_tables.ipynb #0c1e5e83
+_USUAL_WIDTHS = (50, 60, 70, 80, 100)
+
+
+def _one_column(text: Text) -> list[Sequence]:
+    heading = re.match(r'(?i)\s*"?(seq|sequences?|peptides?)"?[ \t]*\n', text.content)
+    cells = (
+        [line.strip('" \t') for line in text.content[heading.end() :].split("\n") if line.strip()] if heading else []
+    )
+    if len(cells) < 2 or not all(_is_sequence(cell) and " " not in cell for cell in cells):
+        return []
+    if len(cells[0]) in _USUAL_WIDTHS and len(set(map(len, cells[:-1]))) == 1:
+        return []
+    return [Sequence(_letters_in(cell), f"seq{number}") for number, cell in enumerate(cells, 1)]
+
 # %% ../../nbs/formats/21_sequence_tables.ipynb #6587145e
 _MOST_TITLES = 10  # rows above the first record
 _MOST_WORDS = 3  # in a name, and lines that are no record, when only spaces part the columns
@@ -317,6 +333,8 @@ def _is_list_of_names(rows: list[_Row]) -> bool:
 
 def table_records(text: Text) -> list[Sequence]:
     """The records of a table of sequences, or none if the text is no such table."""
+    if records := _one_column(text):
+        return records
     if _is_one_sequence(text):
         return []
     for delimiter in _DELIMITERS:
