@@ -98,7 +98,7 @@ def test_a_gff_feature_across_the_origin(strand, letters, spans):
 def test_gff_that_is_not_whole():
     with pytest.raises(sa.SeqalignError, match="annotation with no sequences"):
         read(GFF.partition("##FASTA")[0])
-    with pytest.raises(sa.SeqalignError, match="line 5: .* not a line of GFF3"):
+    with pytest.raises(sa.SeqalignError, match=r"line 5: .* not a line of GFF3"):
         read(GFF.replace("\t1\t3\t", "\tone\t3\t"))
     with pytest.raises(sa.SeqalignError, match="line 13: a second GFF"):
         read(GFF + GFF)

@@ -115,7 +115,8 @@ def _is_named(thing: object, *class_names: str) -> bool:
 
 def _printed_letters(thing: Any) -> str | None:
     """What the object prints as, if that is one character for each of its items."""
-    if type(thing).__str__ is object.__str__ or not isinstance(thing, abc.Sized):
+    kind: Any = type(thing)
+    if kind.__str__ is object.__str__ or not isinstance(thing, abc.Sized):
         return None
     text = str(thing)
     return text if len(text) == len(thing) and "\n" not in text else None

@@ -126,8 +126,8 @@ def parse_gff(text: Text) -> list[Sequence]:
     annotation = text.content[: header.start()]
     fasta = Text(text.name, text.content[header.start() :], text.lines_before + annotation.count("\n"))
     if second := re.search(r"(?m)^[ \t]*##gff-version", fasta.content):
-        line = fasta.content.count("\n", 0, second.start()) + 1
-        raise fasta.error(line, "a second GFF file starts here; keep one to a file")
+        number = fasta.content.count("\n", 0, second.start()) + 1
+        raise fasta.error(number, "a second GFF file starts here; keep one to a file")
     records = parse_fasta(fasta)
 
     lines_of: dict[str, list[_Line]] = {name: [] for name in records.ids}

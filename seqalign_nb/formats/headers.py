@@ -66,7 +66,8 @@ def titled(header: str, letters: str, number: int, quality: str | None = None) -
     words = header.split(None, 1)
     name = words[0] if words else f"seq{number}"
     description = words[1].rstrip() if len(words) > 1 else ""
-    if "|" not in header and "=" not in description:
+    has_notes = "=" in description and ("/" in description or "ircular" in description or "IRCULAR" in description)
+    if not has_notes and "|" not in header:
         return Sequence(letters, name, description=description, quality=quality)
     return Sequence(
         letters,
@@ -75,5 +76,5 @@ def titled(header: str, letters: str, number: int, quality: str | None = None) -
         quality=quality,
         references=_references(name, description) if "|" in header else (),
         properties=_properties(description) if "/" in description else {},
-        circular=says_circular(description),
+        circular=has_notes and says_circular(description),
     )

@@ -102,6 +102,9 @@ def _rows(text: Text, delimiter: str) -> list[_Row]:
     return [row for row in rows if any(cell.strip("-=_:+` ") for cell in row.cells)]
 
 # %% ../../nbs/formats/21_sequence_tables.ipynb #5dcbdc71
+_POSITION = re.compile(r"[0-9][0-9,]{0,12}[.:]?")
+
+
 def _are_positions(numbers: list[int], lengths: list[int]) -> bool:
     """Whether the numbers are those of each line's first letter, or of its last."""
     steps = [abs(after - before) for before, after in pairwise(numbers)]
@@ -112,26 +115,9 @@ def _are_positions(numbers: list[int], lengths: list[int]) -> bool:
     return steps in (lengths[:-1], lengths[1:]) or has_line_left_out
 
 
-def _is_one_sequence(text: Text) -> bool:
-    numbers, lines = [], []
-    for line in io.StringIO(text.content):
-        words = line.split()
-        blocks = [word for word in words if not re.fullmatch(r"[0-9][0-9,]{0,12}[.:]?", word)]
-        if not blocks or line.lstrip().startswith((";", "#")) or blocks in (["//"], ["ORIGIN"]):
-            continue
-        if not all(_LETTERS.fullmatch(block.strip("0123456789")) for block in blocks):
-            return False
-        if len(blocks) > 1 and any(not _LETTERS.fullmatch(block) and len(block) < 10 for block in blocks[:-1]):
-            return False  # a name, such as p53
-        numbers += [int(re.sub(r"\D", "", word)) for word in words if word not in blocks][:1]
-        lines.append(blocks)
-
-    if all(len(blocks) == 1 for blocks in lines):
-        lengths = [len(blocks[0]) for blocks in lines]
-        return len(numbers) != len(lines) or _are_positions(numbers, lengths)
-
+def _is_in_blocks(lines: list[list[str]]) -> bool:
     pieces = [block.strip("0123456789") for blocks in lines for block in blocks]
-    is_even = len({len(piece) for piece in pieces[:-1]}) == 1 and len(pieces[-1]) <= len(pieces[0])
+    is_even = len(set(map(len, pieces[:-1]))) == 1 and len(pieces[-1]) <= len(pieces[0])
     if is_even and (len(pieces) > 2 or is_bases(pieces[-1])):
         return True
     has_short_names = all(len(blocks) > 1 and 4 * len(blocks[0]) <= len(blocks[1]) for blocks in lines)
@@ -139,6 +125,31 @@ def _is_one_sequence(text: Text) -> bool:
         return False
     is_in_tens = all(len(block) == 10 for blocks in lines for block in blocks[:-1]) and max(map(len, pieces)) <= 10
     return is_in_tens or all(map(is_bases, pieces))
+
+
+def _are_letters(blocks: list[str]) -> bool:
+    """Whether the words of a line could be pieces of a sequence. A position may touch a block, but p53 is a name."""
+    if not all(_LETTERS.fullmatch(block.strip("0123456789")) for block in blocks):
+        return False
+    return all(len(block) >= 10 or _LETTERS.fullmatch(block) for block in blocks[:-1])
+
+
+def _is_one_sequence(text: Text) -> bool:
+    numbers, lines = [], []
+    for line in io.StringIO(text.content):
+        words = line.split()
+        blocks = [word for word in words if not _POSITION.fullmatch(word)]
+        if line.lstrip().startswith((";", "#")) or blocks in ([], ["//"], ["ORIGIN"]):
+            continue
+        if not _are_letters(blocks):
+            return False
+        if position := next(filter(_POSITION.fullmatch, words), None):
+            numbers.append(int(re.sub(r"\D", "", position)))
+        lines.append(blocks)
+
+    if any(len(blocks) > 1 for blocks in lines):
+        return _is_in_blocks(lines)
+    return len(numbers) != len(lines) or _are_positions(numbers, [len(blocks[0]) for blocks in lines])
 
 # %% ../../nbs/formats/21_sequence_tables.ipynb #b214561a
 _MOST_BARE_COLUMNS = 4  # of a table with neither a heading nor a convincing cell; wider ones are programs' reports
@@ -214,7 +225,7 @@ def _first_record(rows: list[_Row], column: int) -> int:
             if not any(_is_sequence_heading(below.cell(column)) for below in rows[position + 1 : position + 3]):
                 return position + 1
             continue
-        has_residues = bool(re.search(r"[A-Z]{10}|[a-z]{20}|(?i:[ACGTU]{6})", cell)) or is_bases(cell)
+        has_residues = bool(re.search(r"[A-Z]{10}|[a-z]{20}|(?i:[ACGTU]{6})", cell)) or is_bases(_letters_in(cell))
         if has_residues or (_is_sequence(cell) and (_is_nucleic(_letters_in(cell)) or not is_dna)):
             return position
     return len(rows)
@@ -250,30 +261,35 @@ def _record(row: _Row, header: _Row, name_column: int | None, column: int, numbe
     return replace(record, circular=True) if is_circular else record
 
 # %% ../../nbs/formats/21_sequence_tables.ipynb #b6a8a9d8
+def _has_sequence(text: Text, row: _Row, column: int) -> bool:
+    """Whether the row is a record. Raises `SeqalignError` if it is a broken one."""
+    cell = row.cell(column)
+    if _is_sequence(cell) or is_bases(_letters_in(cell)):
+        return cell not in _NO_VALUE
+
+    stray = next(filter(_is_convincing, row.cells), None)
+    has_letters = cell not in _NO_VALUE and re.search("[A-Za-z]", cell)
+    if stray and not re.search(r"[A-Z]{4}|[a-z]{20}", cell):
+        cause = f"{excerpt(stray)} is not in column {column + 1} with the other sequences"
+        raise text.error(row.line, f"{cause}; give each record one row, and put quotes around names with delimiters")
+    if not has_letters or row.cells[0].startswith("#"):
+        return False
+
+    is_prose = len(cell.split()) > 1 or (cell.istitle() and len(cell) > 1)
+    if is_prose:
+        raise text.error(row.line, f"{excerpt(cell)} is no sequence; correct it, or start a note with '#'")
+    return True  # short, or with a slip that is reported when it is used
+
+
 def _with_sequences(text: Text, body: list[_Row], header: _Row, column: int) -> list[_Row]:
     kept, skipped = [], []
     for row in body:
-        cell = row.cell(column)
         if row.cells == header.cells:  # two files were joined
             continue
-        if cell in _NO_VALUE or not re.search("[A-Za-z]", cell):
-            if stray := next(filter(_is_convincing, row.cells), None):
-                cause = f"{excerpt(stray)} is not in column {column + 1} with the other sequences"
-                raise text.error(row.line, f"{cause}; give each record one whole row")
-            if not row.cells[0].startswith("#"):
-                skipped.append(row)
-        elif any(map(_is_convincing, row.cells)) and not re.search(r"[A-Z]{4}|[a-z]{20}", cell) and not is_bases(cell):
-            cause = f"column {column + 1} has {excerpt(cell)} where the other rows have their sequence"
-            raise text.error(row.line, f"{cause}; put quotes around a name that holds the delimiter")
-        elif (
-            _is_sequence(cell)
-            or (len(cell.split()) == 1 and not cell.istitle())
-            or len(cell) == 1
-            or is_bases(_letters_in(cell))
-        ):
+        if _has_sequence(text, row, column):
             kept.append(row)
         elif not row.cells[0].startswith("#"):
-            raise text.error(row.line, f"{excerpt(cell)} is no sequence; correct it, or start a note with '#'")
+            skipped.append(row)
 
     if skipped and kept:
         first = excerpt(" ".join(skipped[0].cells))
