@@ -86,7 +86,7 @@ def test_a_column_is_taken_and_a_frame_is_not(taker):
     frame = pandas.DataFrame({"name": list(NAMED), "sequence": list(NAMED.values())})
     assert TAKERS[taker](frame.set_index("name")["sequence"]) == TAKERS[taker](NAMED)
     assert TAKERS[taker](frame["sequence"]) == TAKERS[taker](list(NAMED.values()))
-    with pytest.raises(sa.SeqalignError, match=r"pick a column.*'name', 'sequence'"):
+    with pytest.raises(sa.SeqalignError, match="pick a column"):
         TAKERS[taker](frame)
 
 

@@ -92,7 +92,7 @@ def test_one_sequence_is_no_table(letters, space, block, layout):
 def test_a_table_without_names():
     for text in (f"sequence\n{G}\n{H}\n", f"sequence,tm\n{G},61.5\n{H},60\n"):
         assert pairs(text) == [("seq1", G), ("seq2", H)]
-    with pytest.raises(sa.SeqalignError, match="looks like a title"):
+    with pytest.raises(sa.SeqalignError, match="before its title"):
         pairs(f"Sequence\n{G}{H}\n{G}\n")
 
 

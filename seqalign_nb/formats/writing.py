@@ -18,7 +18,7 @@ from typing import Any, TextIO, TypeAlias
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.hits import Hit, Hits
 from seqalign_nb.core.multiple_alignments import MultipleAlignment
-from seqalign_nb.core.sequences import SequenceSet, is_sequence, refuse_table
+from seqalign_nb.core.sequences import SequenceSet, is_sequence
 from seqalign_nb.formats.alignment_output import MULTIPLE_WRITERS
 from seqalign_nb.formats.fasta_output import as_fasta, as_fasta_rows
 from seqalign_nb.formats.genome_formats import as_maf, as_paf
@@ -129,12 +129,13 @@ def _alike(first: Any, others: Iterator[Any], name: str) -> Iterator[Any]:
 
 
 def _pour(stream: TextIO, choose: Callable[[Formats], str], if_empty: Formats, result: Any) -> None:
-    refuse_table(result)
-    is_labelled = isinstance(result, Mapping) or (hasattr(result, "to_csv") and hasattr(result, "items"))
-    if is_labelled and all(is_sequence(value) for _, value in result.items()):
+    is_labelled = isinstance(result, Mapping) or hasattr(result, "to_csv")
+    if is_labelled and hasattr(result, "items") and all(is_sequence(value) for _, value in result.items()):
         result = SequenceSet(result)
     elif is_labelled:  # looping over a dict would give only its keys
-        advice = "pass its values()" if isinstance(result, Mapping) else "use its own to_csv"
+        advice = (
+            "pass its values()" if isinstance(result, Mapping) else "use its own to_csv, or pick a column of sequences"
+        )
         raise SeqalignError(f"cannot write a {type(result).__name__}; {advice}")
     if isinstance(result, str) and re.search(r"\.[a-z]\w*$|/", result):
         raise SeqalignError(f"{result!r:.50} looks like a path; give the result first, and then the path")
