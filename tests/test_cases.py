@@ -179,7 +179,7 @@ def test_text_keeps_its_own_dashes():
         (lambda: sa.MatchMismatch(2, 3), "scores, not costs"),
         (lambda: sa.align("MK3WC", "MKWC"), r"query has '3' at position 3 \(index 2\)"),
         (lambda: sa.score("MKWC", sa.Sequence("MK-C", "p1")), "record 'p1' has '-'.*remove the gaps"),
-        (lambda: sa.score_many(["ACGT"], ["ACGT", "AC?T"]), "record 'seq2' has '\\?' at position 3"),
+        (lambda: sa.score_many(["ACGT"], ["ACGT", "AC!T"]), "record 'seq2' has '!' at position 3"),
         (lambda: sa.align("ACGT" * 20 + "E", "ACGT"), "no nucleotide"),
         (lambda: sa.align("MKWC", "MKWC", strand="both"), "only DNA"),
         (lambda: sa.align("ACGT", "ACGT", mode="glocal"), "global, local, semiglobal, fit"),

@@ -156,7 +156,7 @@ def test_a_tsv_of_hits_is_a_table(tmp_path):
 @pytest.mark.parametrize(
     ("slip", "message"),
     [
-        (lambda path: sa.SequenceSet({"a": "ACGT"}), r"pass its values\(\)"),
+        (lambda path: sa.SequenceSet({"a": 7}), "not a sequence"),
         (lambda path: sa.SequenceSet(path), "for a file, use read"),
         (lambda path: sa.SequenceSet(str(path)), "for a file, use read"),
         (lambda path: sa.SequenceSet(3), "not int"),

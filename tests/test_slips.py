@@ -23,7 +23,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: sa.write({"a": "ACGT"}, "x.fa"), "values"),
+        (lambda: sa.write({"a": 7}, "x.fa"), "values"),
         (lambda: sa.write(sa.search("ACGT", ["ACGT"]).to_pandas(), "x.csv"), "to_csv"),
         (lambda: sa.write("x.fa", "ACGT"), "result first"),
         (lambda: sa.write(sa.Motif(["ACGT"]), "x.jaspar"), "choose from"),
