@@ -112,7 +112,7 @@ def _letters_and_qualities(query: Sequence, placed: Placed) -> list[str]:
         raise SeqalignError(f"the qualities of {query.id or 'the query'!r} must be characters from '!' to '~'")
     if not query.letters or columns_of(placed).scheme.alphabet is not DNA:
         return ["*", "*"]
-    return [query.letters.replace("U", "T").replace("u", "t"), query.quality or "*"]
+    return [query.letters.replace("U", "T").replace("u", "t").replace("?", "N"), query.quality or "*"]
 
 
 def _unmapped_text(placed: Placed) -> str:

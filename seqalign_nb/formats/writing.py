@@ -138,8 +138,13 @@ def _is_rows(result: Any) -> bool:
 def _pour(stream: TextIO, choose: Callable[[Formats], str], if_empty: Formats, result: Any) -> None:
     if _is_rows(result):
         result = MultipleAlignment(result)
-    if isinstance(result, Mapping) or hasattr(result, "to_csv"):  # looping over these would give only their keys
-        advice = "pass its values()" if isinstance(result, Mapping) else "use its own to_csv"
+    is_labelled = isinstance(result, Mapping) or hasattr(result, "to_csv")
+    if is_labelled and hasattr(result, "items") and all(is_sequence(value) for _, value in result.items()):
+        result = SequenceSet(result)
+    elif is_labelled:  # looping over a dict would give only its keys
+        advice = (
+            "pass its values()" if isinstance(result, Mapping) else "use its own to_csv, or pick a column of sequences"
+        )
         raise SeqalignError(f"cannot write a {type(result).__name__}; {advice}")
     if isinstance(result, str) and re.search(r"\.[a-z]\w*$|/", result):
         raise SeqalignError(f"{result!r:.50} looks like a path; give the result first, and then the path")
