@@ -17,7 +17,7 @@ from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.profiles.motifs import Motif
 from seqalign_nb.profiles.score_chances import ScoreChances
 from seqalign_nb.profiles.sites import Found, Sites
-from seqalign_nb.profiles.targets import circular_records, scan_with_circles, strands_to_scan
+from seqalign_nb.profiles.targets import scan_with_circles, strands_to_scan
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.vectors import Array
 
@@ -89,7 +89,7 @@ def find_promoters(
 
     records = as_collection(sequences)
     strands, is_single_stranded = strands_to_scan(records, DNA, strand)
-    circles = circular_records(records)
+    circles = records._circles
 
     boxes[0].threshold(pvalue)  # which refuses a P-value that is out of range
     chances = ScoreChances(np.vstack([box.log_odds for box in boxes]), boxes[0].background)

@@ -19,7 +19,6 @@ from numpy.typing import NDArray
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import (
-    DNA,
     FOR_DNA_AND_PROTEIN,
     PROTEIN,
     Alphabet,
@@ -221,10 +220,7 @@ def _traits(setup: Setup, sequences: SequenceSet) -> Array:
     """`[sequence, field of a _Kind]`."""
     has_stop, has_run = untidiness(setup, packed(sequences, setup.scheme.alphabet))
     is_circular = np.zeros(len(sequences), bool)
-    if setup.scheme.alphabet is DNA and sequences.source:  # a file's headers may tell of circles
-        is_circular[:] = [record.circular for record in sequences]
-    elif set(map(type, sequences._things)) != {str}:  # bare letters need not become records
-        is_circular[:] = [getattr(thing, "circular", False) for thing in sequences._things]
+    is_circular[sequences._circles] = True
     return np.array([has_stop, has_run, is_circular]).T
 
 

@@ -292,16 +292,10 @@ def _judge_all(
 def _listed(domains: list[Domain], thresholds: Thresholds, credit: float) -> list[Domain]:
     """The domains to report, of a target that has passed."""
     best = max(domains, key=attrgetter("bits"))
-    listed = []
-    for domain in domains:
-        passes = domain.bits + credit >= thresholds.domain
-        if domain is best:
-            is_listed = passes or thresholds.lists_best_domain
-        else:
-            is_listed = passes and domain.bits + credit > 0
-        if is_listed:
-            listed.append(domain)
-    return listed
+    listed = [domain for domain in domains if domain.bits + credit >= thresholds.domain]
+    if not listed and thresholds.lists_best_domain:
+        return [best]
+    return [domain for domain in listed if domain is best or domain.bits + credit > 0]
 
 
 def _placed(domain: Domain, consensus: Codes, codes: Codes, sign: str) -> tuple[tuple[int, int], tuple[int, int], str]:

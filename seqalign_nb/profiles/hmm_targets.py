@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import Alphabet, is_rna
-from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
+from seqalign_nb.core.sequences import Packed, SequenceSet, packed
 from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.pairwise.packing import other_strand, take
 from seqalign_nb.runtime.vectors import Array
@@ -26,17 +26,12 @@ class Strand(NamedTuple):
     is_circular: Array
 
 
-def _circles(records: SequenceSet) -> Array:
-    """Which records are circular. Bare letters are not, and making records of them all would be slow."""
-    return np.array([isinstance(thing, Sequence) and thing.circular for thing in records._things], bool)
-
-
 def strands_of(records: SequenceSet, alphabet: Alphabet, strand: str | None) -> list[Strand]:
     """The strands that are asked for. By default, those that the molecules have."""
     signs = strands_for(strand, alphabet)
     forward = packed(records, alphabet)
     numbers = np.arange(len(records))
-    is_circular = _circles(records)
+    is_circular = np.isin(numbers, records._circles)
 
     strands = []
     if "+" in signs:

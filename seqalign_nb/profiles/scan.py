@@ -19,7 +19,7 @@ from seqalign_nb.profiles.motif_files import read_motifs
 from seqalign_nb.profiles.motifs import Motif
 from seqalign_nb.profiles.patterns import Pattern
 from seqalign_nb.profiles.sites import Found, Sites
-from seqalign_nb.profiles.targets import circular_records, encodable, names_rna, strands_to_scan
+from seqalign_nb.profiles.targets import encodable, names_rna, strands_to_scan
 from seqalign_nb.runtime.errors import SeqalignError, plural
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
@@ -111,7 +111,7 @@ def scan(
     for pattern in patterns:
         pattern._warn_of_doubts(letters)
 
-    circles = circular_records(records)
+    circles = records._circles
     strands, is_single_stranded = strands_to_scan(
         records,
         letters,

@@ -103,15 +103,6 @@ def strands_to_scan(
     return "+-", is_single_stranded
 
 # %% ../../nbs/profiles/30_targets.ipynb #bbb273e9
-@_kept_with_records
-def circular_records(records: SequenceSet) -> list[int]:
-    """The numbers of the records that are circular."""
-    if records._headers is None or "circular" in "".join(records._headers).lower():
-        return [number for number, record in enumerate(records) if record.circular]
-    # No header marks a circle, so bare letters need not be made into records.
-    return [number for number, thing in enumerate(records._things) if isinstance(thing, Sequence) and thing.circular]
-
-
 def _junctions(sequences: Packed, circles: Array, width: int) -> Packed:
     """For each circle, the letters of the windows that cross its origin."""
     reach = np.arange(width - 1)
