@@ -23,9 +23,8 @@ from seqalign_nb.scoring.schemes import Scheme
 from seqalign_nb.stats.repeats import RepeatModel, forecasts_of, repeat_model
 
 # %% ../../nbs/stats/16_discounts.ipynb #3e5e059e
-WEIGHT = 1.45  # of the discount. At 1, reversed proteins still have ten times too many hits with E below 0.001
 BRIDGE_NATS = 8.0  # about the price of choosing a start and a length for the stretch that is skipped
-FORGIVEN_NATS = 3.0  # nineteen in twenty chance alignments of ordinary sequences lose less than this
+FORGIVEN_NATS = 2.0  # most alignments of ordinary sequences lose less than this
 
 # %% ../../nbs/stats/16_discounts.ipynb #4c1a7aaa
 class Columns(NamedTuple):
@@ -36,20 +35,22 @@ class Columns(NamedTuple):
     nats: Array  # the column's score, less the penalty of any gap just before it
 
 # %% ../../nbs/stats/16_discounts.ipynb #8cc8e3ce
-_LEAD_IN = 100  # letters read before the first column: twice the model's memory, and over its longest period
+_LEAD_IN = 100  # letters read beyond the first and last columns: twice the model's memory, and over its longest period
 _PIECE = 700  # columns. So many matching bases are just beyond doubt
 _BEYOND_DOUBT_NATS = 800  # the E-value is then too small for a float, in any database
 
 
 @step
-def _discount(forecast: Array, background: Array, odds: Array) -> float:
-    """The log of the odds that the forecast expects, against those that the background does."""
-    expected = 0.0
+def _discount(from_left: Array, from_right: Array, background: Array, odds: Array) -> float:
+    """The log of the odds that a forecast expects, against those that the background does: the sum for the two."""
+    expected_from_left = 0.0
+    expected_from_right = 0.0
     usual = 0.0
     for a in range(len(background)):
-        expected += forecast[a] * odds[a]
+        expected_from_left += from_left[a] * odds[a]
+        expected_from_right += from_right[a] * odds[a]
         usual += background[a] * odds[a]
-    return math.log(expected / usual)
+    return math.log(expected_from_left * expected_from_right / (usual * usual))
 
 
 @step
@@ -67,8 +68,10 @@ def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) 
 
     for first in range(0, len(columns.nats), _PIECE):
         stop = min(first + _PIECE, len(columns.nats))
-        origin = max(columns.positions[first] - _LEAD_IN, 0)
-        forecasts = forecasts_of(codes[origin : columns.positions[stop - 1] + 1], model)
+        left = max(columns.positions[first] - _LEAD_IN, 0)
+        right = min(columns.positions[stop - 1] + 1 + _LEAD_IN, len(codes))
+        from_left = forecasts_of(codes[left : columns.positions[stop - 1] + 1], model)
+        from_right = forecasts_of(codes[columns.positions[first] : right][::-1], model)
 
         for column in range(first, stop):
             position = columns.positions[column]
@@ -76,7 +79,9 @@ def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) 
             running, best = _extended(running, best, nats)
             if codes[position] < len(model.background):
                 partner_odds = odds[columns.partners[column]]
-                nats -= WEIGHT * _discount(forecasts[position - origin], model.background, partner_odds)
+                nats -= _discount(
+                    from_left[position - left], from_right[right - 1 - position], model.background, partner_odds
+                )
             elif position > 0 and codes[position] == codes[position - 1]:
                 nats = min(nats, 0.0)  # the model does not forecast stops and ambiguous letters, but a run is a repeat
             running_discounted, best_discounted = _extended(running_discounted, best_discounted, nats)
@@ -152,9 +157,6 @@ def _columns_of(
     return from_query, from_target
 
 # %% ../../nbs/stats/16_discounts.ipynb #0bdf4acd
-_ORDINARY_NATS = 1.5  # a query that loses less than this is taken for ordinary
-
-
 @kernel
 def _lost_to_pair(
     query: Codes,
@@ -166,11 +168,11 @@ def _lost_to_pair(
 ) -> float:
     from_query, from_target = _columns_of(query, target, start[0], start[1], cigar, tables)
     sides = (query, from_query, tables.query_odds), (target, from_target, tables.target_odds)
-    lost = 0.0
+    lost = math.inf
     for side in range(2):
         codes, columns, odds = sides[side]
-        lost = max(lost, _lost_nats(codes, columns, odds, models[side]))
-        if lost < _ORDINARY_NATS:
+        lost = min(lost, _lost_nats(codes, columns, odds, models[side]))
+        if lost <= FORGIVEN_NATS:
             break
     return lost
 
@@ -215,7 +217,9 @@ class Discounter:
         target_start, target_stop = path.target_span
         start = int(query_start), int(target_start)
         cigar = np.frombuffer(path.cigar.encode(), np.uint8)
-        nats = _lost_to_pair(query[:query_stop], target[:target_stop], start, cigar, self._tables, models)
+        nats = _lost_to_pair(
+            query[: query_stop + _LEAD_IN], target[: target_stop + _LEAD_IN], start, cigar, self._tables, models
+        )
         return max(nats - FORGIVEN_NATS, 0.0) / self.lambda_
 
 
@@ -234,8 +238,8 @@ def _composition(codes: Codes, scheme: Scheme) -> Array:
     return counts / counts.sum()
 
 
-def alignment_loss(alignment: Alignment, scheme: Scheme) -> float:
-    """What to take from an alignment's score for stretches that stand out within their own sequences."""
+def alignment_loss(alignment: Alignment, scheme: Scheme, *, own_composition: bool = True) -> float:
+    """What to take from an alignment's score. With `own_composition`, each sequence's is taken for the background."""
     if not scheme.alphabet.letters or not alignment.cigar:
         return 0.0
     discounter = discounter_for(scheme)
@@ -253,7 +257,15 @@ def alignment_loss(alignment: Alignment, scheme: Scheme) -> float:
         query_span = len(query) - query_stop, len(query) - query_start
 
     path = Path(alignment.score, query_span, alignment.target_span, alignment.cigar)
-    return discounter.loss(query, target, path, (_composition(query, scheme), _composition(target, scheme)))
+    backgrounds = (_composition(query, scheme), _composition(target, scheme)) if own_composition else None
+    return discounter.loss(query, target, path, backgrounds)
+
+
+def wants_discount(discount_repeats: bool | None, mask: str) -> bool:
+    """The user's choice; or else, whether the `mask` is one that sets low complexity apart."""
+    if discount_repeats is None:
+        return mask in ("all", "low-complexity")
+    return bool(discount_repeats)
 
 
 MOSTLY_REPEATS = (

@@ -48,6 +48,11 @@ def _composition_ratio(alignment: Alignment, scheme: Scheme, background: Array, 
     return min(ours / usual, 1.0) ** math.sqrt(max(ungapped_entropy / entropy, 1) if entropy > 0 else 1)
 
 # %% ../../nbs/stats/10_karlin_altschul.ipynb #50f4b0bd
+_LEAST_RATIO = 0.65  # of λ, for the formula to be used
+_NEAR_THE_LIMIT = 0.75
+_WORTH_TELLING = 0.85
+
+
 def _by_shuffling(alignment: Alignment, rng: Any, threads: int | None, discount_repeats: bool) -> Significance:
     reason = "composition is too biased for the Karlin-Altschul formula"
     if len(alignment.query) * len(alignment.target) > 10**8:
@@ -86,7 +91,7 @@ def karlin_altschul(
         standard_parameters(scheme, threads) if background is None else gapped_parameters(scheme, frequencies, threads)
     )
     ratio = _composition_ratio(alignment, scheme, frequencies, constants.H) if composition else 1.0
-    if ratio < 0.65:
+    if ratio < _LEAST_RATIO:
         return _by_shuffling(alignment, rng, threads, discount_repeats)
 
     loss = alignment_loss(alignment, scheme) if composition and discount_repeats else 0.0
@@ -99,8 +104,10 @@ def karlin_altschul(
         used |= {"lambda_error": constants.lambda_error, "K_error": constants.K_error}
 
     remarks = loss_remarks(loss, alignment.score)
-    if ratio < 0.85:
+    if ratio < _WORTH_TELLING:
         remarks += (f"Biased composition accounts for {1 - ratio:.0%} of the score, and has been allowed for.",)
+    if ratio < _NEAR_THE_LIMIT:
+        remarks += ("With so much bias P can be twice too small; method 'shuffle' is more exact.",)
     return Significance(
         alignment=alignment,
         method="karlin-altschul",

@@ -37,7 +37,7 @@ class _Family(NamedTuple):
 
 _FAMILIES = {
     PROTEIN: (
-        _Family(longest_period=16, fidelity=0.35, entry=0.003, falloff=0.9),
+        _Family(longest_period=16, fidelity=0.45, entry=0.0002, falloff=0.9),
         _Family(longest_period=64, fidelity=0.9, entry=0.0005, falloff=1.0),
     ),
     DNA: (
@@ -47,10 +47,12 @@ _FAMILIES = {
 }
 
 REPEAT_EXIT = 0.02  # a repeat lasts 50 letters on average
-BIAS_ENTRY = 0.005  # a biased stretch starts once in 200 ordinary letters
-BIAS_EXIT = 0.01  # and lasts 100 letters on average
+MILD_ENTRY = 0.005  # a mildly biased stretch starts once in 200 ordinary letters
+STRONG_ENTRY = 0.0001  # and a strongly biased one once in 10,000
+BIAS_EXIT = 0.01  # either lasts 100 letters on average
 FADING = 0.98  # what is left of a letter's count one position later, so that about 50 letters are remembered
-PSEUDOCOUNT = 20  # α: the letters of background that are mixed with those
+MILD_PSEUDOCOUNT = 20  # α: the letters of background that are mixed with those
+STRONG_PSEUDOCOUNT = 2
 
 # %% ../../nbs/stats/15_repeats.ipynb #11a097b7
 class RepeatModel(NamedTuple):
@@ -130,10 +132,11 @@ def _move_and_copy(
 
 # %% ../../nbs/stats/15_repeats.ipynb #e2d20e07
 @step
-def _see_letter(repeats: Array, model: RepeatModel, history: Array, here: int, sums: Array) -> float:
+def _see_letter(repeats: Array, model: RepeatModel, history: Array, here: int, mild_odds: float, sums: Array) -> float:
     """Weigh each repeat state by its odds for the letter at `history[here]`. Returns the states' new total."""
     letter = splat(repeats, history[here])
     odds_of_copy = splat(repeats, 1 / model.background[int(history[here])])
+    odds_otherwise = splat(repeats, mild_odds)
     zero = splat(repeats, 0)
     one = splat(repeats, 1)
     total = zero
@@ -143,7 +146,7 @@ def _see_letter(repeats: Array, model: RepeatModel, history: Array, here: int, s
         difference = earlier - letter
         odds_if_copying = where_greater(difference * difference, zero, zero, odds_of_copy)
         fidelity = where_greater(zero, earlier, zero, load(model.fidelities, first))  # none, for an unknown letter
-        weighed = load(repeats, first) * (one - fidelity + fidelity * odds_if_copying)
+        weighed = load(repeats, first) * ((one - fidelity) * odds_otherwise + fidelity * odds_if_copying)
         store(repeats, first, weighed)
         total = total + weighed
 
@@ -162,7 +165,8 @@ def forecasts_of(codes: Codes, model: RepeatModel) -> Array:
 
     # The states' probabilities sum to 1 after each letter. Those of the repeats are `repeats` times `scale`.
     ordinary = 1.0
-    biased = 0.0
+    mild = 0.0
+    strong = 0.0
     repeating = 0.0
     repeats = np.zeros(len(model.periods), np.float32)
     scale = 1.0
@@ -177,24 +181,32 @@ def forecasts_of(codes: Codes, model: RepeatModel) -> Array:
         forecast = forecasts[i]
         copied = _move_and_copy(repeats, model, ordinary, scale, history, here, forecast)
         repeating = (1 - REPEAT_EXIT) * repeating + repeat_entry * ordinary
-        biased = (1 - BIAS_EXIT) * biased + BIAS_ENTRY * ordinary
-        ordinary = max(1 - repeating - biased, 0.0)
+        mild = (1 - BIAS_EXIT) * mild + MILD_ENTRY * ordinary
+        strong = (1 - BIAS_EXIT) * strong + STRONG_ENTRY * ordinary
+        ordinary = max(1 - repeating - mild - strong, 0.0)
         scale = 1.0
 
         # What is neither copied nor drawn from the recent letters comes from the background.
-        per_count = 1 / (counted + PSEUDOCOUNT)
-        from_background = 1 - copied - biased * counted * per_count
+        mild_per_count = 1 / (counted + MILD_PSEUDOCOUNT)
+        strong_per_count = 1 / (counted + STRONG_PSEUDOCOUNT)
+        per_count = (mild + repeating - copied) * mild_per_count + strong * strong_per_count
+        from_background = 1 - copied - counted * per_count
         for a in range(size):
-            forecast[a] += biased * per_count * counts[a] + from_background * background[a]
+            forecast[a] += per_count * counts[a] + from_background * background[a]
 
         letter = codes[i]
         if letter >= size:
             continue
-        repeating = _see_letter(repeats, model, history, here, sums)
-        biased *= (counts[letter] / background[letter] + PSEUDOCOUNT) * per_count
-        scale = 1 / (ordinary + biased + repeating)
+        relative_count = counts[letter] / background[letter]
+        mild_odds = (relative_count + MILD_PSEUDOCOUNT) * mild_per_count
+        mild *= mild_odds
+        strong *= (relative_count + STRONG_PSEUDOCOUNT) * strong_per_count
+        repeating = _see_letter(repeats, model, history, here, mild_odds, sums)
+
+        scale = 1 / (ordinary + mild + strong + repeating)
         ordinary *= scale
-        biased *= scale
+        mild *= scale
+        strong *= scale
         repeating *= scale
 
         for a in range(size):

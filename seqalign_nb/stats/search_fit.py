@@ -140,7 +140,7 @@ def against_database(
         if fit.lambda_ + fit.alpha / np.mean(fit.lengths) < 0.3 * ungapped:
             raise SeqalignError(f"the database's scores spread too widely to be chance; {_ADVICE}")
 
-    loss = alignment_loss(alignment, scheme) if discount_repeats else 0.0
+    loss = alignment_loss(alignment, scheme, own_composition=False) if discount_repeats else 0.0
     log_expected = float(fit._log_expected(alignment.score - loss, length))
     room = math.log(max(len(query) * length, 1) * (1 + alignment.both_strands))
     return Significance(
