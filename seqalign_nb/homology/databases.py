@@ -15,7 +15,7 @@ from typing import IO, Any
 import numpy as np
 
 from seqalign_nb.core.alphabets import PROTEIN, Alphabet, as_alphabet, guess_alphabet, molecule
-from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, packed
+from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, circular_positions, packed
 from seqalign_nb.formats.database_files import MappedFile, is_database_file, stored_record, write_file
 from seqalign_nb.formats.output import COMPRESSIONS, output_stream
 from seqalign_nb.formats.parts import read_in_parts
@@ -128,3 +128,24 @@ def open_database(source: Any, alphabet: Alphabet | None) -> Database:
         raise SeqalignError(
             f"cannot hold {os.fsdecode(source)} in a temporary file: {error.strerror}; set TMPDIR"
         ) from error
+
+# %% ../../nbs/homology/05_databases.ipynb #ab522651
+_TITLES_AT_ONCE = 1024
+
+
+def circular_flags(database: Database) -> Array:
+    """Whether each record is circular."""
+    numbers = np.arange(len(database.offsets) - 1)
+    if not isinstance(database, _Stored):
+        return np.isin(numbers, circular_positions(database._records))
+    file = database._file
+    if "circular" in file.facts:
+        return np.isin(numbers, list(file.facts["circular"]))
+
+    circles = []
+    for first in range(0, len(numbers), _TITLES_AT_ONCE):
+        some = range(first, min(first + _TITLES_AT_ONCE, len(numbers)))
+        titles = file.read("titles", int(file.title_ends[some.start]), int(file.title_ends[some.stop]))
+        if b"circular" in titles.lower():
+            circles += [number for number in some if database.record(number).circular]
+    return np.isin(numbers, circles)
