@@ -20,12 +20,23 @@ from seqalign_nb.core.tables import Results, table_as_html, table_as_text
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/core/09_hits.ipynb #cb18daba
+def _span_on(record: Sequence, span: tuple[int, int], frame: int | None) -> tuple[int, int]:
+    """Where an alignment's span lies on the record, if that was translated in this frame."""
+    if not frame:
+        return span
+    start, end = span_in_bases(span, frame, len(record))
+    if start < 0:  # the minus strand of a circle was read on past the origin
+        return start + len(record), end + len(record)
+    return start, end
+
+
 @dataclass(frozen=True, repr=False)
 class Hit:
     """An `alignment` of a `query` with a `target` of the database.
 
     If a side was translated, its frame is 1, 2, 3, -1, -2 or -3, and the alignment holds that frame's amino acids.
-    The hit's own spans are 0-based and half-open, on the forward strand of the sequences as given.
+    The hit's own spans are 0-based and half-open, on the forward strand of the sequences as given. One that crosses
+    the origin of a circular record ends past the record's length.
     """
 
     query: Sequence
@@ -62,13 +73,11 @@ class Hit:
 
     @property
     def query_span(self) -> tuple[int, int]:
-        span = self.alignment.query_span
-        return span_in_bases(span, self.query_frame, len(self.query)) if self.query_frame else span
+        return _span_on(self.query, self.alignment.query_span, self.query_frame)
 
     @property
     def target_span(self) -> tuple[int, int]:
-        span = self.alignment.target_span
-        return span_in_bases(span, self.target_frame, len(self.target)) if self.target_frame else span
+        return _span_on(self.target, self.alignment.target_span, self.target_frame)
 
     @property
     def strand(self) -> str:

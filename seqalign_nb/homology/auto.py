@@ -58,7 +58,7 @@ def _is_seeded(job: Job) -> bool:
 def _is_exact(task: SearchTask) -> Array:
     """Whether each query is scored exactly with every target."""
     job = task._job
-    lengths = task._lengths[0]
+    lengths = task._true_lengths[0]
     is_exact = (lengths * float(job.letters) <= QUICK_CELLS) | (lengths < _SHORT[job.scheme.alphabet])
     if _is_seeded(job) and not is_exact.all():
         is_exact |= is_hard_to_seed(task)
@@ -73,7 +73,7 @@ def uses_seeds(task: SearchTask) -> bool:
 def auto(task: SearchTask) -> Iterator[Match]:
     """Each query by the route that suits it."""
     job = task._job
-    lengths = task._lengths[0]
+    lengths = task._true_lengths[0]
     is_exact = _is_exact(task)
     yield from for_queries(task, np.flatnonzero(is_exact), exact)
     shares = np.maximum(0.3 * QUICK_CELLS / (lengths[~is_exact] * float(job.letters)), _LEAST_SHARE).tolist()

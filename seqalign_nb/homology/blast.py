@@ -156,7 +156,7 @@ def blast(
     segments = _segments(task, batch, targets, rule)
     firsts = np.flatnonzero(np.diff(segments[:, _QUERY : _TARGET + 1], axis=0, prepend=-1, append=-1).any(axis=1))
     pairs = np.ascontiguousarray(segments[firsts[:-1], _QUERY : _TARGET + 1])
-    cutoffs = task._cutoffs(pairs) * costs.scale / space.ratios(task._queries, task._targets, pairs)
+    cutoffs = task._cutoffs(pairs) * costs.scale / task._ratios(pairs)
     with Progress("extending", len(pairs)) as progress:
         for start in range(0, len(pairs), 512):
             some = firsts[start : start + 513], cutoffs[start : start + 512] - gapped_bit

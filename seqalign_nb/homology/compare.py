@@ -18,8 +18,10 @@ import numpy as np
 
 from seqalign_nb.core.alignments import Alignment, Verdict
 from seqalign_nb.core.alphabets import DNA, guess_alphabet
-from seqalign_nb.core.sequences import SequenceSet, censuses, packed
+from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, circular_positions, packed
 from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.homology import folding
+from seqalign_nb.homology.circles import OVERLAP, PIECE_EVALUE, Track
 from seqalign_nb.homology.comparison import Comparison
 from seqalign_nb.homology.growth import grow
 from seqalign_nb.homology.segments import (
@@ -33,6 +35,7 @@ from seqalign_nb.homology.segments import (
     with_barriers,
 )
 from seqalign_nb.pairwise.options import request
+from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.pairwise.problems import Path
 from seqalign_nb.pairwise.xdrop import Extender, affine_costs
 from seqalign_nb.runtime.errors import SeqalignError, one_of, whole_number
@@ -169,6 +172,28 @@ def _by_records(segments: Array, query: Joined, target: Joined) -> Iterator[tupl
         yield int(ours[members[0]]), int(theirs[members[0]]), segments[members]
 
 # %% ../../nbs/homology/04_compare.ipynb #c0bfa200
+def _unrolled(records: SequenceSet) -> SequenceSet:
+    """The records, with each circle going on past its end."""
+    circles = circular_positions(records)
+    if not circles:
+        return records
+    texts = list(records._texts)
+    for number in circles:
+        texts[number] += texts[number][:OVERLAP]
+    return SequenceSet(map(Sequence, texts, records.ids), source=records.source)
+
+
+def _track(records: SequenceSet, number: int, strand: str) -> Track:
+    """A strand of a record. The minus strand of an unrolled circle starts before its origin."""
+    track = Track(codes_of(packed(records, DNA), number), records[number].circular, strand)
+    return track._replace(seam_start=-track.overlap) if strand == "-" else track
+
+
+def _is_seam_with_itself(path: Path, track: Track) -> bool:
+    """Whether a path of an unrolled circle with itself only pairs the two readings of its seam."""
+    return path.query_span[1] <= track.overlap and path.target_span[0] >= len(track.codes)
+
+
 class _Work(NamedTuple):
     """The segments of one strand of a query record with one target record."""
 
@@ -216,12 +241,11 @@ class _Job:
                         if end - start > len(query) / 2:
                             repetitive.add(number)
                         continue
-                    span = (start, end) if each.strand == "+" else (len(query) - end, len(query) - start)
                     alignment = Alignment(
                         query=query,
                         target=targets[each.target],
                         score=path.score,
-                        query_span=span,
+                        query_span=path.query_span,
                         target_span=path.target_span,
                         cigar=path.cigar,
                         scheme=self.scheme,
@@ -245,26 +269,65 @@ class _Job:
     def _extend_pair(
         self, work: _Work, queries: Joined, targets: Joined, own: threading.local
     ) -> tuple[list[tuple[Path, Verdict]], int]:
-        """One task: the paths with their verdicts, and how many extensions they took. `own` is the thread's memory."""
+        """One task: the paths with their verdicts, and how many extensions they took. `own` is the thread's memory.
+
+        The paths' spans are on the forward strands.
+        """
         costs = affine_costs(self.scheme, "compare")
         if not hasattr(own, "extender"):
             own.extender = Extender(costs, self.xdrop)
         query = queries.record(work.query)
         target = targets.record(work.target)
+        records = self.queries[self._query_number(work)], self.targets[work.target]
+        has_circle = records[0].circular or records[1].circular
         is_same_record = self.is_self and work.target == self._query_number(work)
-        least = self.thresholds.least(self.evalue, len(query)) * costs.scale
+
+        evalue = max(self.evalue, PIECE_EVALUE) if has_circle else self.evalue
+        least = self.thresholds.least(evalue, len(records[0])) * costs.scale
         paths, tried = grow(query, target, work.segments, own.extender, least, work.strand if is_same_record else "")
+        paths = [path._replace(score=unscaled(int(path.score), costs.scale)) for path in paths]
+        if has_circle:
+            return list(self._judged_on_circles(work, paths, is_same_record)), tried
 
         judged = []
         backgrounds = self.thresholds.composition, self.thresholds.composition
-        for whole_path in paths:
-            path = whole_path._replace(score=unscaled(int(whole_path.score), costs.scale))
-            is_tandem_array = is_same_record and work.strand == "+" and path.target_span[0] <= path.query_span[1]
+        for path in paths:
+            start, end = path.query_span
+            is_tandem_array = is_same_record and work.strand == "+" and path.target_span[0] <= end
             score = path.score
             if self.discount_repeats and not is_tandem_array:
                 score -= discounter_for(self.scheme).loss(query, target, path, backgrounds)
-            judged.append((path, self.thresholds.verdict(score, len(query))))
+            span = (start, end) if work.strand == "+" else (len(query) - end, len(query) - start)
+            judged.append((path._replace(query_span=span), self.thresholds.verdict(score, len(query))))
         return judged, tried
+
+    def _judged_on_circles(
+        self, work: _Work, paths: list[Path], is_same_record: bool
+    ) -> Iterator[tuple[Path, Verdict]]:
+        """The same for the paths of two records of which one at least was unrolled."""
+        query = _track(self.queries, self._query_number(work), work.strand)
+        target = _track(self.targets, work.target, "+")
+        table = folding.Table(query, target, self.scheme)
+        is_same_strand = is_same_record and work.strand == "+"
+        if is_same_strand:
+            paths = [path for path in paths if not _is_seam_with_itself(path, target)]
+        shift = query.seam_start
+        paths = [path._replace(query_span=(path.query_span[0] + shift, path.query_span[1] + shift)) for path in paths]
+
+        least = self.thresholds.least(self.evalue, len(query.codes))
+        backgrounds = self.thresholds.composition, self.thresholds.composition
+        for path, _, _ in folding.fold(table, paths, is_same_record):
+            if path.score < least:
+                continue
+            if is_same_record and query.forward_span(path.query_span) > path.target_span:
+                path = folding.mirrored(table, path)  # so that the query is the earlier copy
+
+            start, end = query.forward_span(path.query_span)
+            is_tandem_array = is_same_strand and target.shared((start - 1, end + 1), path.target_span) > 0
+            score = path.score
+            if self.discount_repeats and not is_tandem_array:
+                score -= table.loss(path, backgrounds)
+            yield path._replace(query_span=(start, end)), self.thresholds.verdict(score, len(query.codes))
 
 # %% ../../nbs/homology/04_compare.ipynb #e4f308b0
 def compare(
@@ -290,6 +353,7 @@ def compare(
     Gaps must be linear or affine. `mask` says where not to seed: "lowercase", "low-complexity", "all" or "none". Words
     that the target holds more than `max_occurrences` times, by default about 200, are not seeded either. What a
     score owes to tandem repeats and biased stretches earns no significance, unless `discount_repeats=False`.
+    An alignment across the origin of a circular record is found whole, and its span ends past the record's length.
     """
     chosen, evalue, mask = _PRESETS[one_of("preset", preset, _PRESETS)], positive("evalue", evalue), mask_option(mask)
     scheme, probes = _scheme(chosen, matrix, gap), _probes(chosen, seed, hasher)
@@ -303,8 +367,8 @@ def compare(
     letters = sum(int(each._offsets[-1]) for each in (queries, targets))
     require_memory(8 * letters, f"comparing {letters:,} letters", "compare a part of the query at a time")
     with Pool(threads) as pool:
-        indexed = join(targets, DNA, mask, "target")
-        forward = indexed if targets is queries else join(queries, DNA, mask, "query")
+        indexed = join(_unrolled(targets), DNA, mask, "target")
+        forward = indexed if targets is queries else join(_unrolled(queries), DNA, mask, "query")
         strands = {sign: forward if sign == "+" else forward.other_strand() for sign in signs}
         thresholds = _Thresholds(scheme, targets, len(signs), threads)
         drop = chosen.gapped_bits * thresholds.bit if xdrop is None else positive("xdrop", xdrop)

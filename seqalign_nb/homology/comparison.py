@@ -54,10 +54,17 @@ def _chained(alignments: list[Alignment], cost: float) -> Iterator[Chain]:
 
 def _covered(spans: Iterable[tuple[Sequence, tuple[int, int]]]) -> int:
     """How many letters are in at least one of the spans."""
-    total, reached = 0, dict[int, int]()
-    for record, (start, end) in sorted(spans, key=lambda each: each[1]):
-        total += max(end - max(start, reached.get(id(record), 0)), 0)
-        reached[id(record)] = max(end, reached.get(id(record), 0))
+    pieces = []
+    for record, (start, end) in spans:
+        pieces.append((start, min(end, len(record)), id(record)))
+        if end > len(record):  # across the origin of a circle
+            pieces.append((0, end - len(record), id(record)))
+
+    total = 0
+    reached: dict[int, int] = defaultdict(int)
+    for start, end, owner in sorted(pieces):
+        total += max(end - max(start, reached[owner]), 0)
+        reached[owner] = max(end, reached[owner])
     return total
 
 # %% ../../nbs/homology/03_comparison.ipynb #b5d5a60c

@@ -20,7 +20,7 @@ from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.problems import Path
 
 # %% ../../nbs/homology/20_copies.ipynb #24598dcf
-class _Box(NamedTuple):
+class Box(NamedTuple):
     """The columns from `left` up to `right`, in the rows from `top` up to `bottom`."""
 
     left: int
@@ -28,10 +28,34 @@ class _Box(NamedTuple):
     top: int
     bottom: int
 
-    def overlaps(self, other: "_Box") -> bool:
+    def overlaps(self, other: "Box") -> bool:
         shares_columns = self.left < other.right and other.left < self.right
         shares_rows = self.top < other.bottom and other.top < self.bottom
         return shares_columns and shares_rows
+
+
+class Taken:
+    """The rectangles of the alignments that have been found so far."""
+
+    def __init__(self) -> None:
+        self.boxes: list[Box] = []  # sorted by their left edges
+        self._widest = 0
+
+    def add(self, box: Box) -> None:
+        insort(self.boxes, box)
+        self._widest = max(self._widest, box.right - box.left)
+
+    def within(self, box: Box) -> Box | None:
+        """One that overlaps this box, if any does."""
+        first = bisect_left(self.boxes, (box.left - self._widest,))
+        for number in range(first, bisect_left(self.boxes, (box.right,))):
+            if box.overlaps(self.boxes[number]):
+                return self.boxes[number]
+        return None
+
+
+def box_of(path: Path) -> Box:
+    return Box(*path.target_span, *path.query_span)
 
 
 def _alone(codes: Codes) -> Packed:
@@ -46,9 +70,8 @@ class Copies:
         self._query = query
         self._target = target
         self._best_pair_score = best_pair_score
-        self._taken: list[_Box] = []  # sorted by their left edges
-        self._widest_taken = 0
-        self._heap = [(-score, _Box(0, len(target), 0, len(query)))]
+        self._taken = Taken()
+        self._heap = [(-score, Box(0, len(target), 0, len(query)))]
         if len(target) > LONGEST_WHOLE_TARGET:
             self._heap = self._windows()
 
@@ -56,7 +79,7 @@ class Copies:
         """The best alignment that is left, if it scores at least `least`. Later calls may not ask for less."""
         while self._heap and -self._heap[0][0] >= least:
             box = self._heap[0][1]
-            taken = self._taken_within(box)
+            taken = self._taken.within(box)
             if taken is None:
                 return self._trace(box)
             heapq.heappop(self._heap)
@@ -65,38 +88,30 @@ class Copies:
                     heapq.heappush(self._heap, (-score, part))
         return None
 
-    def _windows(self) -> list[tuple[float, _Box]]:
+    def _windows(self) -> list[tuple[float, Box]]:
         parts, _, starts = windows(_alone(self._target), self._setup.scheme, len(self._query))
         scores = score_packed(self._setup, _alone(self._query), parts, 1)[0]
         stops = starts + np.diff(parts.offsets)
         boxes = (
-            _Box(start, stop, 0, len(self._query)) for start, stop in zip(starts.tolist(), stops.tolist(), strict=True)
+            Box(start, stop, 0, len(self._query)) for start, stop in zip(starts.tolist(), stops.tolist(), strict=True)
         )
         return sorted(zip((-scores).tolist(), boxes, strict=True))
 
-    def _taken_within(self, box: _Box) -> _Box | None:
-        first = bisect_left(self._taken, (box.left - self._widest_taken,))
-        for number in range(first, bisect_left(self._taken, (box.right,))):
-            if box.overlaps(self._taken[number]):
-                return self._taken[number]
-        return None
-
-    def _trace(self, box: _Box) -> Path:
+    def _trace(self, box: Box) -> Path:
         path, _ = self._setup.best_path(self._query[box.top : box.bottom], self._target[box.left : box.right], 1)
         top, bottom = (box.top + end for end in path.query_span)
         left, right = (box.left + end for end in path.target_span)
-        insort(self._taken, _Box(left, right, top, bottom))
-        self._widest_taken = max(self._widest_taken, right - left)
+        self._taken.add(Box(left, right, top, bottom))
         return Path(path.score, (top, bottom), (left, right), path.cigar)
 
-    def _scored(self, least: float, left: int, right: int, top: int, bottom: int) -> tuple[float, _Box]:
+    def _scored(self, least: float, left: int, right: int, top: int, bottom: int) -> tuple[float, Box]:
         """A box with its best score, or with 0 if it is too small to reach `least`."""
-        box = _Box(left, right, top, bottom)
+        box = Box(left, right, top, bottom)
         if min(right - left, bottom - top) * self._best_pair_score < least:
             return 0, box
         return self._setup.best_score(self._query[top:bottom], self._target[left:right], 1), box
 
-    def _split(self, box: _Box, taken: _Box, least: float) -> list[tuple[float, _Box]]:
+    def _split(self, box: Box, taken: Box, least: float) -> list[tuple[float, Box]]:
         """The parts of `box` outside `taken`, with their scores."""
         left = self._scored(least, box.left, taken.left, box.top, box.bottom)
         right = self._scored(least, taken.right, box.right, box.top, box.bottom)

@@ -66,8 +66,17 @@ def score_chosen(task: SearchTask, query: int, targets: Array) -> Iterator[Match
         yield from _matches(task, np.column_stack([np.full(len(targets), query), targets]), scores)
 
 
+def with_queries(task: SearchTask, numbers: Array) -> SearchTask:
+    """The task for only some of its queries."""
+    part = replace(task, _marked_queries=take(task._marked_queries, numbers))
+    if task._lengths_before_unrolling is None:
+        return part
+    rows, columns = task._lengths_before_unrolling
+    return replace(part, _lengths_before_unrolling=(rows[numbers], columns))
+
+
 def for_queries(task: SearchTask, numbers: Array, searcher: Any) -> Iterator[Match]:
     """The searcher's matches for only some of the queries."""
     if len(numbers):
-        for match in searcher(replace(task, _marked_queries=take(task._marked_queries, numbers))):
+        for match in searcher(with_queries(task, numbers)):
             yield match._replace(query=int(numbers[match.query]))

@@ -7,12 +7,16 @@ __all__ = []
 
 # %% ../../nbs/homology/11_fasta.ipynb #d48f6893
 import math
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA
+from seqalign_nb.homology.copies import Taken, box_of
+from seqalign_nb.homology.exact import with_queries
 from seqalign_nb.homology.filtered import LONGEST_FILTERED
 from seqalign_nb.homology.query_words import SPACING, Batch, make_batch, masked, profile_from, target_words, turned
 from seqalign_nb.homology.searchers import Match, SearchTask
@@ -28,9 +32,9 @@ from seqalign_nb.runtime.errors import LimitError, whole_number
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.matrices import positive
-from seqalign_nb.seeding.hashing import Words
+from seqalign_nb.seeding.hashing import Kmers, Words
 from seqalign_nb.seeding.index import find
-from seqalign_nb.seeding.masking import Joined
+from seqalign_nb.seeding.masking import Joined, words_in
 
 # %% ../../nbs/homology/11_fasta.ipynb #116aab56
 _RUNS, _GAIN, _SLACK = 10, 16, 7  # the last is how many bits the band may have cost
@@ -45,6 +49,7 @@ class _Rule(NamedTuple):
     floors: Array
     gains: Array  # for each letter of the word that starts at each place in the queries
     least_run: int
+    most_bands: int  # for one pair
 
 
 @step
@@ -75,21 +80,30 @@ def _heart(batch: Batch, letters: Array, start: int, end: int, diagonal: int) ->
 
 
 @step
-def _rescore_and_join(batch: Batch, letters: Array, runs: Array, rule: _Rule) -> tuple[int, int]:
-    """`initn`, and the diagonal of `init1`."""
-    count = best = initn = 0
+def _rescore(batch: Batch, letters: Array, runs: Array, rule: _Rule) -> int:
+    """Score the runs with the matrix. Returns their number."""
+    count = 0
     while count < _RUNS and runs[count, _WORTH]:
         j = _heart(batch, letters, runs[count, _START], runs[count, _END], runs[count, _DIAGONAL])
         i = j + runs[count, _DIAGONAL]
         left, before = walk(letters, batch.codes, j - 1, i - 1, -1, batch.scores, rule.xdrop)
         right, after = walk(letters, batch.codes, j, i, 1, batch.scores, rule.xdrop)
-        runs[count, _SCORE], runs[count, _START], runs[count, _END], runs[count, _CHAIN] = (
-            left + right,
-            j - before,
-            j + after,
-            0,
-        )
-        best, count = count if left + right > runs[best, _SCORE] else best, count + 1
+        runs[count, _SCORE] = left + right
+        runs[count, _START] = j - before
+        runs[count, _END] = j + after
+        count += 1
+    return count
+
+
+@step
+def _join(runs: Array, count: int, rule: _Rule) -> tuple[int, int]:
+    """`initn`, and the diagonal of `init1`."""
+    best = initn = 0
+    for k in range(count):
+        runs[k, _CHAIN] = 0
+        if runs[k, _SCORE] > runs[best, _SCORE]:
+            best = k
+
     for _ in range(count):
         b = -1
         for k in range(count):  # the earliest that is not yet chained, if it is worth more than a join
@@ -129,35 +143,87 @@ def _find_runs(
     return hits
 
 
+@step
+def _retire(runs: Array, count: int, diagonal: int) -> int:
+    """Take the score from the runs in the band around this diagonal. Returns how many others are left."""
+    left = 0
+    for k in range(count):
+        if -BAND // 2 <= runs[k, _DIAGONAL] - diagonal < BAND // 2:
+            runs[k, _SCORE] = 0
+        if runs[k, _SCORE] > 0:
+            left += 1
+    return left
+
+
+class _Band(NamedTuple):
+    """A row of the kernel's results."""
+
+    query: int
+    target: int
+    opt: int
+    low: int  # its lowest diagonal
+    is_crowded: int
+
+
+_QUERY, _TARGET, _OPT, _LOW, _IS_CROWDED = range(5)
+_WORD_HITS, _PAIRS_WITH_RUN, _PAIRS_IN_BAND = range(3)
+
+
 @kernel
 def _scan(
     batch: Batch, targets: Joined, words: Words, rule: _Rule, rules: Rules, ring: Array, found: Array, counts: Array
 ) -> tuple[int, int]:
-    """Rows of (query, target, `opt`, the band's lowest diagonal), for some targets. Returns the words and rows used."""
-    runs, needed = np.zeros((len(rule.floors), _RUNS, 6), np.int64), np.empty(len(rule.floors), np.int64)
-    memory, target, last, rows, enough = band_memory(batch.profile), 0, 0, 0, counts[0] + 2**22
-    while last < len(words.keys) and rows + len(needed) <= len(found) and counts[0] < enough:
+    """Fill `found` with bands, for some targets. Returns the words and rows used."""
+    runs = np.zeros((len(rule.floors), _RUNS, 6), np.int64)
+    needed = np.empty(len(rule.floors), np.int64)
+    memory = band_memory(batch.profile)
+    target = last = rows = 0
+    enough = counts[_WORD_HITS] + 2**22
+
+    while last < len(words.keys) and rows + rule.most_bands * len(needed) <= len(found) and counts[_WORD_HITS] < enough:
         while targets.starts[target + 1] <= words.positions[last]:
             target += 1
-        first, start, stop, needed[:] = last, targets.starts[target], targets.starts[target + 1] - 1, rule.least_run
+        start = targets.starts[target]
+        stop = targets.starts[target + 1] - 1
+        first = last
         while last < len(words.keys) and words.positions[last] < stop:
             last += 1
-        counts[0] += _find_runs(batch, words, (first, last), SPACING * (target + 1), rule.gains, ring, runs, needed)
+        needed[:] = rule.least_run
+        delay = SPACING * (target + 1)
+        counts[_WORD_HITS] += _find_runs(batch, words, (first, last), delay, rule.gains, ring, runs, needed)
+
         for query in range(len(needed)):
-            if runs[query, 0, _WORTH]:
-                initn, diagonal = _rescore_and_join(batch, targets.codes, runs[query], rule)
-                profile, low = (
-                    profile_from(batch, query, batch.starts[query], 1),
-                    diagonal + start - batch.starts[query] - BAND // 2,
-                )
-                runs[query, :, _WORTH], counts[1] = 0, counts[1] + 1
-                if rule.nats * initn >= math.log(profile.columns * (stop - start)) + rule.log_share:
-                    opt, counts[2] = (
-                        score_in_band(targets.codes[start:stop], profile, low, rules, memory),
-                        counts[2] + 1,
-                    )
-                    found[rows, 0], found[rows, 1], found[rows, 2], found[rows, 3] = query, target, opt, low
-                    rows += opt >= rule.floors[query]
+            if not runs[query, 0, _WORTH]:
+                continue
+            own_runs = runs[query]
+            count = _rescore(batch, targets.codes, own_runs, rule)
+            own_runs[:, _WORTH] = 0
+            counts[_PAIRS_WITH_RUN] += 1
+            profile = profile_from(batch, query, batch.starts[query], 1)
+            promising_nats = math.log(profile.columns * (stop - start)) + rule.log_share
+
+            first_row = rows
+            for turn in range(rule.most_bands):
+                initn, diagonal = _join(own_runs, count, rule)
+                if rule.nats * initn < promising_nats:
+                    break
+                if turn == 0:
+                    counts[_PAIRS_IN_BAND] += 1
+                low = diagonal + start - batch.starts[query] - BAND // 2
+                opt = score_in_band(targets.codes[start:stop], profile, low, rules, memory)
+                if opt >= rule.floors[query]:
+                    found[rows, _QUERY] = query
+                    found[rows, _TARGET] = target
+                    found[rows, _OPT] = opt
+                    found[rows, _LOW] = low
+                    found[rows, _IS_CROWDED] = False
+                    rows += 1
+                if rule.nats * opt < promising_nats:
+                    break
+                if not _retire(own_runs, count, diagonal):
+                    for row in range(first_row, rows):
+                        found[row, _IS_CROWDED] = count == _RUNS
+                    break
     return last, rows
 
 # %% ../../nbs/homology/11_fasta.ipynb #608a8dce
@@ -168,43 +234,152 @@ def _gains(task: SearchTask, batch: Batch) -> Array:
     return np.rint(sums * (_GAIN / batch.word / max(own[: len(background)] @ background, 1e-9))).astype(np.int32)
 
 
-def _path_in_band(task: SearchTask, q: int, t: int, low: int) -> Path:
-    query, target = codes_of(task._queries, q), codes_of(task._targets, t)
-    skipped = max(1 - low - BAND, 0)
-    band = 1 - low - BAND - skipped, -low - skipped
-    path = banded.aligner(Problem(query, target[skipped : len(query) - low], task.scheme, task._setup.mode, 1, band))
-    return path._replace(target_span=(path.target_span[0] + skipped, path.target_span[1] + skipped))
+class _Scanner:
+    """Steps 1 to 4, for the queries of a task."""
 
+    def __init__(self, task: SearchTask, word: int, share: float) -> None:
+        costs = affine_costs(task.scheme, "method 'fasta'")
+        if costs.largest * (int(task._lengths[0].max(initial=0)) + SPACING) >= 2**30:
+            raise LimitError("these scores are too large for method 'fasta' at this length; use fewer digits")
+        constants = task._job.space.ungapped
+        bit = costs.scale * math.log(2) / constants.lambda_
 
-def fasta(task: SearchTask, *, word: int | None = None, share: float = 0.15) -> Iterator[Match]:
-    """Each pair's best alignment near the diagonal that has its best run of identical words."""
-    costs, is_dna, constants = (
-        affine_costs(task.scheme, "method 'fasta'"),
-        task.scheme.alphabet is DNA,
-        task._job.space.ungapped,
-    )
-    if costs.largest * (int(task._lengths[0].max(initial=0)) + SPACING) >= 2**30:
-        raise LimitError("these scores are too large for method 'fasta' at this length; use fewer digits")
-    k, bit = (
-        (6 if is_dna else 2) if word is None else whole_number("word", word, 1, 12),
-        costs.scale * math.log(2) / constants.lambda_,
-    )
-    is_realigned = not is_dna and task._job.longest <= LONGEST_FILTERED
-    slack = _SLACK * bit * is_realigned
-    batch, targets = make_batch(task, costs, k, None, np.dtype(np.int32)), masked(task, task._marked_targets, False)
-    limits = math.ceil(10 * bit), round(9 * bit), math.log(2) / bit, math.log(constants.K / positive("share", share))
-    rule = _Rule(*limits, task._floors * costs.scale - slack, _gains(task, batch), _GAIN * k + _GAIN // 4)
-    ring, counts = np.zeros((2 ** (len(batch.codes) + SPACING).bit_length(), 3), np.int64), np.zeros(3, np.int64)
-    rules, found = rules_for(turned(costs), GLOBAL, 1), np.empty((len(batch.starts) + 1024, 4), np.int64)
-    best: dict[tuple[int, int], tuple[int, int]] = {}
-    for words in target_words(task, targets, k):
+        self.task = task
+        self.scale = costs.scale
+        self.is_realigned = task.scheme.alphabet is not DNA and task._job.longest <= LONGEST_FILTERED
+        self.slack = _SLACK * bit if self.is_realigned else 0.0
+        self.counts = np.zeros(3, np.int64)
+        self._batch = make_batch(task, costs, word, None, np.dtype(np.int32))
+        self._rules = rules_for(turned(costs), GLOBAL, 1)
+        self._rule = _Rule(
+            xdrop=math.ceil(10 * bit),
+            join=round(9 * bit),
+            nats=math.log(2) / bit,
+            log_share=math.log(constants.K / share),
+            floors=task._floors * costs.scale - self.slack,
+            gains=_gains(task, self._batch),
+            least_run=_GAIN * word + _GAIN // 4,
+            most_bands=1 if self.is_realigned else _RUNS,  # realigning finds the copies by itself
+        )
+        self._ring = np.zeros((2 ** (len(self._batch.codes) + SPACING).bit_length(), 3), np.int64)
+        self._found = np.empty((_RUNS * len(self._batch.starts) + 1024, len(_Band._fields)), np.int64)
+
+    def bands(self, targets: Joined, words: Words) -> Iterator[_Band]:
+        """The bands that score enough, among words that come after all those scanned so far."""
         while len(words.keys):
-            done, rows = _scan(batch, targets, words, rule, rules, ring, found, counts)
+            arguments = self._rule, self._rules, self._ring, self._found, self.counts
+            done, count = _scan(self._batch, targets, words, *arguments)
             words = Words(words.positions[done:], words.keys[done:])
-            is_good = found[:rows, 2] >= task._cutoffs(found[:rows]) * costs.scale - slack
-            for q, t, score, low in found[:rows][is_good].tolist():
-                best[q, t] = max(best.get((q, t), (0, 0)), (score, low))
-    for stage, count in zip(("word hits", "pairs with a run", "pairs aligned in a band"), counts, strict=True):
+            rows = self._found[:count]
+            is_good = rows[:, _OPT] >= self.task._cutoffs(rows) * self.scale - self.slack
+            yield from map(_Band._make, rows[is_good].tolist())
+
+    def rewind(self) -> None:
+        self._ring[:] = 0
+
+# %% ../../nbs/homology/11_fasta.ipynb #8f3490fe
+class _Alignments:
+    """The alignments of one pair."""
+
+    def __init__(self, task: SearchTask, query: int, target: int, least_copy: float, scale: int) -> None:
+        self.paths: list[Path] = []
+        self._task = task
+        self._query = codes_of(task._queries, query)
+        self._target = codes_of(task._targets, target)
+        self._least_copy = least_copy
+        self._scale = scale
+        self._taken = Taken()
+
+    def add(self, bands: list[_Band]) -> bool:
+        """Trace those bands that hold the best alignment or a copy. Returns whether any did."""
+        known = len(self.paths)
+        for band in sorted(bands, reverse=True):
+            least = self._least_copy if self.paths else 0
+            if band.opt >= least * self._scale and (path := self._clear_path(band.low, least)):
+                self._taken.add(box_of(path))
+                self.paths.append(path)
+        return len(self.paths) > known
+
+    def uncovered(self, words: Words, start: int) -> Words:
+        """The words outside all the alignments, if the target begins at the position `start`."""
+        is_free = np.ones(len(words.keys), bool)
+        for first, stop in np.searchsorted(words.positions - start, [path.target_span for path in self.paths]):
+            is_free[first:stop] = False
+        return Words(words.positions[is_free], words.keys[is_free])
+
+    def _clear_path(self, low: int, least: float) -> Path | None:
+        """The band's best path beside those that are taken, if that scores at least `least`."""
+        left = max(1 - low - BAND, 0)
+        right = len(self._query) - low
+        while left < right:
+            diagonals = 1 - low - BAND - left, -low - left
+            task = self._task
+            path = banded.aligner(
+                Problem(self._query, self._target[left:right], task.scheme, task._setup.mode, 1, diagonals)
+            )
+            start, end = (left + position for position in path.target_span)
+            path = path._replace(target_span=(start, end))
+            if path.score < least:
+                break
+            taken = self._taken.within(box_of(path))
+            if taken is None:
+                return path
+            if taken.left - start > end - taken.right:
+                right = taken.left
+            else:
+                left = taken.right
+        return None
+
+# %% ../../nbs/homology/11_fasta.ipynb #11036694
+def fasta(task: SearchTask, *, word: int | None = None, share: float = 0.15) -> Iterator[Match]:
+    """Each pair's alignments near the diagonals that have its best runs of identical words.
+
+    Args:
+        task: The queries and targets.
+        word: The length of a word. Default: 6 bases, or 2 residues.
+        share: The share of unrelated pairs that are aligned in a band.
+
+    Returns:
+        A match for each pair that scores enough.
+
+    Raises:
+        SeqalignError: An option is not valid, or the gap costs are not affine.
+    """
+    usual_word = 6 if task.scheme.alphabet is DNA else 2
+    k = usual_word if word is None else whole_number("word", word, 1, 12)
+    share = positive("share", share)
+    scanner = _Scanner(task, k, share)
+    targets = masked(task, task._marked_targets, False)
+
+    bands = defaultdict(list)
+    crowded = defaultdict(set)  # for a pair, pieces of the joined targets
+    for words in target_words(task, targets, k):
+        for band in scanner.bands(targets, words):
+            bands[band.query, band.target].append(band)
+            if band.is_crowded:
+                start = max(words.positions[0], targets.starts[band.target])
+                stop = min(words.positions[-1] + 1, targets.starts[band.target + 1])
+                crowded[band.query, band.target].add((int(start), int(stop)))
+    for stage, count in zip(("word hits", "pairs with a run", "pairs aligned in a band"), scanner.counts, strict=True):
         task.count(stage, int(count))
-    for (q, t), (_, low) in best.items():
-        yield Match(q, t) if is_realigned else Match(q, t, None, (_path_in_band(task, q, t, low),))
+    if scanner.is_realigned:
+        yield from (Match(*pair) for pair in bands)
+        return
+
+    @lru_cache(maxsize=1)
+    def scanner_for(query: int) -> _Scanner:
+        return _Scanner(with_queries(task, np.array([query])), k, share)
+
+    pairs = np.array(sorted(bands), np.int64).reshape(-1, 2)
+    least_copies = task._least_copies(pairs) / task._ratios(pairs)
+    for (query, target), least_copy in zip(pairs.tolist(), least_copies.tolist(), strict=True):
+        alignments = _Alignments(task, query, target, least_copy, scanner.scale)
+        alignments.add(bands[query, target])
+        for piece in sorted(crowded[query, target]):
+            words = words_in(targets.seedable, piece, Kmers(k), task.scheme.alphabet)
+            is_crowded = True
+            while is_crowded:
+                scanner_for(query).rewind()
+                more = list(scanner_for(query).bands(targets, alignments.uncovered(words, targets.starts[target])))
+                is_crowded = alignments.add(more) and any(band.is_crowded for band in more)
+        yield Match(query, target, None, tuple(alignments.paths))

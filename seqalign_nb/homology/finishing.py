@@ -7,11 +7,14 @@ __all__ = []
 
 # %% ../../nbs/homology/21_finishing.ipynb #144f616c
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from seqalign_nb.core.alphabets import Codes
+from seqalign_nb.homology.circles import Track
 from seqalign_nb.homology.copies import Copies
+from seqalign_nb.homology.folding import Table, fold
 from seqalign_nb.homology.plans import Candidate, Plan
 from seqalign_nb.pairwise.modes import LOCAL
 from seqalign_nb.pairwise.options import Setup
@@ -26,17 +29,29 @@ class Pair(NamedTuple):
     candidate: Candidate
     query: Codes
     target: Codes
+    lengths: tuple[int, int]  # of the readings, before any was unrolled
+    tracks: tuple[Track, Track] | None = None  # of the readings, if either is an unrolled circle
 
 
 class _Judged(NamedTuple):
     candidate: Candidate  # with a path, and its final E-value
     discounted_score: float
+    pair: Pair
+    is_chosen: bool  # by the searcher, so that it need not be the best or a copy to be listed
 
 # %% ../../nbs/homology/21_finishing.ipynb #7f95b044
 def _least_wanted(candidate: Candidate, best_so_far: float) -> float:
     """The score that another alignment of this pair needs, to be the target's best or else a copy."""
     to_be_best = best_so_far / candidate.ratio
     return max(candidate.least_score, min(to_be_best, candidate.least_copy))
+
+
+def _lies_within(table: Table, path: Path, better: Path) -> bool:
+    """Whether most of a path is in the rectangle of a better one, where `Copies` does not look on a line."""
+    if table.query.table and table.target.table:  # the same bases align in several frames
+        return False
+    sides = (table.query, path.query_span, better.query_span), (table.target, path.target_span, better.target_span)
+    return all(2 * track.shared(span, other) > span[1] - span[0] for track, span, other in sides)
 
 
 class _Finisher:
@@ -47,20 +62,21 @@ class _Finisher:
         self.discounter = discounter_for(plan.job.scheme) if plan.job.discount_repeats else None
         self.best_pair_score = float(plan.job.scheme._scores.max())
 
-    def judged(self, pair: Pair, path: Path) -> _Judged:
-        """The pair's candidate with this path, and the E-value that it has after the discount."""
+    def judged(self, pair: Pair, path: Path, loss: float | None = None) -> _Judged:
+        """The pair's candidate with this path, and the E-value that it has after the discount, or this `loss`."""
         candidate = pair.candidate
+        is_chosen = candidate.path is not None
         if candidate.is_judged:
-            return _Judged(candidate, path.score)
+            return _Judged(candidate._replace(score=path.score, path=path), path.score, pair, is_chosen)
 
-        score = path.score
-        if self.discounter:
-            score -= self.discounter.loss(pair.query, pair.target, path)
+        if loss is None:
+            loss = self.discounter.loss(pair.query, pair.target, path) if self.discounter else 0
+        score = path.score - loss
         verdict = candidate.verdict
         if score != candidate.score:
-            verdict = self.job.space.verdict(score, len(pair.query), len(pair.target), candidate.ratio)
+            verdict = self.job.space.verdict(score, *pair.lengths, candidate.ratio)
         finished = candidate._replace(log10_evalue=verdict.log10_evalue, verdict=verdict, score=path.score, path=path)
-        return _Judged(finished, score)
+        return _Judged(finished, score, pair, is_chosen)
 
     def traced(self, pairs: list[Pair]) -> Iterator[_Judged]:
         """The alignments, of pairs that came with only a score, which may be the target's best or a copy."""
@@ -86,15 +102,62 @@ class _Finisher:
                 f"the searcher {self.plan.searcher!r} gave the score {score}, but the pair's best is {best}"
             )
 
+    def folded(self, alignments: list[_Judged]) -> Iterator[_Judged]:
+        """The alignments of a query and a target of which one is an unrolled circle, each whole and once."""
+        by_strands = defaultdict(list)
+        for judged in alignments:
+            assert judged.pair.tracks
+            by_strands[tuple(track.strand for track in judged.pair.tracks)].append(judged)
+
+        for pieces in by_strands.values():
+            assert pieces[0].pair.tracks
+            table = Table(*pieces[0].pair.tracks, self.job.scheme)
+            paths = [self.in_bases(piece.candidate) for piece in pieces]
+            yield from self.refitted(table, pieces, paths) if any(map(table.touches_seam, paths)) else pieces
+
+    def refitted(self, table: Table, pieces: list[_Judged], paths: list[Path]) -> Iterator[_Judged]:
+        """The same for one strand of each. `paths` are those of the `pieces`, in bases."""
+        in_seams: list[Path] = []
+        for path, source, is_remainder in sorted(fold(table, paths), key=lambda folded: -folded.path.score):
+            piece = pieces[source]
+            if not piece.is_chosen and any(_lies_within(table, path, better) for better in in_seams):
+                continue
+            if not table.touches_seam(paths[source]):
+                yield piece
+                continue
+            in_seams.append(path)
+
+            query_reading, query_span = self.plan.query_readings.in_letters(table.query.strand, path.query_span)
+            target_reading, target_span = self.plan.target_readings.in_letters(table.target.strand, path.target_span)
+            candidate = piece.pair.candidate._replace(query_reading=query_reading, target_reading=target_reading)
+            judged = self.judged(
+                piece.pair._replace(candidate=candidate),
+                path._replace(query_span=query_span, target_span=target_span),
+                loss=table.loss(path) if self.discounter else 0,
+            )
+            if not is_remainder or judged.discounted_score >= candidate.least_copy:
+                yield judged
+
+    def in_bases(self, candidate: Candidate) -> Path:
+        assert candidate.path
+        return candidate.path._replace(
+            query_span=self.plan.query_readings.in_bases(candidate.query_reading, candidate.path.query_span),
+            target_span=self.plan.target_readings.in_bases(candidate.target_reading, candidate.path.target_span),
+        )
+
     def finished(self, pairs: list[Pair]) -> list[Candidate]:
         """The alignments to list for one query and one target, best first."""
-        listed = [self.judged(pair, pair.candidate.path).candidate for pair in pairs if pair.candidate.path]
+        alignments = [self.judged(pair, pair.candidate.path) for pair in pairs if pair.candidate.path]
+        alignments += self.traced([pair for pair in pairs if not pair.candidate.path])
+        if pairs[0].tracks:
+            alignments = list(self.folded(alignments))
 
-        without_paths = [pair for pair in pairs if not pair.candidate.path]
-        traced = sorted(self.traced(without_paths), key=lambda judged: judged.candidate.rank)
-        for place, (candidate, discounted_score) in enumerate(traced):
-            if place == 0 or discounted_score >= candidate.least_copy:
-                listed.append(candidate)
+        listed = [judged.candidate for judged in alignments if judged.is_chosen]
+        traced = [judged for judged in alignments if not judged.is_chosen]
+        traced.sort(key=lambda judged: judged.candidate.rank)
+        for place, judged in enumerate(traced):
+            if place == 0 or judged.discounted_score >= judged.candidate.least_copy:
+                listed.append(judged.candidate)
 
         highest = math.log10(self.job.evalue)
         passing = (candidate for candidate in listed if candidate.log10_evalue <= highest)

@@ -11,10 +11,10 @@ import warnings
 import numpy as np
 
 from seqalign_nb.core.alphabets import Codes
-from seqalign_nb.core.sequences import Packed, Sequence
+from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.homology.auto import is_hard_to_seed, uses_seeds
 from seqalign_nb.homology.plans import Plan
-from seqalign_nb.homology.reporting import Outcome
+from seqalign_nb.homology.reporting import Batch, Outcome
 from seqalign_nb.homology.searchers import Job, SearchTask
 from seqalign_nb.homology.shards import Shards
 from seqalign_nb.pairwise.packing import take
@@ -51,9 +51,10 @@ class Omissions:
         # The length of the target in which a random letter lies.
         self._typical_length = int(shards.lengths @ (shards.lengths / max(shards.lengths.sum(), 1)))
 
-    def warn_of(self, outcome: Outcome, plan: Plan, readings: Packed, number: int) -> None:
-        """Warn of what the answer may lack. It is for the query with this `number` among the batch's `readings`."""
+    def warn_of(self, outcome: Outcome, batch: Batch, number: int) -> None:
+        """Warn of what the answer may lack. It is for the query with this `number` in the batch."""
         query, hits = outcome.answer
+        plan = batch.plan
         if outcome.was_cut and not self._has_told_of_cut:
             self._has_told_of_cut = True
             listed = plural(self._max_hits, "target")
@@ -64,8 +65,7 @@ class Omissions:
         if not len(self._shards.lengths) or (hits and not may_lie_in_lower_case):
             return
 
-        count = len(plan.query_readings.frames)
-        frames = take(readings, np.arange(number * count, (number + 1) * count))
+        frames = plan.query_readings.of(take(batch.codes, np.array([number])))
         task = SearchTask(plan.job, frames, frames)
         cause = None if hits else self._cause_of_silence(query, task, plan, outcome.had_candidates)
         if cause:

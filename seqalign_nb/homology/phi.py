@@ -12,9 +12,12 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from seqalign_nb.core.alignments import cigar_runs
 from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.sequences import Sequence, SequenceSet
+from seqalign_nb.homology.copies import Taken, box_of
 from seqalign_nb.homology.searchers import Match, SearchTask
 from seqalign_nb.pairwise.extension import Seed, extend_seed
 from seqalign_nb.pairwise.modes import as_mode
@@ -48,8 +51,19 @@ def _through(task: SearchTask, query: Codes, target: Codes, ours: tuple[int, int
     return path._replace(score=setup.alignment(next(pair), next(pair), path, "+").rescore())
 
 
+def _best_and_copies(paths: list[Path], least_copy: float) -> tuple[Path, ...]:
+    """The best path, and the others that score enough and are clear of better ones."""
+    taken = Taken()
+    kept: list[Path] = []
+    for path in sorted(paths, key=lambda path: -path.score):
+        if not kept or (path.score >= least_copy and not taken.within(box_of(path))):
+            taken.add(box_of(path))
+            kept.append(path)
+    return tuple(kept)
+
+
 def phi(task: SearchTask, *, pattern: Any = None) -> Iterator[Match]:
-    """Each target's best alignment through `pattern`, which is a `Pattern` or its text, and must be in the query."""
+    """Each target's alignments through `pattern`, which is a `Pattern` or its text, and must be in the query."""
     if pattern is None:
         raise SeqalignError("method 'phi' needs a pattern, such as '[AG]-x(4)-G-K-[ST]'")
     pattern = pattern if isinstance(pattern, Pattern) else Pattern(pattern)
@@ -57,11 +71,14 @@ def phi(task: SearchTask, *, pattern: Any = None) -> Iterator[Match]:
     if len(ours) < len(task.queries):
         warnings.warn(f"the pattern {pattern.text!r} is not in every query; one that lacks it has no hit", stacklevel=1)
     theirs = _occurrences(pattern, task.targets, task.scheme.alphabet) if ours else {}
-    with Progress("extending", len(ours) * len(theirs)) as progress:
-        for q, t in product(ours, theirs):
+    pairs = np.array(list(product(ours, theirs)), np.int64).reshape(-1, 2)
+    least_copies = task._least_copies(pairs) / task._ratios(pairs)
+
+    with Progress("extending", len(pairs)) as progress:
+        for (q, t), least_copy in zip(pairs.tolist(), least_copies.tolist(), strict=True):
             if len(ours[q]) * len(theirs[t]) > 10**4:
                 raise LimitError("the pattern pairs up in over 10,000 ways in one target; make it stricter")
             task.count("pairs of occurrences", len(ours[q]) * len(theirs[t]))
-            paths = (_through(task, task.queries[q], task.targets[t], *spans) for spans in product(ours[q], theirs[t]))
-            yield Match(q, t, paths=(max(paths, key=lambda path: path.score),))
+            paths = [_through(task, task.queries[q], task.targets[t], *spans) for spans in product(ours[q], theirs[t])]
+            yield Match(q, t, paths=_best_and_copies(paths, least_copy))
             progress.advance(1)

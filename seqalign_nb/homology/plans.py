@@ -28,7 +28,7 @@ from seqalign_nb.scoring.schemes import require_scored
 class Candidate(NamedTuple):
     """An alignment of two readings that is significant, unless repeats turn out to account for it."""
 
-    log10_evalue: float
+    log10_evalue: float  # until it is finished, the lowest that it may come to
     target: int
     target_reading: int
     query_reading: int
@@ -73,22 +73,6 @@ def _checked(task: SearchTask, searcher: Any, options: dict[str, Any]) -> list[A
     return [matches[pair] for pair in sorted(matches)]
 
 # %% ../../nbs/homology/15_plans.ipynb #a2ca5c08
-_COPY_EVALUE = 1e-3  # for the one pair
-_NEARLY_PERFECT = 0.75  # of the query's score with itself: a primer of 20 bases may have two mismatches
-
-
-def _least_copies(task: SearchTask, pairs: Array) -> Array:
-    """For each pair, the score from which a further alignment is listed."""
-    space = task._job.space
-    rows, columns = task._lengths
-    unlikely = space.least(_COPY_EVALUE * max(space.comparisons, 1), rows[pairs[:, 0]], columns[pairs[:, 1]])
-
-    codes, offsets = task._queries
-    running_total = np.cumsum(np.append(0, task.scheme.pair_scores(codes, codes).clip(0)))
-    perfect = np.diff(running_total[offsets])
-    return np.minimum(unlikely, _NEARLY_PERFECT * perfect[pairs[:, 0]])
-
-# %% ../../nbs/homology/15_plans.ipynb #581b9c49
 @dataclass(frozen=True)
 class Plan:
     """How to search for one kind of query. It can be pickled, if the searcher and the scheme can."""
@@ -103,25 +87,40 @@ class Plan:
     def needs_everything(self) -> bool:
         return bool(getattr(self.searcher, "whole_database", False))
 
-    def run(self, queries: Packed, numbers: Array, records: Packed) -> tuple[list[tuple[int, Candidate]], Counter[str]]:
-        """Each candidate with the number of its query record, and the stages' counts. `queries` are readings."""
-        task = SearchTask(self.job, queries, self.target_readings.of(records))
+    def task(self, queries: Packed, query_lengths: Array, records: Packed, is_circular: Array) -> SearchTask:
+        """`queries` are readings, with `query_lengths` before any was unrolled. `records` are the targets."""
+        if not is_circular.any() and query_lengths.sum() == len(queries.codes):
+            return SearchTask(self.job, queries, self.target_readings.of(records))
+        lengths = query_lengths, self.target_readings.lengths(records)
+        targets = self.target_readings.of(records, is_circular)
+        return SearchTask(self.job, queries, targets, _lengths_before_unrolling=lengths)
+
+    def run(
+        self, queries: Packed, query_lengths: Array, numbers: Array, records: Packed, is_circular: Array
+    ) -> tuple[list[tuple[int, Candidate]], Counter[str]]:
+        """Each candidate with the number of its query record, and the stages' counts. The targets have `numbers`."""
+        task = self.task(queries, query_lengths, records, is_circular)
         require_scored(self.job.scheme, task._targets.codes)
         matches = _checked(task, self.searcher, self.options)
 
         pairs = np.array([match[:2] for match in matches], np.int64).reshape(-1, 2)
-        ratios = self.job.space.ratios(task._queries, task._targets, pairs)
+        ratios = task._ratios(pairs)
         least_scores = task._cutoffs(pairs) / ratios
-        least_copies = _least_copies(task, pairs) / ratios
-        limits = zip(ratios.tolist(), least_scores.tolist(), least_copies.tolist(), strict=True)
+        least_copies = task._least_copies(pairs) / ratios
+        columns = ratios, least_scores, least_copies, task._most_pieces(pairs)
+        limits = zip(*(column.tolist() for column in columns), strict=True)
 
         candidates = []
-        for match, (ratio, least_score, least_copy) in zip(matches, limits, strict=True):
+        for match, (ratio, least_score, least_copy, pieces) in zip(matches, limits, strict=True):
             query, query_reading = divmod(match.query, len(self.query_readings.frames))
             target, target_reading = divmod(match.target, len(self.target_readings.frames))
-            for verdict, score, path in self._significant(task, match, ratio, least_score):
+            evalue = task._piece_evalue if pieces > 1 else self.job.evalue
+            for verdict, score, path in self._significant(task, match, ratio, least_score, evalue):
+                at_best = verdict
+                if pieces > 1 and isinstance(match, Match):
+                    at_best = self._verdict(task, match, pieces * score, ratio)
                 candidate = Candidate(
-                    log10_evalue=verdict.log10_evalue,
+                    log10_evalue=at_best.log10_evalue,
                     target=int(numbers[target]),
                     target_reading=target_reading,
                     query_reading=query_reading,
@@ -136,11 +135,15 @@ class Plan:
                 candidates.append((query, candidate))
         return candidates, task._stages
 
+    def _verdict(self, task: SearchTask, match: Match, score: float, ratio: float) -> Verdict:
+        rows, columns = task._true_lengths
+        return self.job.space.verdict(score, int(rows[match.query]), int(columns[match.target]), ratio)
+
     def _significant(
-        self, task: SearchTask, match: Match | JudgedMatch, ratio: float, least_score: float
+        self, task: SearchTask, match: Match | JudgedMatch, ratio: float, least_score: float, evalue: float
     ) -> Iterator[tuple[Verdict, float, Path | None]]:
         """The verdict, score and path of each of the match's alignments whose E-value passes."""
-        highest = math.log10(self.job.evalue)
+        highest = math.log10(evalue)
         if isinstance(match, JudgedMatch):
             if match.log10_evalue <= highest:
                 yield Verdict(match.bits, match.log10_evalue), match.path.score, match.path
@@ -149,8 +152,7 @@ class Plan:
         alignments: list[tuple[float, Path | None]] = [(path.score, path) for path in match.paths]
         if not alignments and match.score is not None and match.score >= least_score:
             alignments = [(match.score, None)]
-        rows, columns = task._lengths
         for score, path in alignments:
-            verdict = self.job.space.verdict(score, int(rows[match.query]), int(columns[match.target]), ratio)
+            verdict = self._verdict(task, match, score, ratio)
             if score > 0 and verdict.log10_evalue <= highest:
                 yield verdict, score, path

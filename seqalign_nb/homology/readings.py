@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA
+from seqalign_nb.core.alphabets import DNA, Codes
 from seqalign_nb.core.genetic_codes import FRAMES, codon_table
 from seqalign_nb.core.sequences import Packed
+from seqalign_nb.homology.circles import Track, cut_or_unrolled, overlaps
 from seqalign_nb.homology.databases import LOWER
 from seqalign_nb.pairwise.options import on_strand
 from seqalign_nb.pairwise.packing import codes_of
@@ -24,22 +25,25 @@ _COMPLEMENTS = on_strand(DNA.encode(DNA.letters), "-")[::-1].copy()
 
 
 @kernel
-def _read(records: Packed, frames: Array, codons: Array, complements: Array, width: int) -> Packed:
-    """Each record in each frame, taking `width` bases for a letter."""
-    offsets, size = np.zeros((len(records.offsets) - 1) * len(frames) + 1, np.int64), 0
-    codes = np.empty(len(records.codes) * len(frames) // width, np.uint8)
+def _read(records: Packed, extras: Array, frames: Array, codons: Array, complements: Array, width: int) -> Packed:
+    """Each record in each frame, taking `width` bases for a letter, and going on for `extras` bases past its end."""
+    offsets = np.zeros(len(extras) * len(frames) + 1, np.int64)
+    codes = np.empty((len(records.codes) + extras.sum()) * len(frames) // width, np.uint8)
+    size = 0
     for number in range(len(offsets) - 1):
-        record, frame = number // len(frames), frames[number % len(frames)]
+        record = number // len(frames)
+        frame = frames[number % len(frames)]
         bases = records.codes[records.offsets[record] : records.offsets[record + 1]]
-        for start in range(abs(frame) - 1, len(bases) - width + 1, width):
+
+        for start in range(abs(frame) - 1, len(bases) + extras[record] - width + 1, width):
             key = mark = 0
-            for at in range(start, start + width):
-                base = bases[at if frame > 0 else len(bases) - 1 - at]
-                key, mark = (
-                    key * len(complements) + (base % LOWER if frame > 0 else complements[base % LOWER]),
-                    mark | base & LOWER,
-                )
-            codes[size], size = (codons[key] if width == 3 else key) | mark, size + 1
+            for position in range(start, start + width):
+                at = position if position < len(bases) else position - len(bases)
+                base = bases[np.uint64(at if frame > 0 else len(bases) - 1 - at)]
+                key = key * len(complements) + (base % LOWER if frame > 0 else complements[base % LOWER])
+                mark |= base & LOWER
+            codes[size] = (codons[key] if width == 3 else key) | mark
+            size += 1
         offsets[number + 1] = size
     return Packed(codes[:size], offsets)
 
@@ -50,12 +54,41 @@ class Readings(NamedTuple):
     frames: tuple[int, ...] = (1,)
     table: int | None = None
 
-    def of(self, records: Packed) -> Packed:
-        """Reading number r is record `r // len(frames)` in frame `frames[r % len(frames)]`."""
-        if self == Readings():
+    @property
+    def width(self) -> int:
+        """The bases in a letter."""
+        return 3 if self.table else 1
+
+    def of(self, records: Packed, is_circular: Array | None = None) -> Packed:
+        """Reading number r is record `r // len(frames)` in frame `frames[r % len(frames)]`. Circles are unrolled."""
+        if self == Readings() and is_circular is None:
             return records
+        lengths = np.diff(records.offsets)
+        extras = np.zeros_like(lengths) if is_circular is None else overlaps(lengths, is_circular, self.width)
+        if self == Readings():
+            return cut_or_unrolled(records, lengths + extras) if extras.any() else records
         codons = np.array(codon_table(self.table).ravel() if self.table else (), np.uint8)
-        return _read(records, np.array(self.frames), codons, _COMPLEMENTS, 3 if self.table else 1)
+        return _read(records, extras, np.array(self.frames), codons, _COMPLEMENTS, self.width)
+
+    def lengths(self, records: Packed) -> Array:
+        """The length of each reading, if none is unrolled."""
+        skipped = np.abs(self.frames) - 1
+        return np.maximum(np.diff(records.offsets)[:, None] - skipped, 0).ravel() // self.width
+
+    def track(self, codes: Codes, is_circular: bool, reading: int) -> Track:
+        """The strand of a record on which one of its readings lies."""
+        return Track(codes, is_circular, "+" if self.frames[reading] > 0 else "-", self.table)
+
+    def in_bases(self, reading: int, span: tuple[int, int]) -> tuple[int, int]:
+        """Where a span of a reading lies along its track."""
+        skipped = abs(self.frames[reading]) - 1
+        return skipped + self.width * span[0], skipped + self.width * span[1]
+
+    def in_letters(self, strand: str, span: tuple[int, int]) -> tuple[int, tuple[int, int]]:
+        """The reverse: the reading in which a span of a track starts, and the span there."""
+        start, skipped = divmod(span[0], self.width)
+        frame = skipped + 1 if strand == "+" else -skipped - 1
+        return self.frames.index(frame), (start, span[1] // self.width)
 
 
 def readings(strands: str, table: int | None) -> Readings:

@@ -19,6 +19,7 @@ import numpy as np
 from seqalign_nb.core.alphabets import PROTEIN, Codes
 from seqalign_nb.core.hits import Answer, Hit
 from seqalign_nb.core.sequences import Packed, Sequence
+from seqalign_nb.homology.circles import Track
 from seqalign_nb.homology.databases import LOWER, Database
 from seqalign_nb.homology.finishing import Pair, finish
 from seqalign_nb.homology.plans import Candidate, Plan
@@ -27,6 +28,7 @@ from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.runtime.threads import Pool
+from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/homology/16_reporting.ipynb #38efae11
 _SPARE_TARGETS = 4000  # that may wait beyond the list's length, before some are finished to bound the memory
@@ -76,10 +78,39 @@ def _rank_of_best(target: list[Candidate]) -> tuple[float, int]:
     return target[0].log10_evalue, target[0].target
 
 # %% ../../nbs/homology/16_reporting.ipynb #2cd70c68
-def _as_read(record: Sequence, codes: Codes, readings: Readings) -> Sequence:
-    if not readings.table:
-        return record
-    return Sequence(PROTEIN._decode(codes), record.id, description=record.description)
+class _Reading(NamedTuple):
+    """One strand or frame of a record."""
+
+    record: Sequence  # as it is shown: the record itself, or the frame's amino acids
+    codes: Codes  # unrolled, if it is a circle
+    track: Track
+    frame: int
+
+    def covering(self, span: tuple[int, int]) -> Sequence:
+        """The record as it is shown. A frame goes on round the circle as far as the span does."""
+        if not self.track.table or span[1] <= len(self.record):
+            return self.record
+        return replace(self.record, letters=PROTEIN._decode(self.track.letters(abs(self.frame) - 1, span[1])))
+
+
+def _reading(record: Sequence, codes: Codes, readings: Readings, number: int, as_read: Codes) -> _Reading:
+    """Reading `number` of a record that has these `codes`."""
+    track = readings.track(codes, record.circular, number)
+    frame = readings.frames[number]
+    if readings.table:
+        length = max(len(record) - abs(frame) + 1, 0) // 3
+        record = Sequence(PROTEIN._decode(as_read[:length]), record.id, description=record.description)
+    return _Reading(record, as_read, track, frame)
+
+
+class Batch(NamedTuple):
+    """Some queries that are searched together."""
+
+    plan: Plan
+    records: list[Sequence]
+    codes: Packed  # of the records, with marks for lower case
+    readings: Packed  # the same, with circles unrolled
+    lengths: Array  # of the readings, before that
 
 
 _TARGETS_PER_TASK = 64  # some milliseconds of work
@@ -94,19 +125,18 @@ class Outcome(NamedTuple):
 class Reporter:
     """Makes the hits of one batch of queries. Targets are fetched once, however many queries hit them."""
 
-    def __init__(
-        self, plan: Plan, database: Database, records: list[Sequence], readings: Packed, max_hits: int, pool: Pool
-    ) -> None:
-        self.plan = plan
+    def __init__(self, batch: Batch, database: Database, max_hits: int, pool: Pool) -> None:
+        self.plan = plan = batch.plan
         self.database = database
-        self.records = records
-        self.readings = Packed(readings.codes & LOWER - 1, readings.offsets)
+        self.records = batch.records
+        self.codes = Packed(batch.codes.codes & LOWER - 1, batch.codes.offsets)
+        self.readings = Packed(batch.readings.codes & LOWER - 1, batch.readings.offsets)
         self.max_hits = max_hits
         self.pool = pool
 
         strands = "+-" if -1 in plan.query_readings.frames else "+"
         self.setup = Setup(plan.job.scheme, as_mode("local"), strands, "auto", None)
-        self._shortlists = [_Shortlist(max_hits) for _ in records]
+        self._shortlists = [_Shortlist(max_hits) for _ in self.records]
         self._record = cache(database.record)
         self._target = cache(self._read_target)
         self._query = cache(self._read_query)
@@ -141,40 +171,42 @@ class Reporter:
     def _pairs(self, query: int, candidates: list[Candidate]) -> list[Pair]:
         pairs = []
         for candidate in candidates:
-            _, query_codes = self._query(query, candidate.query_reading)
-            _, target_codes = self._target(candidate.target, candidate.target_reading)
-            pairs.append(Pair(candidate, query_codes, target_codes))
+            ours = self._query(query, candidate.query_reading)
+            theirs = self._target(candidate.target, candidate.target_reading)
+            lengths = len(ours.record), len(theirs.record)
+            tracks = (ours.track, theirs.track) if ours.track.is_circular or theirs.track.is_circular else None
+            pairs.append(Pair(candidate, ours.codes, theirs.codes, lengths, tracks))
         return pairs
 
-    def _read_query(self, number: int, reading: int) -> tuple[Sequence, Codes]:
+    def _read_query(self, number: int, reading: int) -> _Reading:
         readings = self.plan.query_readings
-        codes = codes_of(self.readings, number * len(readings.frames) + reading)
-        return _as_read(self.records[number], codes, readings), codes
+        as_read = codes_of(self.readings, number * len(readings.frames) + reading)
+        return _reading(self.records[number], codes_of(self.codes, number), readings, reading, as_read)
 
-    def _read_target(self, number: int, reading: int) -> tuple[Sequence, Codes]:
+    def _read_target(self, number: int, reading: int) -> _Reading:
         record = self._record(number)
         readings = self.plan.target_readings
-        codes = self.database.alphabet.encode(record.letters)
-        if readings.table:
+        codes = as_read = self.database.alphabet.encode(record.letters)
+        if readings.table or record.circular:
             one = Readings((readings.frames[reading],), readings.table)
-            codes = codes_of(one.of(Packed(codes.copy(), np.array([0, len(codes)]))), 0)
-        return _as_read(record, codes, readings), codes
+            alone = Packed(codes.copy(), np.array([0, len(codes)]))
+            as_read = codes_of(one.of(alone, np.array([record.circular])), 0)
+        return _reading(record, codes, readings, reading, as_read)
 
     def _hit(self, query: int, candidate: Candidate) -> Hit:
-        assert candidate.path is not None
-        query_readings = self.plan.query_readings
-        target_readings = self.plan.target_readings
-        query_frame = query_readings.frames[candidate.query_reading]
-        target_frame = target_readings.frames[candidate.target_reading]
-        strand = "-" if query_frame < 0 and not query_readings.table else "+"
+        path = candidate.path
+        assert path is not None
+        ours = self._query(query, candidate.query_reading)
+        theirs = self._target(candidate.target, candidate.target_reading)
+        strand = "+" if ours.track.table else ours.track.strand
 
-        query_as_read, _ = self._query(query, candidate.query_reading)
-        target_as_read, _ = self._target(candidate.target, candidate.target_reading)
-        alignment = self.setup.alignment(query_as_read, target_as_read, candidate.path, strand)
+        shown = ours.covering(path.query_span), theirs.covering(path.target_span)
+        alignment = self.setup.alignment(*shown, path, strand)
+        query_span = ours.track.in_first_turn(alignment.query_span) if strand == "-" else alignment.query_span
         return Hit(
             query=self.records[query],
             target=self._record(candidate.target),
-            alignment=replace(alignment, _judge=candidate.verdict),
-            query_frame=query_frame if query_readings.table else None,
-            target_frame=target_frame if target_readings.table else None,
+            alignment=replace(alignment, query_span=query_span, _judge=candidate.verdict),
+            query_frame=ours.frame if ours.track.table else None,
+            target_frame=theirs.frame if theirs.track.table else None,
         )

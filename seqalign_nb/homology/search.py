@@ -22,11 +22,11 @@ from seqalign_nb.core.hits import Answer, Hits
 from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
 from seqalign_nb.formats.reading import as_collection
-from seqalign_nb.homology.databases import Database, open_database
+from seqalign_nb.homology.databases import Database, circular_flags, open_database
 from seqalign_nb.homology.omissions import Omissions
 from seqalign_nb.homology.plans import Plan
 from seqalign_nb.homology.readings import Readings, readings
-from seqalign_nb.homology.reporting import Reporter
+from seqalign_nb.homology.reporting import Batch, Reporter
 from seqalign_nb.homology.searchers import Job
 from seqalign_nb.homology.shards import Shards
 from seqalign_nb.pairwise.options import request
@@ -82,46 +82,40 @@ class _Wishes:
             int(lengths.max(initial=0)) // width,
         )
         job = Job(scheme, space, self.evalue, self.mask, *sizes, database.has_upper_case, self.discount_repeats)
-        plan, nothing = (
-            Plan(job, self.searcher, self.options, query, target),
-            Packed(np.empty(0, np.uint8), np.zeros(1, np.int64)),
-        )
+        plan = Plan(job, self.searcher, self.options, query, target)
         if self.options or self.gap is not None:
-            plan.run(nothing, np.empty(0, np.int64), nothing)
+            nothing = Packed(np.empty(0, np.uint8), np.zeros(1, np.int64))
+            no_numbers = np.empty(0, np.int64)
+            plan.run(nothing, no_numbers, no_numbers, nothing, np.empty(0, bool))
         return plan
 
 # %% ../../nbs/homology/17_search.ipynb #60a16b71
-@dataclass(frozen=True)
-class _Batch:
-    plan: Plan
-    records: list[Sequence]
-    readings: Packed
-
-
-def _batches(groups: list[tuple[Plan, SequenceSet, Alphabet]]) -> Iterator[_Batch]:
+def _batches(groups: list[tuple[Plan, SequenceSet, Alphabet]]) -> Iterator[Batch]:
     for plan, records, alphabet in groups:
         held, size = (
             Database(records, alphabet),
             2**10 if plan.needs_everything else 2**15 if plan.job.scheme.alphabet is DNA else 2**13,
         )
+        is_circular = circular_flags(held)
         for part in runs_of(np.diff(held.offsets), size / (2 if plan.query_readings.frames[1:] else 1)):
             codes = Packed(
                 held.codes(part.start, part.stop).copy(),
                 held.offsets[part.start : part.stop + 1] - held.offsets[part.start],
             )
-            yield _Batch(plan, list(records[part]), plan.query_readings.of(codes))
+            as_read = plan.query_readings.of(codes, is_circular[part])
+            yield Batch(plan, list(records[part]), codes, as_read, plan.query_readings.lengths(codes))
 
 
 class _Label(NamedTuple):
     """What is known here of a task that is under way."""
 
-    batch: _Batch
+    batch: Batch
     work: float
     is_last: bool  # the empty task that closes a batch
 
 
 def _tasks(
-    batches: Iterator[_Batch], shards: Shards, threads: int, labels: deque[_Label]
+    batches: Iterator[Batch], shards: Shards, threads: int, labels: deque[_Label]
 ) -> Iterator[Callable[[], Any]]:
     """The tasks. As each is handed out, its label joins `labels`."""
     for batch in batches:
@@ -129,7 +123,7 @@ def _tasks(
         letters = sum(map(len, batch.records))
         for numbers, records in [shards.whole] if batch.plan.needs_everything else shards.slices(weight, threads):
             labels.append(_Label(batch, letters * len(records.codes), is_last=False))
-            yield partial(batch.plan.run, batch.readings, numbers, records)
+            yield partial(batch.plan.run, batch.readings, batch.lengths, numbers, records, shards.is_circular[numbers])
         labels.append(_Label(batch, 0, is_last=True))
         yield partial(tuple, ([], {}))
 
@@ -146,7 +140,7 @@ def _answers(
     with pool, Progress("searching", total) as progress:
         for candidates, counts in results:
             batch, work, is_last = labels.popleft()
-            reporter = reporter or Reporter(batch.plan, shards.database, batch.records, batch.readings, max_hits, pool)
+            reporter = reporter or Reporter(batch, shards.database, max_hits, pool)
             reporter.add(candidates)
             stages.update(counts)
             progress.advance(work)
@@ -154,7 +148,7 @@ def _answers(
                 continue
 
             for number, outcome in enumerate(reporter.outcomes()):
-                omissions.warn_of(outcome, batch.plan, batch.readings, number)
+                omissions.warn_of(outcome, batch, number)
                 yield outcome.answer
             reporter = None
 
@@ -185,6 +179,7 @@ def search(
     otherwise. If only one side is DNA, it is translated by the genetic code `table`; `translate` ("query", "database",
     "both" or "none") or `alphabet` overrides the guess. `mask` is where methods that use seeds do not start.
     What a score owes to tandem repeats and biased stretches earns no significance, unless `discount_repeats=False`.
+    A match across the origin of a circular record is found whole, and its span ends past the record's length.
     `executor`, any `concurrent.futures` executor or a Dask client, runs the work in place of our threads.
     """
     kind = "none" if translate is None else one_of("translate", translate, _TRANSLATIONS)

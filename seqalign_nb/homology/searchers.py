@@ -16,6 +16,7 @@ import numpy as np
 
 from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.core.sequences import Packed
+from seqalign_nb.homology.circles import OVERLAP, PIECE_EVALUE, cut_or_unrolled
 from seqalign_nb.homology.databases import LOWER
 from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.options import Setup
@@ -39,12 +40,17 @@ class Job(NamedTuple):
     discount_repeats: bool = True
 
 
+_COPY_EVALUE = 1e-3  # for the one pair
+_NEARLY_PERFECT = 0.75  # of the query's score with itself: a primer of 20 bases may have two mismatches
+
+
 @dataclass(frozen=True, eq=False)
 class _Task:
     _job: Job
     _marked_queries: Packed
     _marked_targets: Packed
     _stages: Counter[str] = field(default_factory=Counter)
+    _lengths_before_unrolling: tuple[Array, Array] | None = None  # None if there is no circle
 
     @cached_property
     def _queries(self) -> Packed:
@@ -63,14 +69,63 @@ class _Task:
         return Setup(self._job.scheme, as_mode("local"), "+", "auto", None)
 
     @cached_property
+    def _true_lengths(self) -> tuple[Array, Array]:
+        """The lengths that statistics go by, in which no letter of a circle counts twice."""
+        return self._lengths_before_unrolling or self._lengths
+
+    @cached_property
+    def _true_sequences(self) -> tuple[Packed, Packed]:
+        if self._lengths_before_unrolling is None:
+            return self._queries, self._targets
+        rows, columns = self._true_lengths
+        return cut_or_unrolled(self._queries, rows), cut_or_unrolled(self._targets, columns)
+
+    @property
+    def _piece_evalue(self) -> float:
+        """The E-value that a piece of an alignment across an origin needs."""
+        if self._lengths_before_unrolling is None:
+            return self._job.evalue
+        return max(self._job.evalue, PIECE_EVALUE)
+
+    @cached_property
     def _floors(self) -> Array:
         """For each query, a score below which no target of this task is reported."""
-        rows, columns = self._lengths
-        return self._job.space.least(2 * self._job.evalue, rows, np.full(len(rows), columns.min(initial=2**40)))
+        rows, columns = self._true_lengths
+        return self._job.space.least(2 * self._piece_evalue, rows, np.full(len(rows), columns.min(initial=2**40)))
 
     def _cutoffs(self, pairs: Array) -> Array:
         """The same for each pair, given as a row that starts with its two numbers."""
-        return self._job.space.least(self._job.evalue, self._lengths[0][pairs[:, 0]], self._lengths[1][pairs[:, 1]])
+        lengths = self._true_lengths[0][pairs[:, 0]], self._true_lengths[1][pairs[:, 1]]
+        cutoffs = self._job.space.least(self._job.evalue, *lengths)
+        if self._piece_evalue == self._job.evalue:
+            return cutoffs
+        return np.where(self._most_pieces(pairs) > 1, self._job.space.least(self._piece_evalue, *lengths), cutoffs)
+
+    def _most_pieces(self, pairs: Array) -> Array:
+        """For each pair, the number of pieces into which origins may cut an alignment."""
+        pieces = np.ones(len(pairs), np.int64)
+        if self._lengths_before_unrolling is not None:
+            for side, other in ((0, 1), (1, 0)):
+                lengths = self._true_lengths[side][pairs[:, side]]
+                is_long_circle = (self._lengths[side][pairs[:, side]] > lengths) & (lengths > OVERLAP)
+                may_outrun_seam = self._true_lengths[other][pairs[:, other]] > OVERLAP // 2  # given some gaps
+                pieces[is_long_circle & may_outrun_seam] += 1
+        return pieces
+
+    def _ratios(self, pairs: Array) -> Array:
+        """What each pair's composition leaves of its score."""
+        return self._job.space.ratios(*self._true_sequences, pairs) if len(pairs) else np.empty(0)
+
+    def _least_copies(self, pairs: Array) -> Array:
+        """For each pair, the score from which a further alignment is listed."""
+        space = self._job.space
+        rows, columns = self._true_lengths
+        unlikely = space.least(_COPY_EVALUE * max(space.comparisons, 1), rows[pairs[:, 0]], columns[pairs[:, 1]])
+
+        codes, offsets = self._queries
+        running_total = np.cumsum(np.append(0, self._job.scheme.pair_scores(codes, codes).clip(0)))
+        perfect = running_total[offsets[:-1] + rows] - running_total[offsets[:-1]]
+        return np.minimum(unlikely, _NEARLY_PERFECT * perfect[pairs[:, 0]])
 
 # %% ../../nbs/homology/06_searchers.ipynb #7fcd9175
 class Match(NamedTuple):
@@ -93,7 +148,10 @@ class JudgedMatch(NamedTuple):
 
 
 class SearchTask(_Task):
-    """Part of a search. Each strand or frame is a sequence of its own, given as an array of letter codes."""
+    """Part of a search. Each strand or frame is a sequence of its own, given as an array of letter codes.
+
+    A circular record goes on past its end with some of its first letters. What is found twice is merged afterwards.
+    """
 
     @property
     def scheme(self) -> Scheme:

@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from seqalign_nb.core.sequences import Packed
-from seqalign_nb.homology.databases import LOWER, Database
+from seqalign_nb.homology.databases import LOWER, Database, circular_flags
 from seqalign_nb.pairwise.packing import runs_of, take
 from seqalign_nb.runtime.limits import limits, require_memory
 from seqalign_nb.runtime.vectors import Array
@@ -23,6 +23,7 @@ class Shards:
 
     def __init__(self, database: Database) -> None:
         self.database, self.lengths = database, np.diff(database.offsets)
+        self.is_circular = circular_flags(database)
         longest = int(self.lengths.max(initial=0))
         require_memory(12 * longest, f"a target of {longest:,} letters", "split it")
         self._shards = list(runs_of(self.lengths, min(limits.memory // 16, 2**24)))
