@@ -162,9 +162,10 @@ def test_pieces_do_not_lose_to_a_cut_list_or_a_strict_evalue(method):
         (hit,) = sa.search(plasmid, [*parts, circle(plasmid, 3000)], method=method, max_hits=1, evalue=1e-6)
     assert hit.target_id == "circle"
 
-    faint = "".join(other_strand(base) if k % 16 in (12, 13, 14, 15) else base for k, base in enumerate(plasmid[:2796]))
+    changes = {k for k in range(3000) if k % 90 >= 30 and k % 2}  # about 1e-260 for the whole
+    faint = "".join(other_strand(base) if k in changes else base for k, base in enumerate(plasmid[:3000]))
     (whole,) = sa.search(faint, [plasmid], method=method, evalue=1e-6)
-    (hit,) = sa.search(faint, [circle(plasmid, 1600)], method=method, evalue=1e-300)
+    (hit,) = sa.search(faint, [circle(plasmid, 1500)], method=method, evalue=max(10 * whole.evalue, 1e-300))
     assert hit.score == whole.score
 
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA
-from seqalign_nb.homology.copies import Taken, box_of
+from seqalign_nb.homology.copies import Box, Taken, box_of
 from seqalign_nb.homology.exact import with_queries
 from seqalign_nb.homology.filtered import LONGEST_FILTERED
 from seqalign_nb.homology.query_words import SPACING, Batch, make_batch, masked, profile_from, target_words, turned
@@ -309,26 +309,35 @@ class _Alignments:
 
     def _clear_path(self, low: int, least: float) -> Path | None:
         """The band's best path beside those that are taken, if that scores at least `least`."""
-        left = max(1 - low - BAND, 0)
-        right = len(self._query) - low
-        while left < right:
-            diagonals = 1 - low - BAND - left, -low - left
-            task = self._task
-            path = banded.aligner(
-                Problem(self._query, self._target[left:right], task.scheme, task._setup.mode, 1, diagonals)
-            )
-            start, end = (left + position for position in path.target_span)
-            path = path._replace(target_span=(start, end))
+        box = Box(max(1 - low - BAND, 0), len(self._query) - low, 0, len(self._query))
+        while box.left < box.right and box.top < box.bottom:
+            path = self._path_in_band(box, low)
             if path.score < least:
                 break
-            taken = self._taken.within(box_of(path))
+            own = box_of(path)
+            taken = self._taken.within(own)
             if taken is None:
                 return path
-            if taken.left - start > end - taken.right:
-                right = taken.left
-            else:
-                left = taken.right
+            sides = [
+                (taken.left - own.left, box._replace(right=taken.left)),
+                (own.right - taken.right, box._replace(left=taken.right)),
+                (taken.top - own.top, box._replace(bottom=taken.top)),
+                (own.bottom - taken.bottom, box._replace(top=taken.bottom)),
+            ]
+            letters_outside, box = max(sides)
+            if letters_outside <= 0:
+                break
         return None
+
+    def _path_in_band(self, box: Box, low: int) -> Path:
+        query = self._query[box.top : box.bottom]
+        target = self._target[box.left : box.right]
+        highest = box.top - box.left - low  # the aligner's diagonals run the other way, from the box's corner
+        band = highest - BAND + 1, highest
+        path = banded.aligner(Problem(query, target, self._task.scheme, self._task._setup.mode, 1, band))
+        top, bottom = (box.top + end for end in path.query_span)
+        left, right = (box.left + end for end in path.target_span)
+        return Path(path.score, (top, bottom), (left, right), path.cigar)
 
 # %% ../../nbs/homology/11_fasta.ipynb #11036694
 def fasta(task: SearchTask, *, word: int | None = None, share: float = 0.15) -> Iterator[Match]:

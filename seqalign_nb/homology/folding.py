@@ -250,6 +250,17 @@ def mirrored(table: Table, path: Path) -> Path:
     return Path(path.score, flipped(path.target_span), flipped(path.query_span), cigar)
 
 
+def _one_arm(table: Table, trace: _Trace) -> _Trace:
+    """A trace of a circle with its own minus strand, up to the tip of a hairpin if it passes one."""
+    to_tip = -(trace.query_start + trace.target_start) % len(table.target.codes)  # in letters of both sides
+    is_gap = (trace.signs == INSERTION) | (trace.signs == DELETION)
+    tip = int(np.searchsorted(np.cumsum(np.where(is_gap, 1, 2)), to_tip, "right"))
+    if tip in (0, len(trace.signs)):
+        return trace
+    arm = max(table.part(trace, 0, tip), table.part(trace, tip), key=lambda part: part.gains.sum())
+    return table.part(arm, *_best_turn(arm.signs, arm.gains, *table.axes(arm)))
+
+
 def _whole_traces(table: Table, paths: dict[int, Path], is_self: bool) -> list[_Trace]:
     """The paths, by their numbers and best first, with all that share a point spliced together."""
     wholes: dict[int, _Trace] = {}  # by source
@@ -267,7 +278,9 @@ def _whole_traces(table: Table, paths: dict[int, Path], is_self: bool) -> list[_
     for source, path in paths.items():
         trace = table.trace(path, source)
         if is_self:
-            image = table.trace(mirrored(table, path), source)
+            if table.query.strand == "-":
+                trace = _one_arm(table, trace)
+            image = table.trace(mirrored(table, table.path(trace)), source)
             trace = max(trace, image, key=lambda option: met_by(option).total())
         while met := met_by(trace):
             pair = sorted([trace, take_out(min(met))], key=lambda member: places[member.source])
@@ -277,6 +290,15 @@ def _whole_traces(table: Table, paths: dict[int, Path], is_self: bool) -> list[_
     return list(wholes.values())
 
 # %% ../../nbs/homology/24_folding.ipynb #cd7a9623
+_SEVERAL_TURNS = 1.5  # from here on, a path is a series of copies rather than one with some overhang
+
+
+def _turn_count(table: Table, trace: _Trace) -> float:
+    """How many times the trace goes round, on the side where that is most."""
+    sides = zip(_letter_counts(trace.signs), table.axes(trace), strict=True)
+    return max(letters * axis.width / axis.turn for letters, axis in sides)
+
+
 def _opened(table: Table, trace: _Trace) -> _Trace:
     """One round of the trace if it is a closed loop, and otherwise the trace itself."""
     seen: dict[tuple[int, int], int] = {}
@@ -295,22 +317,34 @@ def _opened(table: Table, trace: _Trace) -> _Trace:
     columns_with_letters = np.append(np.flatnonzero(loop.signs != DELETION), 0)
     loop = from_column(loop, int(columns_with_letters[letters_to_origin]))
 
+    if _turn_count(table, loop) >= _SEVERAL_TURNS:
+        return loop
+
     first, stop = _best_turn(loop.signs, loop.gains, *table.axes(loop))
     return loop if stop - first == len(loop.signs) else from_column(loop, first or stop)
 
 
+def _first_turn(table: Table, trace: _Trace) -> int:
+    """How many columns go round neither side more than once."""
+    sides = zip((DELETION, INSERTION), table.axes(trace), strict=True)
+    return min(
+        int(np.searchsorted(np.cumsum(trace.signs != gap), axis.turn // axis.width, "right")) for gap, axis in sides
+    )
+
+
 def _turns(table: Table, trace: _Trace) -> Iterator[_Trace]:
-    """The best stretch of one turn at most, and then those of what is left on each side."""
-    query, target = table.axes(trace)
-    query_letters, target_letters = _letter_counts(trace.signs)
-    if trace.path and query_letters * query.width <= query.turn and target_letters * target.width <= target.turn:
+    """The trace in stretches of one turn at most."""
+    if trace.path and _turn_count(table, trace) <= 1:
         yield trace
         return
 
     waiting = [trace]
     while waiting:
         rest = waiting.pop()
-        first, stop = _best_turn(rest.signs, rest.gains, query, target)
+        if _turn_count(table, rest) >= _SEVERAL_TURNS and (column := _first_turn(table, rest)):
+            waiting += [table.part(rest, column), table.part(rest, 0, column)]
+            continue
+        first, stop = _best_turn(rest.signs, rest.gains, *table.axes(rest))
         if stop > first:
             yield table.part(rest, first, stop)
             waiting += [table.part(rest, 0, first), table.part(rest, stop)]
@@ -336,6 +370,6 @@ def fold(table: Table, paths: list[Path], is_self: bool = False) -> list[Folded]
             folded.append(Folded(table.in_first_turn(paths[number]), number))
 
     for trace in _whole_traces(table, in_seams, is_self):
-        for place, turn in enumerate(_turns(table, _opened(table, trace))):
-            folded.append(Folded(table.path(turn), trace.source, is_remainder=place > 0))
+        turns = sorted(map(table.path, _turns(table, _opened(table, trace))), key=lambda path: -path.score)
+        folded += [Folded(path, trace.source, is_remainder=place > 0) for place, path in enumerate(turns)]
     return folded
