@@ -182,7 +182,6 @@ class SequenceSet(abc.Sequence[Sequence]):
         self._encodings: dict[Alphabet, Packed] = {}
         self._counted: list[Census] = []
         self._make: Callable[[int, str], Sequence] = _numbered
-        self._headers: list[str] | None = None
         self.source = source
 
     def __len__(self) -> int:
@@ -245,27 +244,11 @@ class SequenceSet(abc.Sequence[Sequence]):
         return positions
 
 # %% ../../nbs/core/03_sequences.ipynb #5c28bf52
-def deferred(
-    texts: list[str], make: Callable[[int, str], Sequence], source: str, headers: list[str] | None = None
-) -> SequenceSet:
-    """A collection whose record at each position is `make(position, texts[position])`.
-
-    If the records are made from `headers`, those tell `circular_positions` which need not be made.
-    """
+def deferred(texts: list[str], make: Callable[[int, str], Sequence], source: str) -> SequenceSet:
+    """A collection whose record at each position is `make(position, texts[position])`."""
     records = SequenceSet(source=source)
     records._things, records._texts, records._make = list(texts), texts, make
-    records._headers = headers
     return records
-
-
-def circular_positions(records: SequenceSet) -> list[int]:
-    """Which records are circular. Making a record of every entry in a large file would be slow."""
-    positions: Iterable[int] = range(len(records))
-    if records._make is _numbered:
-        return [k for k, thing in enumerate(records._things) if not isinstance(thing, str) and thing.circular]
-    if records._headers is not None:
-        positions = [k for k, header in enumerate(records._headers) if "circular" in header.lower()]
-    return [k for k in positions if records[k].circular]
 
 # %% ../../nbs/core/03_sequences.ipynb #4dded2e8
 class _UnknownId(SeqalignError, KeyError):
