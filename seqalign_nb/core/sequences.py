@@ -182,6 +182,7 @@ class SequenceSet(abc.Sequence[Sequence]):
         self._encodings: dict[Alphabet, Packed] = {}
         self._counted: list[Census] = []
         self._make: Callable[[int, str], Sequence] = _numbered
+        self._headers: list[str] | None = []  # of the records that are not made yet, or None if those are not at hand
         self.source = source
 
     def __len__(self) -> int:
@@ -244,10 +245,13 @@ class SequenceSet(abc.Sequence[Sequence]):
         return positions
 
 # %% ../../nbs/core/03_sequences.ipynb #5c28bf52
-def deferred(texts: list[str], make: Callable[[int, str], Sequence], source: str) -> SequenceSet:
+def deferred(
+    texts: list[str], make: Callable[[int, str], Sequence], source: str, headers: list[str] | None = None
+) -> SequenceSet:
     """A collection whose record at each position is `make(position, texts[position])`."""
     records = SequenceSet(source=source)
     records._things, records._texts, records._make = list(texts), texts, make
+    records._headers = headers
     return records
 
 # %% ../../nbs/core/03_sequences.ipynb #4dded2e8

@@ -120,7 +120,7 @@ def parse_fasta(text: Text, records_before: int = 0) -> SequenceSet:
         if holds_residues(line) or _GLUED.match(line):
             raise text.error(number, f"{excerpt(line)} has no header; put a line that starts with '>' above it")
     headers, letters = _pairs(text, first.end() - 1)
-    return deferred(letters, partial(_record, headers, records_before), text.name)
+    return deferred(letters, partial(_record, headers, records_before), text.name, headers)
 
 # %% ../../nbs/formats/03_fasta.ipynb #684117b0
 def _looks_like_letters(words: list[str]) -> bool:
