@@ -1,6 +1,7 @@
-"""`search` and `compare` on circular records, and every copy in a target by every method."""
+"""`search` and `compare` on circular records, every copy in a target, and what `compare` cannot see."""
 
 import random
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -241,3 +242,50 @@ def test_phi_lists_a_second_copy():
     target = domain + str(sa.random_sequence(80, model="protein", rng=0)) + domain
     hits = sa.search(domain, [target], method="phi", pattern="G-S-x-T-G-x-T")
     assert [hit.target_span[0] for hit in hits] == [0, len(domain) + 80]
+
+
+@pytest.mark.parametrize("strand", "+-")
+def test_a_chain_goes_round_the_origins(strand):
+    genes = [bases(1000, 30 + number) for number in range(8)]
+    ours = "".join(gene + bases(600, 40 + number) for number, gene in enumerate(genes)) + bases(9000, 27)
+    theirs = "".join(gene + bases(700, 50 + number) for number, gene in enumerate(genes)) + bases(9000, 28)
+    found = sa.compare(circle(on_strand(ours, strand), 12_500), circle(theirs, 4000), preset="close")
+    (chain,) = found.chains
+    assert len(chain) == 8
+    assert chain.target_span == pytest.approx((len(theirs) - 4000, len(theirs) + 8900), abs=10)
+
+
+def warnings_of_compare(query, target):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        sa.compare(query, target, preset="close")
+    return [str(warning.message) for warning in caught]
+
+
+GENOME = bases(20_000, 60)
+REPEAT = bases(300, 61)
+
+
+@pytest.mark.parametrize(
+    ("query", "target", "cause"),
+    [
+        (GENOME[:20], GENOME, "too short"),
+        ("N" * 500, GENOME, "nearly all N"),
+        ("CAG" * 200, GENOME + "CAG" * 200, "low complexity"),
+        (REPEAT, GENOME + REPEAT.lower(), "target's lower case"),
+        (REPEAT, GENOME + "".join(REPEAT + bases(50, seed) for seed in range(100, 350)), "too frequent"),
+    ],
+    ids=["short", "unknown", "simple", "masked", "frequent"],
+)
+def test_compare_says_why_a_record_could_not_be_found(query, target, cause):
+    (message,) = warnings_of_compare([GENOME, sa.Sequence(query, "lost")], target)
+    assert "'lost' has no alignment" in message
+    assert cause in message
+
+
+def test_compare_names_a_record_in_lower_case_but_is_quiet_about_masked_repeats():
+    (message,) = warnings_of_compare(GENOME + REPEAT, [GENOME, sa.Sequence(REPEAT.lower(), "plasmid")])
+    assert "'plasmid' is all or nearly all in lower case" in message
+
+    assembly = [GENOME[:5000] + GENOME[5000:6000].lower() + GENOME[6000:], REPEAT.lower()]
+    assert not warnings_of_compare([GENOME, bases(5000, 62)], assembly)

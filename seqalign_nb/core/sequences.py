@@ -238,6 +238,14 @@ class SequenceSet(abc.Sequence[Sequence]):
         return np.concatenate([[0], np.fromiter(map(len, self._texts), np.int64, len(self)).cumsum()])
 
     @cached_property
+    def _circles(self) -> list[int]:
+        """The numbers of the records that are circular."""
+        if self._headers is None or "circular" in "".join(self._headers).lower():
+            return [number for number, record in enumerate(self) if record.circular]
+        # No header marks a circle, so bare letters need not be made into records.
+        return [number for number, thing in enumerate(self._things) if isinstance(thing, Sequence) and thing.circular]
+
+    @cached_property
     def _positions(self) -> dict[str, list[int]]:
         positions: dict[str, list[int]] = {}
         for position, record in enumerate(self):

@@ -18,9 +18,10 @@ import numpy as np
 
 from seqalign_nb.core.alignments import Alignment, Verdict
 from seqalign_nb.core.alphabets import DNA, guess_alphabet
-from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, circular_positions, packed
+from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.homology import folding
+from seqalign_nb.homology.blind_spots import Reach, too_frequent_records, warn_of_blind_spots
 from seqalign_nb.homology.circles import OVERLAP, PIECE_EVALUE, Track
 from seqalign_nb.homology.comparison import Comparison
 from seqalign_nb.homology.growth import grow
@@ -104,10 +105,16 @@ class _Thresholds:
         self.composition = mixture / mixture.sum()
         self.ratio = min(max(biased / ungapped.lambda_, 0.25), 1)
         self.segment = math.log(ungapped.K * self.size * 1e5) / ungapped.lambda_ / self.ratio
+        self.match = float(np.diag(ordinary_scores(scheme, mixture)).mean())
         self.bit = math.log(2) / ungapped.lambda_
 
     def verdict(self, score: float, length: int) -> Verdict:
         return self.space.verdict(score, length, self.size, self.ratio)
+
+    def shortest(self, evalue: float) -> float:
+        """About the length that a perfect match needs, to be extended and to reach this E-value."""
+        short_query = 100  # letters; the score that is needed hardly depends on this
+        return max(self.segment, self.least(evalue, short_query)) / self.match
 
     def least(self, evalue: float, length: int) -> float:
         return float(self.space.least(evalue, [length], [self.size])[0]) / self.ratio
@@ -115,10 +122,12 @@ class _Thresholds:
 # %% ../../nbs/homology/04_compare.ipynb #12fe2520
 def _seed_piece(
     query: Joined, piece: tuple[int, int], target: Joined, hasher: Hasher, table: Table, sieve: Sieve
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, list[int]]:
+    """The segments, the counts, and the records that are too frequent to seed."""
     words = words_in(query.seedable, piece, hasher, DNA)
     segments, counts = find_segments(query.codes, target.codes, words, table, sieve)
-    return segments, np.append(counts, len(words.keys))
+    frequent = too_frequent_records(query, words, segments[:, ANCHOR], table, sieve.most) if counts[FREQUENT] else []
+    return segments, np.append(counts, len(words.keys)), frequent
 
 
 def _seed(
@@ -128,8 +137,9 @@ def _seed(
     sieve: Sieve,
     is_self: bool,
     pool: Pool,
-) -> tuple[dict[str, Array], dict[str, int]]:
-    """Each strand's segments, and the counts so far."""
+) -> tuple[dict[str, Array], dict[str, int], set[int]]:
+    """Each strand's segments, the counts so far, and the query records that are too frequent to seed."""
+    too_frequent: set[int] = set()
     parts, totals, size = {strand: [np.empty((0, 5), np.int64)] for strand in strands}, np.zeros(4, np.int64), 0
     work = [(strand, piece) for strand, query in strands.items() for piece in pieces(query.starts)]
     for hasher, flipped in probes:
@@ -145,8 +155,10 @@ def _seed(
             for strand, piece in work
         ]
         with Progress("seeding", len(tasks)) as progress:
-            for (strand, _), (segments, counts) in zip(work, pool.run(tasks), strict=True):
+            for (strand, _), (segments, counts, frequent) in zip(work, pool.run(tasks), strict=True):
                 parts[strand].append(segments)
+                last = len(strands[strand].starts) - 2
+                too_frequent.update(number if strand == "+" else last - number for number in frequent)
                 totals, size = totals + counts, size + 4 * segments.nbytes
                 require_memory(size, "the list of segments", "mask the repeats, or lower max_occurrences")
                 progress.advance(1)
@@ -157,7 +169,8 @@ def _seed(
         "hits": totals[HITS],
         "new on their diagonal": totals[EXTENDED],
     }
-    return found, {name: int(count) for name, count in stages.items()} | {"segments": sum(map(len, found.values()))}
+    stages["segments"] = sum(map(len, found.values()))
+    return found, {name: int(count) for name, count in stages.items()}, too_frequent
 
 
 def _by_records(segments: Array, query: Joined, target: Joined) -> Iterator[tuple[int, int, Array]]:
@@ -174,11 +187,10 @@ def _by_records(segments: Array, query: Joined, target: Joined) -> Iterator[tupl
 # %% ../../nbs/homology/04_compare.ipynb #c0bfa200
 def _unrolled(records: SequenceSet) -> SequenceSet:
     """The records, with each circle going on past its end."""
-    circles = circular_positions(records)
-    if not circles:
+    if not records._circles:
         return records
     texts = list(records._texts)
-    for number in circles:
+    for number in records._circles:
         texts[number] += texts[number][:OVERLAP]
     return SequenceSet(map(Sequence, texts, records.ids), source=records.source)
 
@@ -216,8 +228,8 @@ class _Job:
 
     def extend(
         self, strands: dict[str, Joined], target: Joined, segments: dict[str, Array], pool: Pool
-    ) -> tuple[list[Alignment], int]:
-        """The alignments in order, and how many extensions they took."""
+    ) -> tuple[list[Alignment], int, list[int]]:
+        """The alignments in order, how many extensions they took, and the queries whose lack of any is unexplained."""
         own = threading.local()
         work = [
             _Work(strand, *pair)
@@ -258,10 +270,12 @@ class _Job:
                 tried += count
                 progress.advance(1)
 
-        if silenced := repetitive - {rank[0] for rank, _ in ranked}:
+        aligned = {rank[0] for rank, _ in ranked}
+        if silenced := repetitive - aligned:
             warnings.warn(f"{queries[min(silenced)].id!r} has no alignment: {MOSTLY_REPEATS}", stacklevel=3)
         ranked.sort(key=lambda pair: pair[0])
-        return [alignment for _, alignment in ranked], tried
+        unaligned = sorted(set(range(len(queries))) - aligned - silenced)
+        return [alignment for _, alignment in ranked], tried, unaligned
 
     def _query_number(self, work: _Work) -> int:
         return work.query if work.strand == "+" else len(self.queries) - 1 - work.query
@@ -374,7 +388,7 @@ def compare(
         drop = chosen.gapped_bits * thresholds.bit if xdrop is None else positive("xdrop", xdrop)
         limits = int(chosen.ungapped_bits * thresholds.bit * costs.scale), math.ceil(thresholds.segment * costs.scale)
         sieve = Sieve(with_barriers(costs.scores), 0, probes[0][1], *limits, most)
-        segments, stages = _seed(strands, indexed, probes, sieve, target is None, pool)
+        segments, stages, too_frequent = _seed(strands, indexed, probes, sieve, target is None, pool)
         job = _Job(
             queries,
             targets,
@@ -385,12 +399,19 @@ def compare(
             target is None,
             bool(discount_repeats),
         )
-        alignments, tried = job.extend(strands, indexed, segments, pool)
+        alignments, tried, unaligned = job.extend(strands, indexed, segments, pool)
     if stages["too frequent"] * 20 > stages["words"]:
         warnings.warn(
             f"{stages['too frequent']:,} of {stages['words']:,} words were too frequent to seed; see max_occurrences",
             stacklevel=2,
         )
+        too_frequent = set()  # which needs no second warning
+    if target is not None:
+        longest_word = max(hasher.span + getattr(hasher, "window", 1) - 1 for hasher, _ in probes)
+        reach = Reach(
+            forward, max(longest_word, thresholds.shortest(evalue)), too_frequent, mask in ("all", "lowercase")
+        )
+        warn_of_blind_spots(queries, unaligned, targets, reach)
     stages |= {"gapped extensions": tried, "alignments": len(alignments)}
     words = (
         f"seed {Seed(chosen.seed if seed is None else seed)}"

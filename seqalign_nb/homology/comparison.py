@@ -20,6 +20,7 @@ from seqalign_nb.core.tables import Results, table_as_html, table_as_text
 from seqalign_nb.formats.result_lines import as_blast6
 from seqalign_nb.formats.sam import as_sam
 from seqalign_nb.formats.writing import PAIR_FORMATS, Formats, by_parts
+from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.seeding.chaining import chains
 
 # %% ../../nbs/homology/03_comparison.ipynb #01824049
@@ -40,16 +41,54 @@ class Chain:
         return len(self.alignments)
 
 # %% ../../nbs/homology/03_comparison.ipynb #2c19e298
-def _chained(alignments: list[Alignment], cost: float) -> Iterator[Chain]:
+_ORIGINS_TRIED = 4  # two origins cut a chain into three at most, and a stray chain may rank among those
+
+
+def _boxes(alignments: list[Alignment]) -> Array:
+    """Rows of (query start, query end, target start, target end), with the minus strand's positions negated."""
     boxes = np.array([[*each.query_span, *each.target_span] for each in alignments])
     if alignments[0].strand == "-":
         boxes[:, :2] = -boxes[:, 1::-1]
-    boxes += np.minimum(np.diff(boxes)[:, ::2].min(axis=1) // 4, 200)[:, None] * [1, -1, 1, -1]
-    for score, members in chains(boxes, np.array([each.score for each in alignments]), cost):
-        linked = tuple(alignments[k] for k in members)
-        spans = ([end for each in linked for end in getattr(each, name)] for name in ("query_span", "target_span"))
-        query, target = ((min(ends), max(ends)) for ends in spans)
-        yield Chain(linked, round(score, 1), query, target, linked[0].strand)
+    return boxes
+
+
+def _from_origin(boxes: Array, first: int, records: tuple[Sequence, Sequence]) -> Array:
+    """The boxes, with those that start before box `first` on a circle moved on by one turn."""
+    moved = boxes.copy()
+    for column, record in zip((0, 2), records, strict=True):
+        if record.circular:
+            origin = boxes[first, column]
+            starts = origin + (boxes[:, column] - origin) % len(record)
+            moved[:, column : column + 2] += (starts - boxes[:, column])[:, None]
+    return moved
+
+
+def _chain_span(record: Sequence, ends: Array) -> tuple[int, int]:
+    start = int(ends.min())
+    length = min(int(ends.max()) - start, len(record))
+    return start % len(record), start % len(record) + length
+
+
+def _chained(alignments: list[Alignment], cost: float) -> Iterator[Chain]:
+    """The chains of one strand of a pair. Circles are cut open where that gives the best chain."""
+    records = alignments[0].query, alignments[0].target
+    strand = alignments[0].strand
+    scores = np.array([each.score for each in alignments])
+    boxes = _boxes(alignments)
+    margins = np.minimum(np.diff(boxes)[:, ::2].min(axis=1) // 4, 200)[:, None] * [1, -1, 1, -1]
+    found = chains(boxes + margins, scores, cost)
+
+    if len(found) > 1 and (records[0].circular or records[1].circular):
+        for moved in [_from_origin(boxes, members[0], records) for _, members in found[:_ORIGINS_TRIED]]:
+            other = chains(moved + margins, scores, cost)
+            if other[0][0] > found[0][0] and set(other[0][1]) != set(found[0][1]):
+                found = other
+                boxes = moved
+
+    for score, members in found:
+        query_span = _chain_span(records[0], boxes[members, :2] if strand == "+" else -boxes[members, :2])
+        target_span = _chain_span(records[1], boxes[members, 2:])
+        yield Chain(tuple(alignments[k] for k in members), round(score, 1), query_span, target_span, strand)
 
 
 def _covered(spans: Iterable[tuple[Sequence, tuple[int, int]]]) -> int:

@@ -15,7 +15,7 @@ from typing import IO, Any
 import numpy as np
 
 from seqalign_nb.core.alphabets import PROTEIN, Alphabet, as_alphabet, guess_alphabet, molecule
-from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, circular_positions, packed
+from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, packed
 from seqalign_nb.formats.database_files import MappedFile, is_database_file, stored_record, write_file
 from seqalign_nb.formats.output import COMPRESSIONS, output_stream
 from seqalign_nb.formats.parts import read_in_parts
@@ -137,7 +137,7 @@ def circular_flags(database: Database) -> Array:
     """Whether each record is circular."""
     numbers = np.arange(len(database.offsets) - 1)
     if not isinstance(database, _Stored):
-        return np.isin(numbers, circular_positions(database._records))
+        return np.isin(numbers, database._records._circles)
     file = database._file
     if "circular" in file.facts:
         return np.isin(numbers, list(file.facts["circular"]))

@@ -294,10 +294,8 @@ class _Alignments:
         """Trace those bands that hold the best alignment or a copy. Returns whether any did."""
         known = len(self.paths)
         for band in sorted(bands, reverse=True):
-            least = self._least_copy if self.paths else 0
-            if band.opt >= least * self._scale and (path := self._clear_path(band.low, least)):
-                self._taken.add(box_of(path))
-                self.paths.append(path)
+            if not self.paths or band.opt >= self._least_copy * self._scale:
+                self._trace(band.low)
         return len(self.paths) > known
 
     def uncovered(self, words: Words, start: int) -> Words:
@@ -307,27 +305,28 @@ class _Alignments:
             is_free[first:stop] = False
         return Words(words.positions[is_free], words.keys[is_free])
 
-    def _clear_path(self, low: int, least: float) -> Path | None:
-        """The band's best path beside those that are taken, if that scores at least `least`."""
-        box = Box(max(1 - low - BAND, 0), len(self._query) - low, 0, len(self._query))
-        while box.left < box.right and box.top < box.bottom:
+    def _trace(self, low: int) -> None:
+        """Add the band's best path. If that runs into a better one's rectangle, look where it comes out."""
+        boxes = [Box(max(1 - low - BAND, 0), len(self._query) - low, 0, len(self._query))]
+        while boxes:
+            box = boxes.pop()
             path = self._path_in_band(box, low)
-            if path.score < least:
-                break
+            if self.paths and path.score < self._least_copy:
+                continue
             own = box_of(path)
             taken = self._taken.within(own)
             if taken is None:
-                return path
+                self._taken.add(own)
+                self.paths.append(path)
+                continue
+
             sides = [
                 (taken.left - own.left, box._replace(right=taken.left)),
                 (own.right - taken.right, box._replace(left=taken.right)),
                 (taken.top - own.top, box._replace(bottom=taken.top)),
                 (own.bottom - taken.bottom, box._replace(top=taken.bottom)),
             ]
-            letters_outside, box = max(sides)
-            if letters_outside <= 0:
-                break
-        return None
+            boxes += [side for letters_outside, side in sorted(sides) if letters_outside > 0]
 
     def _path_in_band(self, box: Box, low: int) -> Path:
         query = self._query[box.top : box.bottom]

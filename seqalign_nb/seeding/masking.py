@@ -24,7 +24,7 @@ from seqalign_nb.core.alphabets import (
     reverse_complement,
 )
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceLike, SequenceSet, as_sequence, owner, packed
-from seqalign_nb.runtime.errors import PluginError, SeqalignError, one_of, whole_number
+from seqalign_nb.runtime.errors import PluginError, SeqalignError, one_of, plural, whole_number
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.seeding.dust import dust
@@ -114,14 +114,32 @@ def join_packed(
     return Joined(codes, seedable, starts)
 
 
+_ALL_LOWER = 0.99  # of the letters other than N
+
+
+def _lower_case_part(records: SequenceSet, text: bytes, is_lower: Array, role: str) -> str | None:
+    """The name of what seems to be in lower case by custom, and not for being a repeat."""
+    if np.count_nonzero(is_lower) > _ALL_LOWER * (len(text) - text.count(b"N")):
+        return f"the {role}"
+    if len(records) == 1 or not is_lower.any():
+        return None
+
+    # A soft-masked assembly has small contigs that are all repeat, but most of its lower case is in the other records.
+    numbers = [number for number, letters in enumerate(records._texts) if letters.replace("N", "").islower()]
+    if 2 * sum(len(records._texts[number]) for number in numbers) <= np.count_nonzero(is_lower):
+        return None
+    others = f", like {plural(len(numbers) - 1, 'other')}," if numbers[1:] else ""
+    return f"the {role}'s record {records[numbers[0]].id!r}{others}"
+
+
 def lower_case(records: SequenceSet, role: str) -> Array | None:
     """Whether each letter is in lower case, or None if none is."""
     text = "".join(records._texts).encode()
     is_lower = np.frombuffer(text, np.uint8) >= ord("a")
-    if np.count_nonzero(is_lower) > 0.99 * (len(text) - text.count(b"N")):
+    if part := _lower_case_part(records, text, is_lower, role):
         advice = "if it marks no repeats there, set mask to 'low-complexity'"
         warnings.warn(
-            f"the {role} is all or nearly all in lower case, which means 'do not seed here'; {advice}", stacklevel=4
+            f"{part} is all or nearly all in lower case, which means 'do not seed here'; {advice}", stacklevel=4
         )
     return is_lower if is_lower.any() else None
 
