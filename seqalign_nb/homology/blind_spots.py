@@ -62,6 +62,8 @@ def _longest_lower_case(records: SequenceSet) -> int:
 
 
 def _cause(number: int, length: int, reach: Reach, longest_lower_case: int) -> str | None:
+    if length == 0:
+        return None
     if length < reach.shortest:
         return "it is too short for compare; use search"
     if number in reach.too_frequent:
