@@ -1210,6 +1210,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                'seqalign_nb/homology/folding.py'),
                                               'seqalign_nb.homology.folding.Table._letters': ( 'homology/folding.html#table._letters',
                                                                                                'seqalign_nb/homology/folding.py'),
+                                              'seqalign_nb.homology.folding.Table._score': ( 'homology/folding.html#table._score',
+                                                                                             'seqalign_nb/homology/folding.py'),
                                               'seqalign_nb.homology.folding.Table._score_gap': ( 'homology/folding.html#table._score_gap',
                                                                                                  'seqalign_nb/homology/folding.py'),
                                               'seqalign_nb.homology.folding.Table.axes': ( 'homology/folding.html#table.axes',

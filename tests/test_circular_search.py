@@ -107,6 +107,13 @@ def test_a_rotation_shows_its_one_mutation_and_not_its_repeats():
     assert (hit.alignment.length, hit.alignment.mismatches) == (len(plasmid), 1)
 
 
+def test_two_mitochondria_score_the_same_from_any_origins():
+    human, mouse = (str(record).upper() for record in sa.example("mitochondria")[:2])
+    found = [sa.compare(circle(human, ours), circle(mouse, theirs)) for ours, theirs in [(3000, 9000), (8000, 7400)]]
+    assert [len(spans(each)) for each in found] == [1, 1]
+    assert found[0][0].score == found[1][0].score > sa.compare(human, mouse)[0].score
+
+
 @pytest.mark.parametrize("method", ["exact", "blast", "fasta"])
 @pytest.mark.parametrize("size", [400, 2500])
 def test_a_read_that_goes_round_three_times(method, size):

@@ -20,6 +20,7 @@ from seqalign_nb.pairwise.problems import DELETION, INSERTION, Path, run_lengths
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import Scheme
+from seqalign_nb.scoring.whole_numbers import unscaled
 from seqalign_nb.stats.discounts import discounter_for
 
 # %% ../../nbs/homology/24_folding.ipynb #ae9aaf56
@@ -171,22 +172,11 @@ class Table:
         """The trace as a path in the first turn, with its exact score."""
         if trace.path is not None:
             return self.in_first_turn(trace.path)
-        query, target = self._letters(trace.query_start, trace.target_start, trace.signs)
-        in_query = trace.signs != DELETION
-        in_target = trace.signs != INSERTION
-
-        gaps = []
-        skipped = {"I": 0, "D": 0}
-        for column, length in _gap_runs(trace.signs):
-            sign = chr(trace.signs[column])
-            letters = query[column - skipped["D"] :] if sign == "I" else target[column - skipped["I"] :]
-            gaps.append((sign, letters[:length]))
-            skipped[sign] += length
-        score = self.scheme._total(query[in_target[in_query]], target[in_query[in_target]], gaps)
-
-        query_span = trace.query_start, trace.query_start + self.query.width * len(query)
-        target_span = trace.target_start, trace.target_start + self.target.width * len(target)
-        return self.in_first_turn(Path(score, query_span, target_span, run_lengths(trace.signs).tobytes().decode()))
+        query_letters, target_letters = _letter_counts(trace.signs)
+        query_span = trace.query_start, trace.query_start + self.query.width * query_letters
+        target_span = trace.target_start, trace.target_start + self.target.width * target_letters
+        cigar = run_lengths(trace.signs).tobytes().decode()
+        return self.in_first_turn(Path(self._score(trace), query_span, target_span, cigar))
 
     def part(self, trace: _Trace, first: int, stop: int | None = None) -> _Trace:
         """Some columns of a trace."""
@@ -205,6 +195,23 @@ class Table:
     def _letters(self, query_start: int, target_start: int, signs: Array) -> tuple[Codes, Codes]:
         query_letters, target_letters = _letter_counts(signs)
         return self.query.letters(query_start, query_letters), self.target.letters(target_start, target_letters)
+
+    def _score(self, trace: _Trace) -> float:
+        if costs := self.scheme._line_costs:
+            return unscaled(round(trace.gains.sum() * costs.scale), costs.scale)
+
+        # Other gap costs may depend on the letters, and are rounded in the scheme's own way.
+        query, target = self._letters(trace.query_start, trace.target_start, trace.signs)
+        gaps = []
+        skipped = {"I": 0, "D": 0}
+        for column, length in _gap_runs(trace.signs):
+            sign = chr(trace.signs[column])
+            letters = query[column - skipped["D"] :] if sign == "I" else target[column - skipped["I"] :]
+            gaps.append((sign, letters[:length]))
+            skipped[sign] += length
+        in_query = trace.signs != DELETION
+        in_target = trace.signs != INSERTION
+        return self.scheme._total(query[in_target[in_query]], target[in_query[in_target]], gaps)
 
     def _score_gap(self, sign: str, length: int) -> float:
         nothing = np.empty(0, np.uint8)
@@ -290,6 +297,7 @@ def _whole_traces(table: Table, paths: dict[int, Path], is_self: bool) -> list[_
     return list(wholes.values())
 
 # %% ../../nbs/homology/24_folding.ipynb #cd7a9623
+_SMALL_FLAW = 10  # matches' worth: a few substitutions, or a short indel
 _SEVERAL_TURNS = 1.5  # from here on, a path is a series of copies rather than one with some overhang
 
 
@@ -320,8 +328,17 @@ def _opened(table: Table, trace: _Trace) -> _Trace:
     if _turn_count(table, loop) >= _SEVERAL_TURNS:
         return loop
 
-    first, stop = _best_turn(loop.signs, loop.gains, *table.axes(loop))
-    return loop if stop - first == len(loop.signs) else from_column(loop, first or stop)
+    # The worst stretch may lie within the loop as it is now written, or across its ends.
+    totals = np.cumsum(loop.gains)
+    losses = np.maximum.accumulate(totals) - totals
+    deepest = int(losses.argmax())
+    lowest = int(totals.argmin())
+    loss_across = losses[-1] - min(totals[lowest], 0)
+    if loss_across <= _ROUNDING and losses[deepest] <= _SMALL_FLAW * loop.gains.max():
+        return loop
+    if losses[deepest] > loss_across:
+        return from_column(loop, deepest + 1)
+    return from_column(loop, lowest + 1) if totals[lowest] < 0 else loop
 
 
 def _first_turn(table: Table, trace: _Trace) -> int:
