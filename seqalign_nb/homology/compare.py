@@ -98,8 +98,12 @@ class _Thresholds:
     """Scores in the scheme's own units."""
 
     def __init__(self, scheme: Scheme, target: SequenceSet, strands: int, threads: int | None) -> None:
-        codes, self.space = packed(target, DNA).codes, search_space(scheme, strands, threads)
-        ungapped, counts, self.size = self.space.ungapped, letter_counts(codes, DNA), max(len(codes), 1)
+        codes = packed(target, DNA).codes
+        self.size = max(len(codes), 1)
+        self.space = search_space(scheme, strands, threads)
+        ungapped = self.space.ungapped
+
+        counts = letter_counts(codes, DNA)
         mixture = counts + counts[::-1] + 500
         biased = solve_lambda(ordinary_scores(scheme, mixture), np.outer(mixture, mixture) / mixture.sum() ** 2)
         self.composition = mixture / mixture.sum()
@@ -139,17 +143,20 @@ def _seed(
     pool: Pool,
 ) -> tuple[dict[str, Array], dict[str, int], set[int]]:
     """Each strand's segments, the counts so far, and the query records that are too frequent to seed."""
+    parts = {strand: [np.empty((0, 5), np.int64)] for strand in strands}
+    totals = np.zeros(4, np.int64)
+    size = 0
     too_frequent: set[int] = set()
-    parts, totals, size = {strand: [np.empty((0, 5), np.int64)] for strand in strands}, np.zeros(4, np.int64), 0
     work = [(strand, piece) for strand, query in strands.items() for piece in pieces(query.starts)]
+
     for hasher, flipped in probes:
-        table, sieves = build_table(target, hasher, DNA), {}
+        table = build_table(target, hasher, DNA)
         most = sieve.most or 200 + 10 * len(table.positions) // 4 ** math.ceil(getattr(hasher, "weight", hasher.span))
-        for strand in strands:
-            mirror, slope = (
-                (-1, 0) if not is_self else (0, 1) if strand == "+" else (len(target.codes) - hasher.span - 1, -1)
-            )
-            sieves[strand] = sieve._replace(span=hasher.span, flips=flipped, most=most, mirror=mirror, slope=slope)
+        sieves = dict.fromkeys("+-", sieve._replace(span=hasher.span, flips=flipped, most=most))
+        if is_self:
+            sieves["+"] = sieves["+"]._replace(mirror=0, slope=1)
+            sieves["-"] = sieves["-"]._replace(mirror=len(target.codes) - hasher.span - 1, slope=-1)
+
         tasks = [
             partial(_seed_piece, strands[strand], piece, target, hasher, table, sieves[strand])
             for strand, piece in work
@@ -159,9 +166,11 @@ def _seed(
                 parts[strand].append(segments)
                 last = len(strands[strand].starts) - 2
                 too_frequent.update(number if strand == "+" else last - number for number in frequent)
-                totals, size = totals + counts, size + 4 * segments.nbytes
+                totals += counts
+                size += 4 * segments.nbytes
                 require_memory(size, "the list of segments", "mask the repeats, or lower max_occurrences")
                 progress.advance(1)
+
     found = {strand: np.concatenate(parts.pop(strand)) for strand in strands}
     stages = {
         "words": totals[3],
@@ -363,16 +372,39 @@ def compare(
 ) -> Comparison:
     """The local alignments of two collections of DNA; with no target, those within one, each reported once.
 
-    `preset` is "distant" or "close", and sets the defaults of `seed` (or `hasher`), `matrix`, `gap` and `xdrop`.
-    Gaps must be linear or affine. `mask` says where not to seed: "lowercase", "low-complexity", "all" or "none". Words
-    that the target holds more than `max_occurrences` times, by default about 200, are not seeded either. What a
-    score owes to tandem repeats and biased stretches earns no significance, unless `discount_repeats=False`.
     An alignment across the origin of a circular record is found whole, and its span ends past the record's length.
+
+    Args:
+        query: A path, a sequence or any collection.
+        target: The same, or None to compare the query with itself.
+        preset: "distant" or "close". It sets the defaults of `seed` (or `hasher`), `matrix`, `gap` and `xdrop`.
+        seed: A spaced seed or a set of them, as `Seed` takes it.
+        hasher: The words to use in place of a seed, such as "minimizer:19,10".
+        matrix: The scores of pairs of bases.
+        gap: The gap penalty, which must be linear or affine.
+        strand: "both", "plus" or "minus".
+        evalue: The highest E-value, for one query record against the whole target.
+        xdrop: The X-drop of gapped extension, in units of score.
+        mask: Where not to seed: "lowercase", "low-complexity", "all" or "none".
+        discount_repeats: Whether what a score owes to tandem repeats and biased stretches earns no significance.
+        max_occurrences: Words that the target holds more often are not seeded. Default: about 200.
+        threads: How many to use. Default: every core.
+
+    Returns:
+        The alignments, in the order of the query's records and then best first.
+
+    Raises:
+        SeqalignError: An option is not valid, an input is not DNA, or the work would pass the memory budget.
     """
-    chosen, evalue, mask = _PRESETS[one_of("preset", preset, _PRESETS)], positive("evalue", evalue), mask_option(mask)
-    scheme, probes = _scheme(chosen, matrix, gap), _probes(chosen, seed, hasher)
-    costs, signs = affine_costs(scheme, "compare"), request("local", None, None, DNA, strand).strands
+    chosen = _PRESETS[one_of("preset", preset, _PRESETS)]
+    evalue = positive("evalue", evalue)
+    mask = mask_option(mask)
+    scheme = _scheme(chosen, matrix, gap)
+    probes = _probes(chosen, seed, hasher)
+    costs = affine_costs(scheme, "compare")
+    signs = request("local", None, None, DNA, strand).strands
     most = 0 if max_occurrences is None else whole_number("max_occurrences", max_occurrences, 1, 10**5)
+
     queries = as_collection(query)
     targets = queries if target is None else as_collection(target)
     for role, evidence in zip(("query", "target"), censuses(queries, targets), strict=True):
@@ -380,6 +412,7 @@ def compare(
             raise SeqalignError(f"compare is for DNA, and the {role} looks like protein; use search, or align")
     letters = sum(int(each._offsets[-1]) for each in (queries, targets))
     require_memory(8 * letters, f"comparing {letters:,} letters", "compare a part of the query at a time")
+
     with Pool(threads) as pool:
         indexed = join(_unrolled(targets), DNA, mask, "target")
         forward = indexed if targets is queries else join(_unrolled(queries), DNA, mask, "query")
@@ -400,6 +433,7 @@ def compare(
             bool(discount_repeats),
         )
         alignments, tried, unaligned = job.extend(strands, indexed, segments, pool)
+
     if stages["too frequent"] * 20 > stages["words"]:
         warnings.warn(
             f"{stages['too frequent']:,} of {stages['words']:,} words were too frequent to seed; see max_occurrences",
@@ -412,6 +446,7 @@ def compare(
             forward, max(longest_word, thresholds.shortest(evalue)), too_frequent, mask in ("all", "lowercase")
         )
         warn_of_blind_spots(queries, unaligned, targets, reach)
+
     stages |= {"gapped extensions": tried, "alignments": len(alignments)}
     words = (
         f"seed {Seed(chosen.seed if seed is None else seed)}"
