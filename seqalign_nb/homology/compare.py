@@ -18,8 +18,11 @@ import numpy as np
 
 from seqalign_nb.core.alignments import Alignment, Verdict
 from seqalign_nb.core.alphabets import DNA, guess_alphabet
-from seqalign_nb.core.sequences import SequenceSet, censuses, packed
+from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, packed
 from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.homology import folding
+from seqalign_nb.homology.blind_spots import Reach, too_frequent_records, warn_of_blind_spots
+from seqalign_nb.homology.circles import OVERLAP, PIECE_EVALUE, Track
 from seqalign_nb.homology.comparison import Comparison
 from seqalign_nb.homology.growth import grow
 from seqalign_nb.homology.segments import (
@@ -33,6 +36,7 @@ from seqalign_nb.homology.segments import (
     with_barriers,
 )
 from seqalign_nb.pairwise.options import request
+from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.pairwise.problems import Path
 from seqalign_nb.pairwise.xdrop import Extender, affine_costs
 from seqalign_nb.runtime.errors import SeqalignError, one_of, whole_number
@@ -94,17 +98,27 @@ class _Thresholds:
     """Scores in the scheme's own units."""
 
     def __init__(self, scheme: Scheme, target: SequenceSet, strands: int, threads: int | None) -> None:
-        codes, self.space = packed(target, DNA).codes, search_space(scheme, strands, threads)
-        ungapped, counts, self.size = self.space.ungapped, letter_counts(codes, DNA), max(len(codes), 1)
+        codes = packed(target, DNA).codes
+        self.size = max(len(codes), 1)
+        self.space = search_space(scheme, strands, threads)
+        ungapped = self.space.ungapped
+
+        counts = letter_counts(codes, DNA)
         mixture = counts + counts[::-1] + 500
         biased = solve_lambda(ordinary_scores(scheme, mixture), np.outer(mixture, mixture) / mixture.sum() ** 2)
         self.composition = mixture / mixture.sum()
         self.ratio = min(max(biased / ungapped.lambda_, 0.25), 1)
         self.segment = math.log(ungapped.K * self.size * 1e5) / ungapped.lambda_ / self.ratio
+        self.match = float(np.diag(ordinary_scores(scheme, mixture)).mean())
         self.bit = math.log(2) / ungapped.lambda_
 
     def verdict(self, score: float, length: int) -> Verdict:
         return self.space.verdict(score, length, self.size, self.ratio)
+
+    def shortest(self, evalue: float) -> float:
+        """About the length that a perfect match needs, to be extended and to reach this E-value."""
+        short_query = 100  # letters; the score that is needed hardly depends on this
+        return max(self.segment, self.least(evalue, short_query)) / self.match
 
     def least(self, evalue: float, length: int) -> float:
         return float(self.space.least(evalue, [length], [self.size])[0]) / self.ratio
@@ -112,10 +126,12 @@ class _Thresholds:
 # %% ../../nbs/homology/04_compare.ipynb #12fe2520
 def _seed_piece(
     query: Joined, piece: tuple[int, int], target: Joined, hasher: Hasher, table: Table, sieve: Sieve
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, list[int]]:
+    """The segments, the counts, and the records that are too frequent to seed."""
     words = words_in(query.seedable, piece, hasher, DNA)
     segments, counts = find_segments(query.codes, target.codes, words, table, sieve)
-    return segments, np.append(counts, len(words.keys))
+    frequent = too_frequent_records(query, words, segments[:, ANCHOR], table, sieve.most) if counts[FREQUENT] else []
+    return segments, np.append(counts, len(words.keys)), frequent
 
 
 def _seed(
@@ -125,28 +141,36 @@ def _seed(
     sieve: Sieve,
     is_self: bool,
     pool: Pool,
-) -> tuple[dict[str, Array], dict[str, int]]:
-    """Each strand's segments, and the counts so far."""
-    parts, totals, size = {strand: [np.empty((0, 5), np.int64)] for strand in strands}, np.zeros(4, np.int64), 0
+) -> tuple[dict[str, Array], dict[str, int], set[int]]:
+    """Each strand's segments, the counts so far, and the query records that are too frequent to seed."""
+    parts = {strand: [np.empty((0, 5), np.int64)] for strand in strands}
+    totals = np.zeros(4, np.int64)
+    size = 0
+    too_frequent: set[int] = set()
     work = [(strand, piece) for strand, query in strands.items() for piece in pieces(query.starts)]
+
     for hasher, flipped in probes:
-        table, sieves = build_table(target, hasher, DNA), {}
+        table = build_table(target, hasher, DNA)
         most = sieve.most or 200 + 10 * len(table.positions) // 4 ** math.ceil(getattr(hasher, "weight", hasher.span))
-        for strand in strands:
-            mirror, slope = (
-                (-1, 0) if not is_self else (0, 1) if strand == "+" else (len(target.codes) - hasher.span - 1, -1)
-            )
-            sieves[strand] = sieve._replace(span=hasher.span, flips=flipped, most=most, mirror=mirror, slope=slope)
+        sieves = dict.fromkeys("+-", sieve._replace(span=hasher.span, flips=flipped, most=most))
+        if is_self:
+            sieves["+"] = sieves["+"]._replace(mirror=0, slope=1)
+            sieves["-"] = sieves["-"]._replace(mirror=len(target.codes) - hasher.span - 1, slope=-1)
+
         tasks = [
             partial(_seed_piece, strands[strand], piece, target, hasher, table, sieves[strand])
             for strand, piece in work
         ]
         with Progress("seeding", len(tasks)) as progress:
-            for (strand, _), (segments, counts) in zip(work, pool.run(tasks), strict=True):
+            for (strand, _), (segments, counts, frequent) in zip(work, pool.run(tasks), strict=True):
                 parts[strand].append(segments)
-                totals, size = totals + counts, size + 4 * segments.nbytes
+                last = len(strands[strand].starts) - 2
+                too_frequent.update(number if strand == "+" else last - number for number in frequent)
+                totals += counts
+                size += 4 * segments.nbytes
                 require_memory(size, "the list of segments", "mask the repeats, or lower max_occurrences")
                 progress.advance(1)
+
     found = {strand: np.concatenate(parts.pop(strand)) for strand in strands}
     stages = {
         "words": totals[3],
@@ -154,7 +178,8 @@ def _seed(
         "hits": totals[HITS],
         "new on their diagonal": totals[EXTENDED],
     }
-    return found, {name: int(count) for name, count in stages.items()} | {"segments": sum(map(len, found.values()))}
+    stages["segments"] = sum(map(len, found.values()))
+    return found, {name: int(count) for name, count in stages.items()}, too_frequent
 
 
 def _by_records(segments: Array, query: Joined, target: Joined) -> Iterator[tuple[int, int, Array]]:
@@ -169,6 +194,27 @@ def _by_records(segments: Array, query: Joined, target: Joined) -> Iterator[tupl
         yield int(ours[members[0]]), int(theirs[members[0]]), segments[members]
 
 # %% ../../nbs/homology/04_compare.ipynb #c0bfa200
+def _unrolled(records: SequenceSet) -> SequenceSet:
+    """The records, with each circle going on past its end."""
+    if not records._circles:
+        return records
+    texts = list(records._texts)
+    for number in records._circles:
+        texts[number] += texts[number][:OVERLAP]
+    return SequenceSet(map(Sequence, texts, records.ids), source=records.source)
+
+
+def _track(records: SequenceSet, number: int, strand: str) -> Track:
+    """A strand of a record. The minus strand of an unrolled circle starts before its origin."""
+    track = Track(codes_of(packed(records, DNA), number), records[number].circular, strand)
+    return track._replace(seam_start=-track.overlap) if strand == "-" else track
+
+
+def _is_seam_with_itself(path: Path, track: Track) -> bool:
+    """Whether a path of an unrolled circle with itself only pairs the two readings of its seam."""
+    return path.query_span[1] <= track.overlap and path.target_span[0] >= len(track.codes)
+
+
 class _Work(NamedTuple):
     """The segments of one strand of a query record with one target record."""
 
@@ -191,8 +237,8 @@ class _Job:
 
     def extend(
         self, strands: dict[str, Joined], target: Joined, segments: dict[str, Array], pool: Pool
-    ) -> tuple[list[Alignment], int]:
-        """The alignments in order, and how many extensions they took."""
+    ) -> tuple[list[Alignment], int, list[int]]:
+        """The alignments in order, how many extensions they took, and the queries whose lack of any is unexplained."""
         own = threading.local()
         work = [
             _Work(strand, *pair)
@@ -216,12 +262,11 @@ class _Job:
                         if end - start > len(query) / 2:
                             repetitive.add(number)
                         continue
-                    span = (start, end) if each.strand == "+" else (len(query) - end, len(query) - start)
                     alignment = Alignment(
                         query=query,
                         target=targets[each.target],
                         score=path.score,
-                        query_span=span,
+                        query_span=path.query_span,
                         target_span=path.target_span,
                         cigar=path.cigar,
                         scheme=self.scheme,
@@ -234,10 +279,12 @@ class _Job:
                 tried += count
                 progress.advance(1)
 
-        if silenced := repetitive - {rank[0] for rank, _ in ranked}:
+        aligned = {rank[0] for rank, _ in ranked}
+        if silenced := repetitive - aligned:
             warnings.warn(f"{queries[min(silenced)].id!r} has no alignment: {MOSTLY_REPEATS}", stacklevel=3)
         ranked.sort(key=lambda pair: pair[0])
-        return [alignment for _, alignment in ranked], tried
+        unaligned = sorted(set(range(len(queries))) - aligned - silenced)
+        return [alignment for _, alignment in ranked], tried, unaligned
 
     def _query_number(self, work: _Work) -> int:
         return work.query if work.strand == "+" else len(self.queries) - 1 - work.query
@@ -245,26 +292,65 @@ class _Job:
     def _extend_pair(
         self, work: _Work, queries: Joined, targets: Joined, own: threading.local
     ) -> tuple[list[tuple[Path, Verdict]], int]:
-        """One task: the paths with their verdicts, and how many extensions they took. `own` is the thread's memory."""
+        """One task: the paths with their verdicts, and how many extensions they took. `own` is the thread's memory.
+
+        The paths' spans are on the forward strands.
+        """
         costs = affine_costs(self.scheme, "compare")
         if not hasattr(own, "extender"):
             own.extender = Extender(costs, self.xdrop)
         query = queries.record(work.query)
         target = targets.record(work.target)
+        records = self.queries[self._query_number(work)], self.targets[work.target]
+        has_circle = records[0].circular or records[1].circular
         is_same_record = self.is_self and work.target == self._query_number(work)
-        least = self.thresholds.least(self.evalue, len(query)) * costs.scale
+
+        evalue = max(self.evalue, PIECE_EVALUE) if has_circle else self.evalue
+        least = self.thresholds.least(evalue, len(records[0])) * costs.scale
         paths, tried = grow(query, target, work.segments, own.extender, least, work.strand if is_same_record else "")
+        paths = [path._replace(score=unscaled(int(path.score), costs.scale)) for path in paths]
+        if has_circle:
+            return list(self._judged_on_circles(work, paths, is_same_record)), tried
 
         judged = []
         backgrounds = self.thresholds.composition, self.thresholds.composition
-        for whole_path in paths:
-            path = whole_path._replace(score=unscaled(int(whole_path.score), costs.scale))
-            is_tandem_array = is_same_record and work.strand == "+" and path.target_span[0] <= path.query_span[1]
+        for path in paths:
+            start, end = path.query_span
+            is_tandem_array = is_same_record and work.strand == "+" and path.target_span[0] <= end
             score = path.score
             if self.discount_repeats and not is_tandem_array:
                 score -= discounter_for(self.scheme).loss(query, target, path, backgrounds)
-            judged.append((path, self.thresholds.verdict(score, len(query))))
+            span = (start, end) if work.strand == "+" else (len(query) - end, len(query) - start)
+            judged.append((path._replace(query_span=span), self.thresholds.verdict(score, len(query))))
         return judged, tried
+
+    def _judged_on_circles(
+        self, work: _Work, paths: list[Path], is_same_record: bool
+    ) -> Iterator[tuple[Path, Verdict]]:
+        """The same for the paths of two records of which one at least was unrolled."""
+        query = _track(self.queries, self._query_number(work), work.strand)
+        target = _track(self.targets, work.target, "+")
+        table = folding.Table(query, target, self.scheme)
+        is_same_strand = is_same_record and work.strand == "+"
+        if is_same_strand:
+            paths = [path for path in paths if not _is_seam_with_itself(path, target)]
+        shift = query.seam_start
+        paths = [path._replace(query_span=(path.query_span[0] + shift, path.query_span[1] + shift)) for path in paths]
+
+        least = self.thresholds.least(self.evalue, len(query.codes))
+        backgrounds = self.thresholds.composition, self.thresholds.composition
+        for path, _, _ in folding.fold(table, paths, is_same_record):
+            if path.score < least:
+                continue
+            if is_same_record and query.forward_span(path.query_span) > path.target_span:
+                path = folding.mirrored(table, path)  # so that the query is the earlier copy
+
+            start, end = query.forward_span(path.query_span)
+            is_tandem_array = is_same_strand and target.shared((start - 1, end + 1), path.target_span) > 0
+            score = path.score
+            if self.discount_repeats and not is_tandem_array:
+                score -= table.loss(path, backgrounds)
+            yield path._replace(query_span=(start, end)), self.thresholds.verdict(score, len(query.codes))
 
 # %% ../../nbs/homology/04_compare.ipynb #e4f308b0
 def compare(
@@ -286,15 +372,39 @@ def compare(
 ) -> Comparison:
     """The local alignments of two collections of DNA; with no target, those within one, each reported once.
 
-    `preset` is "distant" or "close", and sets the defaults of `seed` (or `hasher`), `matrix`, `gap` and `xdrop`.
-    Gaps must be linear or affine. `mask` says where not to seed: "lowercase", "low-complexity", "all" or "none". Words
-    that the target holds more than `max_occurrences` times, by default about 200, are not seeded either. What a
-    score owes to tandem repeats and biased stretches earns no significance, unless `discount_repeats=False`.
+    An alignment across the origin of a circular record is found whole, and its span ends past the record's length.
+
+    Args:
+        query: A path, a sequence or any collection.
+        target: The same, or None to compare the query with itself.
+        preset: "distant" or "close". It sets the defaults of `seed` (or `hasher`), `matrix`, `gap` and `xdrop`.
+        seed: A spaced seed or a set of them, as `Seed` takes it.
+        hasher: The words to use in place of a seed, such as "minimizer:19,10".
+        matrix: The scores of pairs of bases.
+        gap: The gap penalty, which must be linear or affine.
+        strand: "both", "plus" or "minus".
+        evalue: The highest E-value, for one query record against the whole target.
+        xdrop: The X-drop of gapped extension, in units of score.
+        mask: Where not to seed: "lowercase", "low-complexity", "all" or "none".
+        discount_repeats: Whether what a score owes to tandem repeats and biased stretches earns no significance.
+        max_occurrences: Words that the target holds more often are not seeded. Default: about 200.
+        threads: How many to use. Default: every core.
+
+    Returns:
+        The alignments, in the order of the query's records and then best first.
+
+    Raises:
+        SeqalignError: An option is not valid, an input is not DNA, or the work would pass the memory budget.
     """
-    chosen, evalue, mask = _PRESETS[one_of("preset", preset, _PRESETS)], positive("evalue", evalue), mask_option(mask)
-    scheme, probes = _scheme(chosen, matrix, gap), _probes(chosen, seed, hasher)
-    costs, signs = affine_costs(scheme, "compare"), request("local", None, None, DNA, strand).strands
+    chosen = _PRESETS[one_of("preset", preset, _PRESETS)]
+    evalue = positive("evalue", evalue)
+    mask = mask_option(mask)
+    scheme = _scheme(chosen, matrix, gap)
+    probes = _probes(chosen, seed, hasher)
+    costs = affine_costs(scheme, "compare")
+    signs = request("local", None, None, DNA, strand).strands
     most = 0 if max_occurrences is None else whole_number("max_occurrences", max_occurrences, 1, 10**5)
+
     queries = as_collection(query)
     targets = queries if target is None else as_collection(target)
     for role, evidence in zip(("query", "target"), censuses(queries, targets), strict=True):
@@ -302,15 +412,16 @@ def compare(
             raise SeqalignError(f"compare is for DNA, and the {role} looks like protein; use search, or align")
     letters = sum(int(each._offsets[-1]) for each in (queries, targets))
     require_memory(8 * letters, f"comparing {letters:,} letters", "compare a part of the query at a time")
+
     with Pool(threads) as pool:
-        indexed = join(targets, DNA, mask, "target")
-        forward = indexed if targets is queries else join(queries, DNA, mask, "query")
+        indexed = join(_unrolled(targets), DNA, mask, "target")
+        forward = indexed if targets is queries else join(_unrolled(queries), DNA, mask, "query")
         strands = {sign: forward if sign == "+" else forward.other_strand() for sign in signs}
         thresholds = _Thresholds(scheme, targets, len(signs), threads)
         drop = chosen.gapped_bits * thresholds.bit if xdrop is None else positive("xdrop", xdrop)
         limits = int(chosen.ungapped_bits * thresholds.bit * costs.scale), math.ceil(thresholds.segment * costs.scale)
         sieve = Sieve(with_barriers(costs.scores), 0, probes[0][1], *limits, most)
-        segments, stages = _seed(strands, indexed, probes, sieve, target is None, pool)
+        segments, stages, too_frequent = _seed(strands, indexed, probes, sieve, target is None, pool)
         job = _Job(
             queries,
             targets,
@@ -321,12 +432,21 @@ def compare(
             target is None,
             bool(discount_repeats),
         )
-        alignments, tried = job.extend(strands, indexed, segments, pool)
+        alignments, tried, unaligned = job.extend(strands, indexed, segments, pool)
+
     if stages["too frequent"] * 20 > stages["words"]:
         warnings.warn(
             f"{stages['too frequent']:,} of {stages['words']:,} words were too frequent to seed; see max_occurrences",
             stacklevel=2,
         )
+        too_frequent = set()  # which needs no second warning
+    if target is not None:
+        longest_word = max(hasher.span + getattr(hasher, "window", 1) - 1 for hasher, _ in probes)
+        reach = Reach(
+            forward, max(longest_word, thresholds.shortest(evalue)), too_frequent, mask in ("all", "lowercase")
+        )
+        warn_of_blind_spots(queries, unaligned, targets, reach)
+
     stages |= {"gapped extensions": tried, "alignments": len(alignments)}
     words = (
         f"seed {Seed(chosen.seed if seed is None else seed)}"

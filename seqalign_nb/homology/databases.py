@@ -212,3 +212,24 @@ def open_database(source: Any, alphabet: Alphabet | None) -> Database:
         raise SeqalignError(
             f"cannot hold {os.fsdecode(source)} in a temporary file: {error.strerror}; set TMPDIR"
         ) from error
+
+# %% ../../nbs/homology/05_databases.ipynb #ab522651
+_TITLES_AT_ONCE = 1024
+
+
+def circular_flags(database: Database) -> Array:
+    """Whether each record is circular."""
+    numbers = np.arange(len(database.offsets) - 1)
+    if not isinstance(database, _Stored):
+        return np.isin(numbers, database._records._circles)
+    file = database._file
+    if "circular" in file.facts:
+        return np.isin(numbers, list(file.facts["circular"]))
+
+    circles = []
+    for first in range(0, len(numbers), _TITLES_AT_ONCE):
+        some = range(first, min(first + _TITLES_AT_ONCE, len(numbers)))
+        titles = file.read("titles", int(file.title_ends[some.start]), int(file.title_ends[some.stop]))
+        if b"circular" in titles.lower():
+            circles += [number for number in some if database.record(number).circular]
+    return np.isin(numbers, circles)
