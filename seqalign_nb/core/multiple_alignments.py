@@ -16,7 +16,17 @@ from typing import Any, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, census, guess_alphabet, is_rna, molecule
+from seqalign_nb.core.alphabets import (
+    DNA,
+    PROTEIN,
+    Alphabet,
+    census,
+    dots_are_stops,
+    guess_alphabet,
+    is_rna,
+    molecule,
+    warn_of_dots,
+)
 from seqalign_nb.core.multiple_views import many_rows_as_html, many_rows_as_text
 from seqalign_nb.core.sequences import Sequence, SequenceLike, SequenceSet, as_sequence, is_sequence, owner
 from seqalign_nb.runtime.errors import SeqalignError
@@ -123,6 +133,27 @@ def with_missing_spelled(records: SequenceSet, alphabet: str | Alphabet | None) 
         return records
     missing = MISSING[_alphabet_of(records, alphabet)]
     spelled = (replace(record, letters=record.letters.replace("?", missing)) for record in records)
+    return SequenceSet(spelled, source=records.source)
+
+# %% ../../nbs/core/11_multiple_alignments.ipynb #dec58a6b
+def with_stops_spelled(records: SequenceSet, alphabet: str | Alphabet | None) -> SequenceSet:
+    """Records that need not be aligned, with '*' for the dots of proteins if those are stops."""
+    rows = records._texts
+    dotted = [row for row in rows if "." in row]
+    if not dotted or not all(map(dots_are_stops, dotted)) or any("-" in row or "~" in row for row in rows):
+        return records
+    if _alphabet_of(records, alphabet) is not PROTEIN:
+        return records
+
+    is_even = len(rows) > 1 and len(set(map(len, rows))) == 1
+    all_end_with_a_stop = all(row.endswith((".", "*")) and not row.endswith("..") for row in rows)
+    if is_even and not all_end_with_a_stop:
+        if all(row.count(".") == 1 for row in dotted) and all(row.isupper() for row in rows):
+            warnings.warn("the dots are taken as gaps; if they are stops, write '*', and if not, '-'", stacklevel=1)
+        return records
+
+    warn_of_dots("a protein")
+    spelled = (replace(record, letters=record.letters.replace(".", "*")) for record in records)
     return SequenceSet(spelled, source=records.source)
 
 # %% ../../nbs/core/11_multiple_alignments.ipynb #5c500a96

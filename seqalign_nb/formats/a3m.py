@@ -43,10 +43,18 @@ def _match_count(row: str) -> int:
 def is_a3m(records: SequenceSet) -> bool:
     """Whether the rows differ in length only by their insertions."""
     rows = records._texts
-    if len(set(map(len, rows))) < 2:
+    if len({len(row) - row.count(".") for row in rows}) < 2 or len(set(map(len, rows))) < 2:
         return False
     matches = _match_count(rows[0])
     return matches > 0 and all(_match_count(row) == matches for row in rows)
+
+
+def is_gapped_a3m(records: SequenceSet) -> bool:
+    """Whether the records are A3M beyond doubt, and neither soft-masked sequences nor text with hyphens."""
+    if not any("-" in row for row in records._texts):
+        return False
+    rows = without_annotation_rows(records)
+    return is_a3m(rows) and 2 * _match_count(rows._texts[0]) > len(rows._texts[0])
 
 
 def is_damaged_a3m(records: SequenceSet) -> bool:

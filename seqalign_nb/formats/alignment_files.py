@@ -22,6 +22,7 @@ from seqalign_nb.core.multiple_alignments import (
     named_rows,
     with_missing_spelled,
     with_plain_gaps,
+    with_stops_spelled,
 )
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.formats.a3m import expanded, is_a3m, is_damaged_a3m, without_annotation_rows, without_comments
@@ -31,7 +32,7 @@ from seqalign_nb.formats.fasta import holds_residues
 from seqalign_nb.formats.nexus import parse_nexus
 from seqalign_nb.formats.reading import ALIGNMENT_HEADERS, as_collection, find_format, is_path, parse_text
 from seqalign_nb.formats.text import Source, Text, excerpt, read_text
-from seqalign_nb.runtime.errors import LimitError, SeqalignError, one_of
+from seqalign_nb.runtime.errors import LimitError, SeqalignError, one_of, whole_number
 
 # %% ../../nbs/formats/10_alignment_files.ipynb #965378e9
 class _Lines(io.StringIO):
@@ -229,6 +230,13 @@ def _fitted(text: Text, body: list[tuple[int, str]], count: int, columns: int) -
     return None
 
 # %% ../../nbs/formats/10_alignment_files.ipynb #9c0df087
+def fits_phylip(text: Text) -> bool:
+    """Whether a text that opens with two numbers has that many rows and columns."""
+    (_, sizes), *body = [(number, line.strip()) for number, line in enumerate(text.content.split("\n")) if line.strip()]
+    count, columns = map(int, sizes.split()[:2])
+    return _fitted(text, body, count, columns) is not None
+
+
 def _phylip(text: Text, lines: list[tuple[int, str]]) -> list[Sequence]:
     count, columns = map(int, lines[0][1].split()[:2])
     raw = text.content.split("\n")
@@ -292,9 +300,7 @@ def _read_blocks(text: Text, start: int, kind: str) -> list[Sequence]:
     lines = [(number, line) for number, line in every if number >= start and line.strip("`")]
     for number, line in lines[1:] if kind != "msf" else ():
         if line == lines[0][1] or (kind != "clustal" and _kind_of(line, kind)):
-            advice = "keep one alignment to a file"
-            if kind == "stockholm":
-                advice += ", or give the file to 'seqalign hmm build', which takes several"
+            advice = "end the one above with '//'" if kind == "stockholm" else "keep one alignment to a file"
             raise text.error(number, f"a second alignment starts here; {advice}")
     return _READERS[kind](text, lines)
 
@@ -310,6 +316,8 @@ class _Contents(NamedTuple):
 def _fasta_records(text: Text, format: str | None) -> SequenceSet:
     try:
         found_format = "fasta" if format else find_format(text)
+        if found_format == "alignment":
+            raise text.error(1, "an alignment's header has letters or '//' above it; remove those")
         records = parse_text(without_comments(text) if found_format == "fasta" else text, found_format)
     except SeqalignError as error:
         advice = "give FASTA, A3M, Clustal, Stockholm, PHYLIP, NEXUS or MSF"
@@ -375,43 +383,124 @@ def _is_uneven(rows: SequenceSet) -> bool:
     return len(set(map(len, rows._texts))) > 1
 
 # %% ../../nbs/formats/10_alignment_files.ipynb #763b23a0
+_NAMES_SHOWN = 4
+
+
+def _parts(text: Text, format: str | None = None) -> list[Text]:
+    """The text of each alignment in a file."""
+    header = _header(text, format)
+    if header is None or header[1] != "stockholm":
+        return [text]
+    parts = _stockholm_parts(text)
+    if len(parts) > 1 and not re.search(r"(?m)^[ \t]*//[ \t]*$", parts[-1].content):
+        which = "a second" if len(parts) == 2 else "another"
+        raise parts[-1].error(1, f"{which} alignment starts here, but has no closing '//'; is the file cut short?")
+    return parts
+
+
+def _names_of(part: Text) -> list[str]:
+    """A family's name, and its accession with and without the version."""
+    names = re.findall(r"(?m)^[ \t]*#=GF[ \t]+ID[ \t]+(.*\S)", part.content)
+    for accession in re.findall(r"(?m)^[ \t]*#=GF[ \t]+AC[ \t]+(\S+)", part.content):
+        names += [accession, accession.partition(".")[0]]
+    return names
+
+
+def _inventory(parts: list[Text]) -> str:
+    if len(parts) == 1:
+        return f"{parts[0].name} holds one alignment"
+    names = [excerpt(names[0]) if names else "unnamed" for names in map(_names_of, parts[:_NAMES_SHOWN])]
+    if len(parts) > _NAMES_SHOWN:
+        names.append("...")
+    return f"{parts[0].name} holds {len(parts)} alignments ({', '.join(names)})"
+
+
+def _chosen(parts: list[Text], family: str | int | None) -> Text:
+    if family is None:
+        if len(parts) > 1:
+            advice = "choose one with read_alignment's family=, or put it in a file of its own"
+            warnings.warn(f"{_inventory(parts)}, and only the first is used; {advice}", stacklevel=1)
+        return parts[0]
+    if not isinstance(family, str):
+        return parts[whole_number("family", family, most=len(parts) - 1)]
+
+    matching = [part for part in parts if family in _names_of(part)]
+    if len(matching) != 1:
+        how_many = "several have" if matching else "none has"
+        raise SeqalignError(f"{_inventory(parts)}, and {how_many} the name or accession {family!r}")
+    return matching[0]
+
+# %% ../../nbs/formats/10_alignment_files.ipynb #468013c8
 def read_alignment(
-    source: Source, *, format: str | None = None, alphabet: str | Alphabet | None = None
+    source: Source,
+    *,
+    format: str | None = None,
+    alphabet: str | Alphabet | None = None,
+    family: str | int | None = None,
 ) -> MultipleAlignment:
-    """The one multiple alignment in a file.
+    """A multiple alignment from a file.
 
     Args:
         source: A path, "-" for standard input, or an open file. It may be compressed.
         format: "fasta", "a2m", "a3m", "clustal", "stockholm", "phylip", "nexus" or "msf". By default it is found from
             the content.
         alphabet: "dna" or "protein". By default it is the one that the file states, or else is guessed.
+        family: Which alignment of a Stockholm file: its `ID`, its `AC`, or its position from 0. By default it is the
+            first, with a warning if there are more.
 
     Returns:
         The alignment, with "-" for every gap and N or X for "?". Dots that repeat the first row are spelled out.
 
     Raises:
-        SeqalignError: The file is damaged, or holds no alignment or several. The message names the line.
+        SeqalignError: The file is damaged or holds no such alignment. The message names the line.
     """
     named = None if format is None else one_of("format", format, (*_FASTA_FORMATS, *_HEADERS))
-    text = read_text(source)
+    text = _chosen(_parts(read_text(source), named), family)
     return _alignment_in(text, _contents(text, named), alphabet)
+
+# %% ../../nbs/formats/10_alignment_files.ipynb #5171a785
+def ungapped_sequences(text: Text, alphabet: str | Alphabet | None = None) -> SequenceSet:
+    """The sequences of all the alignments in a file."""
+    sequences = []
+    for part in _parts(text):
+        contents = _contents(part, None)
+        if contents.format == "a3m":  # whose gaps would take much room, if they were all put in
+            rows = with_missing_spelled(contents.records, alphabet)
+        else:
+            rows = _alignment_in(part, contents, alphabet)._records
+
+        for row in rows:
+            letters = row.letters.replace("-", "").replace(".", "")
+            if contents.format in ("a3m", "stockholm"):
+                letters = letters.upper()
+            sequences.append(replace(row, letters=letters))
+    return SequenceSet(sequences, source=text.name)
 
 # %% ../../nbs/formats/10_alignment_files.ipynb #baaeb86c
 def _is_file(thing: Any) -> bool:
     return is_path(thing) or hasattr(thing, "read")
 
 
+def _plain_rows(records: SequenceSet, alphabet: str | Alphabet | None) -> SequenceSet:
+    return with_missing_spelled(with_plain_gaps(with_stops_spelled(records, alphabet)), alphabet)
+
+
+def _rows_in(text: Text, alphabet: str | Alphabet | None) -> SequenceSet:
+    contents = _contents(text, None)
+    if contents.format:
+        return SequenceSet(_alignment_in(text, contents, alphabet), source=text.name)
+    return _plain_rows(contents.records, alphabet)
+
+
 def read_rows(thing: Any, alphabet: str | Alphabet | None = None) -> SequenceSet:
     """The records of a collection, an alignment or a file, with '-' for any gaps. They need not be of one length."""
-    if _is_file(thing) and not is_database_file(thing):
-        text = read_text(thing)
-        contents = _contents(text, None)
-        if contents.format:
-            return SequenceSet(_alignment_in(text, contents, alphabet), source=text.name)
-        records = contents.records
-    else:
-        records = as_collection(named_rows(thing))
-    return with_missing_spelled(with_plain_gaps(records), alphabet)
+    if not _is_file(thing) or is_database_file(thing):
+        return _plain_rows(as_collection(named_rows(thing)), alphabet)
+    text = read_text(thing)
+    if len(parts := _parts(text)) > 1:
+        warnings.warn(f"{_inventory(parts)}, and the sequences of all are taken as one family", stacklevel=1)
+        return ungapped_sequences(text, alphabet)
+    return _rows_in(text, alphabet)
 
 
 def as_rows(thing: Any, alphabet: str | Alphabet | None = None) -> MultipleAlignment | SequenceSet:
@@ -419,13 +508,13 @@ def as_rows(thing: Any, alphabet: str | Alphabet | None = None) -> MultipleAlign
     if isinstance(thing, MultipleAlignment) or is_biopython_alignment(thing):
         return as_alignment(thing, alphabet)
     if _is_file(thing) and not is_database_file(thing):
-        text = read_text(thing)
+        text = _chosen(_parts(read_text(thing)), None)
         contents = _contents(text, None)
-        records = contents.records
+        records = contents.records if contents.format else with_stops_spelled(contents.records, alphabet)
         if contents.format or _has_gaps(records):
             return _alignment_in(text, contents, alphabet)
     else:
-        records = as_collection(named_rows(thing))
+        records = with_stops_spelled(as_collection(named_rows(thing)), alphabet)
         if _has_gaps(records):
             return MultipleAlignment(records, alphabet=alphabet)
     return with_missing_spelled(records, alphabet)
@@ -447,11 +536,15 @@ def as_alignment(thing: Any, alphabet: str | Alphabet | None = None) -> Multiple
     return alignment
 
 
+def rows_of_each(thing: Any, alphabet: str | Alphabet | None = None) -> list[SequenceSet]:
+    """What `read_rows` gives, but with the alignments of a Stockholm file kept apart."""
+    if not _is_file(thing) or is_database_file(thing):
+        return [read_rows(thing, alphabet)]
+    return [_rows_in(part, alphabet) for part in _parts(read_text(thing))]
+
+
 def all_alignments(source: Any, alphabet: str | Alphabet | None = None) -> list[MultipleAlignment]:
     """Every alignment in a Stockholm file, in order; or the one in anything else that `as_alignment` takes."""
     if not _is_file(source):
         return [as_alignment(source, alphabet)]
-    text = read_text(source)
-    header = _header(text, None)
-    parts = _stockholm_parts(text) if header and header[1] == "stockholm" else [text]
-    return [_alignment_in(part, _contents(part, None), alphabet) for part in parts]
+    return [_alignment_in(part, _contents(part, None), alphabet) for part in _parts(read_text(source))]

@@ -99,6 +99,11 @@ def _mismatch_price(scheme: Scoring) -> float:
     return float(scores[is_match].mean() - scores[~is_match].mean())
 
 
+def safe_lead(scheme: Scoring) -> float:
+    """A rival that scores this much less, or worse, does not lower the quality."""
+    return _mismatch_price(cast(Hashable, scheme)) * HIGHEST_QUALITY / _QUALITY_PER_MISMATCH
+
+
 def _quality_against_rival(placed: Placed, rival_score: float) -> float:
     price = _mismatch_price(cast(Hashable, columns_of(placed).scheme))
     return _QUALITY_PER_MISMATCH * (placed.score - rival_score) / price if price > 0 else 0

@@ -13,6 +13,7 @@ from itertools import chain
 from typing import Any
 
 from seqalign_nb.core.sequences import SequenceSet
+from seqalign_nb.formats.a3m import is_gapped_a3m
 from seqalign_nb.formats.fasta import parse_fasta
 from seqalign_nb.formats.reading import as_collection, find_format, has_one_line_records, is_path
 from seqalign_nb.formats.text import as_text, check_size, unpacked_chunks
@@ -53,5 +54,8 @@ def read_in_parts(source: Any, size: int) -> Iterator[SequenceSet]:
     for block in _blocks(chain([start], chunks), max(min(size, limits.memory), first.end()), name):
         text = as_text(block, name, lines)
         part = parse_fasta(text, records)
+        if records == 0 and is_gapped_a3m(part):
+            yield as_collection(source)
+            return
         lines, records = lines + text.content.count("\n"), records + len(part)
         yield part

@@ -8,10 +8,11 @@ __all__ = ['read']
 # %% ../../nbs/formats/07_reading.ipynb #f1a234cd
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from seqalign_nb.core.sequences import Sequence, SequenceSet, is_open_file, is_sequence, refuse_table
+from seqalign_nb.formats.a3m import is_gapped_a3m
 from seqalign_nb.formats.annotated import FIRST_LINE, parse_annotated
 from seqalign_nb.formats.database_files import is_database_file, stored_records
 from seqalign_nb.formats.fasta import is_bases, parse_fasta
@@ -30,16 +31,12 @@ ALIGNMENT_HEADERS = {
     "phylip": r"\d{1,9}\s+\d{1,9}(\s+[IS])?$",
 }
 _FOR_SEQUENCES = "give sequences as FASTA, FASTQ, GenBank, EMBL or Swiss-Prot"
-_FOR_ALIGNMENTS = "an alignment is for read_alignment, 'seqalign msa' or 'seqalign hmm build'"
+_ALIGNMENT_STARTS = [*(ALIGNMENT_HEADERS[name] for name in ("clustal", "stockholm", "msf")), r"(?i:#NEXUS)"]
 _FOREIGN = {
-    ALIGNMENT_HEADERS["clustal"]: "a Clustal alignment",
-    ALIGNMENT_HEADERS["stockholm"]: "a Stockholm alignment",
-    ALIGNMENT_HEADERS["msf"]: "an MSF alignment",
     r"\d+ sequences?, \d+ columns": "an alignment laid out for people; write it with --format fasta, or to a .sto file",
     r"HMMER[23]/?[a-z.]": "a profile HMM; it is for read_hmms or 'seqalign hmm'",
     r"T?BLAST[NPX] \d+\.\d+\.\d+": "a BLAST report",
     r"MEME version": "a file of motifs; it is for read_motifs or 'seqalign motif scan'",
-    r"(?i:#NEXUS)": "a NEXUS file",
     r"##maf": "a MAF alignment",
     r"@(HD\tVN|SQ\tSN|RG\tID|PG\tID):|\S+\t\d+\t\S+\t\d+\t\d+\t(\*|\d+[MIDNSHP=X])": "a SAM file",
     r"##fileformat=VCF": "a VCF file",
@@ -48,26 +45,40 @@ _FOREIGN = {
 }
 
 
-def _refuse_foreign(text: Text, end: int) -> None:
+def _top_lines(text: Text, end: int) -> Iterator[tuple[int, str]]:
+    """The numbered lines down to the one at offset `end`."""
     for number, line in enumerate(text.content[: min(end + 200, 10_000)].split("\n"), 1):
-        for signature, kind in _FOREIGN.items():
-            if re.match(signature, line.strip()):
-                is_alignment = signature in ALIGNMENT_HEADERS.values() or "NEXUS" in kind
-                advice = f"{_FOR_SEQUENCES}; {_FOR_ALIGNMENTS}" if is_alignment else _FOR_SEQUENCES
-                raise text.error(number, f"this is {kind}" if ";" in kind else f"this is {kind}; {advice}")
+        yield number, line.strip()
         end -= len(line) + 1
         if end < 0:
             return
 
+
+def _refuse_foreign(text: Text, number: int, line: str) -> None:
+    for signature, kind in _FOREIGN.items():
+        if re.match(signature, line):
+            raise text.error(number, f"this is {kind}" if ";" in kind else f"this is {kind}; {_FOR_SEQUENCES}")
+
 # %% ../../nbs/formats/07_reading.ipynb #821c31c8
-def _refuse_phylip(text: Text) -> None:
-    top = re.match(r"\s*([0-9]{1,9})[ \t]+([0-9]{1,9})(?:[ \t]+[IS])?[ \t]*\n\s*(\S+)[ \t]+\S", text.content)
+def _is_phylip(text: Text) -> bool:
+    top = re.match(r"\s*([0-9]{1,9})[ \t]+([0-9]{1,9})(?:[ \t]+[IS])?[ \t]*\n\s*(\S+)([ \t]+\S)?", text.content)
     if not top:
-        return
-    is_ruler = int(top[2]) - int(top[1]) in (9, 10) and len(top[3]) == 10
-    if not is_ruler and not top[3].isdecimal() and not (is_bases(top[3]) and len(top[3]) >= 3):
-        line = text.content.count("\n", 0, top.start(1)) + 1
-        raise text.error(line, f"this is a PHYLIP alignment; {_FOR_SEQUENCES}; {_FOR_ALIGNMENTS}")
+        return False
+    rows, columns, word, next_word = top.groups()
+    is_ruler = int(columns) - int(rows) in (9, 10) and len(word) == 10
+    may_be_letters = is_bases(word) and len(word) >= 3
+    if next_word and not (is_ruler or may_be_letters or word.isdecimal()):
+        return True
+
+    from seqalign_nb.formats.alignment_files import fits_phylip
+
+    return int(rows) > 1 and fits_phylip(text)
+
+
+def _parse_alignments(text: Text) -> SequenceSet:
+    from seqalign_nb.formats.alignment_files import ungapped_sequences
+
+    return ungapped_sequences(text)
 
 # %% ../../nbs/formats/07_reading.ipynb #a62f2757
 _ONE_LINE_RECORD = re.compile(r"\s*>[^\n]*[\t,][A-Za-z*?.-]{4,}[ \t]*(?:\n\s*>|\s*\Z)")
@@ -91,6 +102,7 @@ _PARSERS: dict[str, Callable[[Text], Iterable[Sequence]]] = {
     **dict.fromkeys(["genbank", "embl", "swiss"], parse_annotated),
     "gff": parse_gff,
     "table": parse_table,
+    "alignment": _parse_alignments,
 }
 _GFF_LINE = re.compile(r"(?m)^[ \t]*(?:##gff-version|\S+\t[^\t\n]+\t\S+\t\d+\t\d+\t\S+\t[-+.?]\t[012.])")
 
@@ -104,11 +116,15 @@ def find_format(text: Text) -> str:
     """The name of the parser for this text. Raises `SeqalignError` if it is known to be no file of sequences."""
     first = re.search(rf"^[ \t]*([>@]|{FIRST_LINE})", text.content, re.MULTILINE)
     start = first.start() if first else len(text.content)
-    _refuse_foreign(text, start)
+    for number, line in _top_lines(text, start):
+        if any(re.match(header, line) for header in _ALIGNMENT_STARTS):
+            return "alignment"
+        _refuse_foreign(text, number, line)
+
     if _GFF_LINE.search(text.content, 0, min(start, 10_000)):
         return "gff"
-    if not first:
-        _refuse_phylip(text)
+    if not first and _is_phylip(text):
+        return "alignment"
     if not first or first[1] == ">":
         return "fasta"
     if first[1] == "@":
@@ -122,11 +138,13 @@ def read(source: Source, *, format: str | None = None) -> SequenceSet:
 
     Args:
         source: A path, "-" for standard input, or an open file. It may be compressed.
-        format: "fasta", "fastq", "genbank", "embl", "swiss", "gff" (GFF3 with its sequences) or "table" (CSV and the
-            like). Default: found from the content, as ab1 and 2bit always are.
+        format: "fasta", "fastq", "genbank", "embl", "swiss", "gff" (GFF3 with its sequences), "table" (CSV and the
+            like) or "alignment" (any that `read_alignment` takes). Default: found from the content, as ab1 and 2bit
+            always are.
 
     Returns:
-        Every record, with whatever features, qualities and topology the file gives it.
+        Every record, with whatever features, qualities and topology the file gives it. The rows of an alignment come
+        without their gaps, except from aligned FASTA, which is read as written.
 
     Raises:
         SeqalignError: The file cannot all be read. The message names it, and the cause.
@@ -136,7 +154,11 @@ def read(source: Source, *, format: str | None = None) -> SequenceSet:
     if named is None and is_database_file(source):
         return stored_records(source)
     text = read_text(source)
-    return parse_text(text, named or find_format(text))
+    found_format = named or find_format(text)
+    records = parse_text(text, found_format)
+    if named is None and found_format == "fasta" and is_gapped_a3m(records):
+        return _parse_alignments(text)
+    return records
 
 # %% ../../nbs/formats/07_reading.ipynb #da75d520
 def is_path(thing: Any, is_text: bool = False) -> bool:

@@ -27,7 +27,7 @@ from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.pairwise.auto import is_short
 from seqalign_nb.pairwise.modes import Mode, as_mode
 from seqalign_nb.pairwise.problems import NOTHING_BANNED, Aligner, Engine, Path, Problem, is_path_within
-from seqalign_nb.pairwise.rivals import rival_score
+from seqalign_nb.pairwise.rivals import close_rival_score
 from seqalign_nb.pairwise.striped import OneStrip, one_strip
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
 from seqalign_nb.scoring.gaps import Affine, Constant, Linear, TwoPiece
@@ -140,7 +140,7 @@ class Setup:
             strand,
             both_strands,
             judge,
-            rival_score,
+            close_rival_score,
         )
 
     @cached_property

@@ -7,16 +7,19 @@ __all__ = []
 
 # %% ../../nbs/pairwise/31_rivals.ipynb #e3f3e019
 import math
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alignments import Alignment, span_letters
-from seqalign_nb.core.alphabets import Codes, reverse_complement
+from seqalign_nb.core.alignments import Alignment, cigar_runs, span_letters
+from seqalign_nb.core.alphabets import Alphabet, Codes, reverse_complement
+from seqalign_nb.formats.mapping_quality import safe_lead
 from seqalign_nb.pairwise.auto import auto
 from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.problems import Path, Problem
 from seqalign_nb.pairwise.waterman_eggert import pair_keys
-from seqalign_nb.scoring.schemes import Scheme
+from seqalign_nb.scoring.schemes import LineCosts, Scheme
 
 # %% ../../nbs/pairwise/31_rivals.ipynb #936b09ea
 def unrolled(circle: Codes, other_length: int, scheme: Scheme) -> Codes:
@@ -61,3 +64,98 @@ def rival_score(alignment: Alignment) -> float:
         other_strand = scheme.alphabet.encode(reverse_complement(letters))
         scores.append(auto.score(Problem(other_strand, target, scheme, mode)))
     return max(scores)
+
+# %% ../../nbs/pairwise/31_rivals.ipynb #52ad83c1
+class _Prices(NamedTuple):
+    best_match: float
+    least_loss: float  # that one difference causes, compared with the best match
+
+
+@lru_cache(maxsize=16)
+def _prices(costs: LineCosts, letters: int, can_clip: bool) -> _Prices:
+    """For sequences of the alphabet's first `letters`. With `can_clip`, the query's ends may be left out for free."""
+    scores = costs.scores[:letters, :letters]
+    best_match = max(int(scores.max()), 0)
+    best_mismatch = int(scores[~np.eye(letters, dtype=bool)].max())
+
+    insertion = costs.insertion
+    deletion = costs.deletion
+    losses = [
+        best_match - best_mismatch,
+        best_match + min(insertion.extend, insertion.steep_extend),
+        min(deletion.open + deletion.extend, deletion.steep_open + deletion.steep_extend),
+    ]
+    if can_clip:
+        losses.append(best_match)
+    return _Prices(best_match / costs.scale, min(losses) / costs.scale)
+
+
+@lru_cache(maxsize=4)
+def _searchable(target: str, alphabet: Alphabet) -> tuple[bytes, int]:
+    """A target's codes, and the highest of them."""
+    codes = alphabet.encode(target)
+    return codes.tobytes(), int(codes.max(initial=0))
+
+# %% ../../nbs/pairwise/31_rivals.ipynb #9d487681
+_SHORTEST_PIECE = 6  # shorter ones occur by chance in nearly any target
+
+
+def _own_places(alignment: Alignment, starts: range) -> dict[int, int]:
+    """Where the path puts the query letters at these offsets, for those that it pairs."""
+    places = {}
+    i = 0
+    j = alignment.target_span[0]
+    for length, sign in cigar_runs(alignment.cigar):
+        if sign in "=X":
+            places.update({start: j + start - i for start in starts if i <= start < i + length})
+        if sign != "D":
+            i += length
+        if sign != "I":
+            j += length
+    return places
+
+
+def _may_have_close_rival(alignment: Alignment) -> bool:
+    scheme = alignment.scheme
+    assert isinstance(scheme, Scheme)
+    alphabet = scheme.alphabet
+    if scheme._line_costs is None or not alphabet.letters:
+        return True
+    letters = span_letters(alignment.query, alignment.query_span, alignment.strand)
+    query = alphabet.encode(letters).tobytes()
+    target, highest_code = _searchable(alignment.target.letters, alphabet)
+
+    mode = as_mode(alignment.mode)
+    can_clip = mode.local or mode.query_start or mode.query_end
+    is_plain = highest_code < alphabet._ordinary and max(query, default=0) < alphabet._ordinary
+    prices = _prices(scheme._line_costs, alphabet._ordinary if is_plain else len(alphabet.letters), can_clip)
+    if prices.least_loss <= 0:
+        return True
+
+    most_loss = prices.best_match * len(query) - alignment.score + safe_lead(scheme)
+    pieces = max(int(most_loss / prices.least_loss), 0) + 1
+    size = len(query) // pieces
+    if size < _SHORTEST_PIECE:
+        return True
+    if alignment.target.circular:
+        target += target[: size - 1]
+
+    starts = range(0, pieces * size, size)
+    own_places = _own_places(alignment, starts)
+    for start in starts:
+        piece = query[start : start + size]
+        place = target.find(piece)
+        if place == own_places.get(start):
+            place = target.find(piece, place + 1)
+        if place >= 0:
+            return True
+
+    if not alignment.both_strands:
+        return False
+    other_strand = alphabet.encode(reverse_complement(letters)).tobytes()
+    return any(other_strand[start : start + size] in target for start in starts)
+
+
+def close_rival_score(alignment: Alignment) -> float:
+    """`rival_score`, or minus infinity if it is plain that no rival is close enough to lower the mapping quality."""
+    return rival_score(alignment) if _may_have_close_rival(alignment) else -math.inf

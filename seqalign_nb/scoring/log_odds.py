@@ -16,7 +16,7 @@ from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import Alphabet, as_alphabet, census, guess_alphabet
 from seqalign_nb.core.multiple_alignments import MultipleAlignment, is_foreign_alignment
 from seqalign_nb.core.sequences import is_sequence
-from seqalign_nb.formats.alignment_files import read_rows
+from seqalign_nb.formats.alignment_files import rows_of_each
 from seqalign_nb.formats.reading import is_path
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.frequencies import ordinary_letters
@@ -52,10 +52,11 @@ def log_odds_matrix(
     )
 
 # %% ../../nbs/scoring/08_log_odds.ipynb #9e8f3328
-def _rows_of(alignment: Any, alphabet: str | Alphabet | None) -> Sequence[str]:
+def _rows_of(alignment: Any, alphabet: str | Alphabet | None) -> list[Sequence[str]]:
+    """The rows of each alignment, since a Stockholm file may hold several."""
     if isinstance(alignment, Alignment):
-        return alignment.rows
-    return read_rows(alignment, alphabet)._texts
+        return [alignment.rows]
+    return [rows._texts for rows in rows_of_each(alignment, alphabet)]
 
 
 def encode_alignments(alignments: Any, alphabet: str | Alphabet | None) -> tuple[str, list[NDArray[np.int64]]]:
@@ -64,7 +65,7 @@ def encode_alignments(alignments: Any, alphabet: str | Alphabet | None) -> tuple
         alignments = [alignments]
     if is_sequence(alignments) or not isinstance(alignments, Iterable):
         raise SeqalignError("expected a list of alignments, each an Alignment, a list of gapped rows or a file of them")
-    texts = [_rows_of(each, alphabet) for each in alignments]
+    texts = [rows for each in alignments for rows in _rows_of(each, alphabet)]
     for number, rows in enumerate(texts, 1):
         if len(rows) < 2 or len(set(map(len, rows))) > 1:
             raise SeqalignError(f"alignment {number} must have two or more rows, all of one length")

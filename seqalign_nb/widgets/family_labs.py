@@ -63,6 +63,9 @@ def _marked(record: sa.Sequence, sites: Any) -> str:
     return f"{escape(record.id[:12].ljust(13))}{''.join(spans)}"
 
 # %% ../../nbs/widgets/04_family_labs.ipynb #7db2c15b
+_RECORDS_SHOWN = 40  # about a screenful
+
+
 def motif_lab() -> Lab:
     """Discover a motif by any method, and see which sites each threshold admits."""
     controls = {
@@ -82,10 +85,12 @@ def motif_lab() -> Lab:
         if not (found := discovered(query, method, width)):
             return View("No motif; paste two sequences or more")
         records = pasted(query, "input", 3000, is_one=False)
-        sites = [found[0].scan([each], pvalue=10.0**-strictness, threads=1) for each in records[:40]]
+        sites = [found[0].scan([each], pvalue=10.0**-strictness, threads=1) for each in records]
         text = f"{str(found[0]).partition(': ')[2]}\n"
         text += f"{sum(map(len, sites))} sites at P up to 1e-{strictness}; orange is the minus strand"
-        lines = "\n".join(map(_marked, records, sites))
+        if len(records) > _RECORDS_SHOWN:
+            text += f"\nOnly the first {_RECORDS_SHOWN} of {len(records)} sequences are shown"
+        lines = "\n".join(map(_marked, records[:_RECORDS_SHOWN], sites))
         return View(text, html=f'<pre class="mathjax_ignore" style="line-height:1.3;overflow-x:auto">{lines}</pre>')
 
     return Lab(controls, [["query"], ["method", "width"], ["strictness"]], answer)
