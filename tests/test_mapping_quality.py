@@ -1,11 +1,14 @@
 """SAM and PAF say how sure a place is, name records as their FASTA does, and link the parts of a split read."""
 
 import io
+import random
 import subprocess
 
 import pytest
 
 import seqalign_nb as sa
+from seqalign_nb.formats.mapping_quality import safe_lead
+from seqalign_nb.pairwise.rivals import close_rival_score, rival_score
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -123,3 +126,43 @@ def test_names_are_those_of_the_fasta():
     assert (line[0], line[2]) == ("read%2F(1),'a'", name)
     with pytest.warns(UserWarning, match="percent-encoded"):
         assert rows(sa.align(UNIQUE, sa.Sequence(UNIQUE, "chr(1)")))[0][2] == "chr%281%29"
+
+
+@pytest.mark.parametrize("mode", ["fit", "local", "semiglobal", "global"])
+@pytest.mark.parametrize("scoring", [{}, {"matrix": (1, -4), "gap": 1}, {"gap": (4, 2, 24, 1)}])
+def test_the_search_for_a_rival_is_skipped_only_if_none_is_close(mode, scoring):
+    rng = random.Random(0)
+
+    def edited(letters, edits):
+        for _ in range(edits):
+            at = rng.randrange(len(letters))
+            letters = letters[:at] + rng.choice(["", "A", "C", "GT", "N"]) + letters[at + 1 :]
+        return letters
+
+    for _ in range(150):
+        copy = edited(UNIQUE, rng.randrange(6))
+        letters = FILLER[:50] + UNIQUE + FILLER[50:90] + rng.choice(["", copy, turned(copy)])
+        origin = rng.choice([0, rng.randrange(len(letters))])
+        target = sa.Sequence(letters[origin:] + letters[:origin], circular=origin > 0 and mode != "global")
+        alignment = sa.align(edited(UNIQUE, rng.randrange(4)), target, mode=mode, strand="both", **scoring)
+        exact = rival_score(alignment)
+        assert close_rival_score(alignment) == exact or exact <= alignment.score - safe_lead(alignment.scheme)
+
+
+def test_reads_in_batches_keep_their_order():
+    reads = [FILLER[start : start + 50] for start in range(300)]
+    starts = [each.target_span[0] for each in sa.align_many(reads, FILLER, mode="fit", threads=2)]
+    assert starts == list(range(300))
+
+
+@pytest.mark.parametrize("strand", "+-")
+def test_a_hit_of_an_hmm_across_the_origin_is_two_lines(strand):
+    plasmid = sa.Sequence(UNIQUE[60:] + FILLER + UNIQUE[:60], "plasmid", circular=True)
+    model = sa.ProfileHMM.build([UNIQUE if strand == "+" else turned(UNIQUE)], name="model")
+    hits = model.search([plasmid], evalue=1e-9)
+
+    reverse = 16 if strand == "-" else 0
+    sam = [(int(line[1]), line[3], line[5]) for line in rows(hits)]
+    assert sam == [(reverse, "941", "60=40S"), (2048 + reverse, "1", "60H40=")]
+    paf = [(line[4], line[7], line[8]) for line in rows(hits, "paf")]
+    assert paf == [(strand, "940", "1000"), (strand, "0", "40")]

@@ -97,3 +97,12 @@ def test_the_command(tmp_path, capsys):
         main(["msa", str(path), "--strand", "both", "--format", "fasta"])
     out, err = capsys.readouterr()
     assert sa.read_alignment(io.StringIO(out)).length == 60 and ">other /strand=-" in out and "'other'" in err
+
+
+@pytest.mark.filterwarnings("error")
+def test_circles_with_different_origins_get_a_warning():
+    letters = sa.random_sequence(300, rng=0)
+    first = sa.Sequence(letters, "first", circular=True)
+    assert sa.align_multiple([first, sa.Sequence(letters[:90] + letters[93:], circular=True)]).length == 300
+    with pytest.warns(UserWarning, match="'rotated' seems to run across the origin of .* 'first'"):
+        sa.align_multiple([first, sa.Sequence(letters[100:] + letters[:100], "rotated", circular=True)])

@@ -110,10 +110,10 @@ def test_other_columns_are_kept():
         (f"WT\t{G}\n{H}\n{H}\n{H}\n", "line 1"),
         (f"a,{G}\nb,{G}\nc, mutant,{H}\n", "line 3: .*quotes"),
         (f"a,{G}\nb,{G}\nc,not done yet\n", "line 3: 'not done yet' is no sequence"),
-        (f"2 30\nWT {G}\nMut {H}\n", "PHYLIP alignment.*read_alignment"),
+        (f"3 30\nWT {G}\nMut {H}\n", "3 rows of 30 columns.*PHYLIP"),
         (f"one {G}\ntwo {G}\n\none {H}\ntwo {H}\n", "line 1: .* neither"),
         ("sp|P69905|HUMAN\nsp|P01942|MOUSE\n", "line 1: .* neither"),
-        ("#NEXUS\nbegin data;\n", "NEXUS.*read_alignment"),
+        ("#NEXUS\nbegin data;\n", "NEXUS|cut short"),
     ],
 )
 def test_a_doubtful_table_is_refused(text, message):

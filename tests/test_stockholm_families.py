@@ -68,6 +68,26 @@ def test_a_fault_in_a_later_alignment_names_its_line():
 
 
 @pytest.mark.parametrize("use", [sa.read_alignment, sa.distances, sa.sum_of_pairs])
-def test_where_one_alignment_is_wanted_the_others_are_not_dropped(use):
-    with pytest.raises(sa.SeqalignError, match="line 19: a second alignment"):
-        use(io.StringIO(FIRST + SECOND))
+def test_where_one_alignment_is_wanted_the_first_is_taken_with_a_warning(use):
+    with pytest.warns(UserWarning, match=r"2 alignments \('first', 'second'\), and only the first"):
+        result = use(io.StringIO(FIRST + SECOND))
+    assert str(result) == str(use(io.StringIO(FIRST)))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_family_is_chosen_by_name_accession_or_position():
+    for family, row in [("first", "one"), ("PF00001", "one"), ("PF00001.1", "one"), ("second", "three"), (1, "three")]:
+        assert sa.read_alignment(io.StringIO(FIRST + SECOND), family=family).ids[0] == row
+    for family, message in [("third", "none has"), ("second", "several have"), (3, "from 0 to 2")]:
+        with pytest.raises(sa.SeqalignError, match=message):
+            sa.read_alignment(io.StringIO(FIRST + SECOND + SECOND), family=family)
+
+
+def test_where_sequences_or_many_alignments_are_wanted_all_are_used(tmp_path):
+    other = "# STOCKHOLM 1.0\nthree MKWW\nfour  MR-W\n//\n"
+    (path := tmp_path / "both.sto").write_text(FIRST + other)
+    assert [record.letters for record in sa.read(path)] == ["MKVLW", "MRIGL", "MKWW", "MRW"]
+    with pytest.warns(UserWarning, match="sequences of all"):
+        assert len(sa.align_multiple(path)) == 4
+    apart = sa.estimate_matrix([io.StringIO(FIRST), io.StringIO(other)])
+    assert (sa.estimate_matrix(path).scores == apart.scores).all()

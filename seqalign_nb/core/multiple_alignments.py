@@ -38,16 +38,20 @@ MISSING = {DNA: "N", PROTEIN: "X"}  # the letter that says nothing about a posit
 Tags: TypeAlias = tuple[tuple[str, str], ...]
 
 # %% ../../nbs/core/11_multiple_alignments.ipynb #e0121da4
-def is_biopython_alignment(thing: object) -> bool:
-    """Whether this is a `Bio.Align.Alignment`, found without importing Biopython."""
-    return any((kind.__module__, kind.__name__) == ("Bio.Align", "Alignment") for kind in type(thing).__mro__)
+def _is_alignment_from(thing: object, module: str) -> bool:
+    return any(kind.__name__ == "Alignment" and kind.__module__.startswith(module) for kind in type(thing).__mro__)
 
 
-def is_foreign_alignment(thing: object) -> bool:
-    """Whether this is a dict of names to rows, or either of Biopython's alignments."""
-    if isinstance(thing, abc.Mapping):
-        return all(map(is_sequence, thing.values()))
-    return is_biopython_alignment(thing) or hasattr(thing, "get_alignment_length")
+def is_alignment_object(thing: object) -> bool:
+    """Whether this is a `Bio.Align.Alignment` or biotite's `Alignment`, found without importing either."""
+    return _is_alignment_from(thing, "Bio.Align") or _is_alignment_from(thing, "biotite.")
+
+
+def is_foreign_alignment(thing: Any) -> bool:
+    """Whether this is a dict or a pandas Series of names to rows, or an alignment of Biopython's or biotite's."""
+    if isinstance(thing, abc.Mapping) or (type(thing).__name__ == "Series" and hasattr(thing, "items")):
+        return all(is_sequence(row) for _, row in thing.items())
+    return is_alignment_object(thing) or hasattr(thing, "get_alignment_length")
 
 
 def _biopython_rows(alignment: Any) -> list[Sequence]:
@@ -64,10 +68,12 @@ def _biopython_rows(alignment: Any) -> list[Sequence]:
 
 
 def named_rows(rows: Any) -> Any:
-    """A dict of names to rows, or a `Bio.Align.Alignment`, as a list of records. Anything else is left as it is."""
+    """A dict of names to rows, or another library's `Alignment`, as a list of records. The rest is left as it is."""
     if isinstance(rows, abc.Mapping):
         return [replace(as_sequence(row), id=str(name)) for name, row in rows.items()]
-    if is_biopython_alignment(rows):
+    if _is_alignment_from(rows, "biotite."):
+        return list(SequenceSet(rows.get_gapped_sequences()))
+    if is_alignment_object(rows):
         return _biopython_rows(rows)
     return rows
 
@@ -252,8 +258,8 @@ class MultipleAlignment(_Columns, abc.Sequence[Sequence]):
     from 0 to 1 for each column. Otherwise these are None.
 
     Args:
-        rows: Strings or records, a dict of names to rows, or a Biopython alignment. `?` becomes N or X. Dots are gaps,
-            unless they plainly stand for the first row's letters.
+        rows: Strings or records, a dict of names to rows, or an alignment of Biopython's or biotite's. `?` becomes N
+            or X. Dots are gaps, unless they plainly stand for the first row's letters.
         alphabet: "dna" or "protein". By default it is guessed.
 
     Raises:

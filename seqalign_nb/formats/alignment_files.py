@@ -18,7 +18,7 @@ from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.core.multiple_alignments import (
     MultipleAlignment,
     Tags,
-    is_biopython_alignment,
+    is_alignment_object,
     named_rows,
     with_missing_spelled,
     with_plain_gaps,
@@ -30,7 +30,7 @@ from seqalign_nb.formats.annotated import FIRST_LINE
 from seqalign_nb.formats.database_files import is_database_file
 from seqalign_nb.formats.fasta import holds_residues
 from seqalign_nb.formats.nexus import parse_nexus
-from seqalign_nb.formats.reading import ALIGNMENT_HEADERS, as_collection, find_format, is_path, parse_text
+from seqalign_nb.formats.reading import ALIGNMENT_HEADERS, as_collection, find_format, is_alignment, is_path, parse_text
 from seqalign_nb.formats.text import Source, Text, excerpt, read_text
 from seqalign_nb.runtime.errors import LimitError, SeqalignError, one_of, whole_number
 
@@ -481,6 +481,12 @@ def _is_file(thing: Any) -> bool:
     return is_path(thing) or hasattr(thing, "read")
 
 
+def _given_rows(thing: Any) -> SequenceSet:
+    """The records of an object or a stored database, with whatever gaps they have."""
+    rows = named_rows(thing)
+    return SequenceSet(rows) if is_alignment(rows) else as_collection(rows)
+
+
 def _plain_rows(records: SequenceSet, alphabet: str | Alphabet | None) -> SequenceSet:
     return with_missing_spelled(with_plain_gaps(with_stops_spelled(records, alphabet)), alphabet)
 
@@ -495,7 +501,7 @@ def _rows_in(text: Text, alphabet: str | Alphabet | None) -> SequenceSet:
 def read_rows(thing: Any, alphabet: str | Alphabet | None = None) -> SequenceSet:
     """The records of a collection, an alignment or a file, with '-' for any gaps. They need not be of one length."""
     if not _is_file(thing) or is_database_file(thing):
-        return _plain_rows(as_collection(named_rows(thing)), alphabet)
+        return _plain_rows(_given_rows(thing), alphabet)
     text = read_text(thing)
     if len(parts := _parts(text)) > 1:
         warnings.warn(f"{_inventory(parts)}, and the sequences of all are taken as one family", stacklevel=1)
@@ -505,7 +511,7 @@ def read_rows(thing: Any, alphabet: str | Alphabet | None = None) -> SequenceSet
 
 def as_rows(thing: Any, alphabet: str | Alphabet | None = None) -> MultipleAlignment | SequenceSet:
     """An alignment, if `thing` is one, is in a format for one, or has gaps. Otherwise its sequences."""
-    if isinstance(thing, MultipleAlignment) or is_biopython_alignment(thing):
+    if isinstance(thing, MultipleAlignment) or is_alignment_object(thing):
         return as_alignment(thing, alphabet)
     if _is_file(thing) and not is_database_file(thing):
         text = _chosen(_parts(read_text(thing)), None)
@@ -514,7 +520,7 @@ def as_rows(thing: Any, alphabet: str | Alphabet | None = None) -> MultipleAlign
         if contents.format or _has_gaps(records):
             return _alignment_in(text, contents, alphabet)
     else:
-        records = with_stops_spelled(as_collection(named_rows(thing)), alphabet)
+        records = with_stops_spelled(_given_rows(thing), alphabet)
         if _has_gaps(records):
             return MultipleAlignment(records, alphabet=alphabet)
     return with_missing_spelled(records, alphabet)

@@ -8,10 +8,12 @@ __all__ = ['read']
 # %% ../../nbs/formats/07_reading.ipynb #f1a234cd
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
-from seqalign_nb.core.sequences import Sequence, SequenceSet, is_open_file, is_sequence, refuse_table
+from seqalign_nb.core.multiple_alignments import MultipleAlignment, is_alignment_object, named_rows
+from seqalign_nb.core.sequences import Sequence, SequenceSet, as_sequence, is_open_file, is_sequence, refuse_table
 from seqalign_nb.formats.a3m import is_gapped_a3m
 from seqalign_nb.formats.annotated import FIRST_LINE, parse_annotated
 from seqalign_nb.formats.database_files import is_database_file, stored_records
@@ -132,6 +134,15 @@ def find_format(text: Text) -> str:
         return "fasta" if sign and sign[1] == ">" else "fastq"
     return "genbank" if first[1].startswith("LOCUS") else "embl"
 
+
+def sequences_in(text: Text) -> SequenceSet:
+    """The records of a text in any format. A3M can be told from FASTA only once its rows are read."""
+    format = find_format(text)
+    records = parse_text(text, format)
+    if format == "fasta" and is_gapped_a3m(records):
+        return _parse_alignments(text)
+    return records
+
 # %% ../../nbs/formats/07_reading.ipynb #db8bbf88
 def read(source: Source, *, format: str | None = None) -> SequenceSet:
     """The sequences in a file, or in a database made by `index`, in order.
@@ -154,11 +165,7 @@ def read(source: Source, *, format: str | None = None) -> SequenceSet:
     if named is None and is_database_file(source):
         return stored_records(source)
     text = read_text(source)
-    found_format = named or find_format(text)
-    records = parse_text(text, found_format)
-    if named is None and found_format == "fasta" and is_gapped_a3m(records):
-        return _parse_alignments(text)
-    return records
+    return parse_text(text, named) if named else sequences_in(text)
 
 # %% ../../nbs/formats/07_reading.ipynb #da75d520
 def is_path(thing: Any, is_text: bool = False) -> bool:
@@ -172,12 +179,31 @@ def is_path(thing: Any, is_text: bool = False) -> bool:
     return thing == "-" or any(sign in thing for sign in (".", "/", os.sep)) or os.path.exists(thing)
 
 # %% ../../nbs/formats/07_reading.ipynb #264aca52
+def is_alignment(thing: object) -> bool:
+    """Whether `thing` is a multiple alignment by its type: ours, or one of Biopython's or biotite's."""
+    return isinstance(thing, MultipleAlignment) or is_alignment_object(thing) or hasattr(thing, "get_alignment_length")
+
+
+def _without_gaps(row: Sequence) -> Sequence:
+    return replace(row, letters=row.letters.replace("-", ""), features=(), quality=None)
+
+
+def is_table_of_weights(thing: object) -> bool:
+    """Whether `thing` is a dict, and not one of names to sequences."""
+    if not isinstance(thing, Mapping):
+        return False
+    return not any(is_sequence(value) and as_sequence(value).letters[:1].isalpha() for value in thing.values())
+
+
 def as_collection(thing: Any, *, is_text: bool = False) -> SequenceSet:
-    """A `SequenceSet` from itself, one sequence, an iterable or a dict of sequences, an open file or a path."""
+    """A `SequenceSet` from itself, one sequence, an iterable or dict of them, an alignment, an open file or a path."""
     if isinstance(thing, SequenceSet):
         return thing
     if is_path(thing, is_text) or is_open_file(thing):
         return read(thing)
+    if is_alignment(thing) and not is_text:
+        rows = SequenceSet(named_rows(thing))
+        return SequenceSet(_without_gaps(row) if "-" in row.letters else row for row in rows)
     if isinstance(thing, Iterable) or is_sequence(thing):
         return SequenceSet(thing)
     refuse_table(thing)

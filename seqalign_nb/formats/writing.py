@@ -17,7 +17,7 @@ from typing import Any, TextIO, TypeAlias
 
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.hits import Hit, Hits
-from seqalign_nb.core.multiple_alignments import MultipleAlignment, is_biopython_alignment, is_foreign_alignment
+from seqalign_nb.core.multiple_alignments import MultipleAlignment, is_alignment_object, is_foreign_alignment
 from seqalign_nb.core.sequences import SequenceSet, is_sequence
 from seqalign_nb.formats.alignment_output import MULTIPLE_WRITERS
 from seqalign_nb.formats.fasta_output import as_fasta, as_fasta_rows
@@ -132,7 +132,7 @@ def _is_rows(result: Any) -> bool:
     """Whether this is a `Bio.Align.Alignment`, or a dict of names to rows of one length."""
     if isinstance(result, Mapping):
         return is_foreign_alignment(result) and len(set(map(len, result.values()))) == 1
-    return is_biopython_alignment(result)
+    return is_alignment_object(result)
 
 
 def _pour(stream: TextIO, choose: Callable[[Formats], str], if_empty: Formats, result: Any) -> None:

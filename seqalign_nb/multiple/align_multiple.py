@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, molecule, reverse_complement
-from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, is_biopython_alignment
+from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, is_alignment_object
 from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import Sequence, SequenceSet, packed
 from seqalign_nb.formats.alignment_files import as_alignment, read_rows
@@ -27,6 +27,7 @@ from seqalign_nb.multiple.objectives import pair_costs, sum_of_pairs
 from seqalign_nb.multiple.strands import reversed_ones, warn_of_strands
 from seqalign_nb.multiple.tasks import Arrangement, MultipleAligner, MultipleTask
 from seqalign_nb.multiple.trees import Tree, as_tree, leaves_for
+from seqalign_nb.pairwise.circles import is_rotated
 from seqalign_nb.pairwise.many import prepare_sets
 from seqalign_nb.pairwise.options import Request, request
 from seqalign_nb.pairwise.packing import codes_of
@@ -212,6 +213,21 @@ def _with_turns(
         kept = [kept[0], MultipleAlignment([reverse_complement(row) for row in kept[1].rows], alphabet=DNA)]
     return SequenceSet(turned, source=records.source), kept
 
+# %% ../../nbs/multiple/21_align_multiple.ipynb #73844478
+def _warn_of_origins(records: SequenceSet, alphabet: Alphabet) -> None:
+    if not records._circles:
+        return
+    codes = packed(records, alphabet)
+    first = records._circles[0]
+    for number, record in enumerate(records):
+        if number != first and is_rotated(codes_of(codes, number), codes_of(codes, first)):
+            warnings.warn(
+                f"{record.id!r} seems to run across the origin of the circular record {records[first].id!r}, "
+                "which is aligned as a line; rotate the records so that all start at the same place",
+                stacklevel=3,
+            )
+            return
+
 # %% ../../nbs/multiple/21_align_multiple.ipynb #ad530ad4
 def _inputs(sequences: Any, to: Any, alphabet: str | Alphabet | None) -> tuple[SequenceSet, list[MultipleAlignment]]:
     """All the records without their gaps, and the alignments among them that must be kept."""
@@ -219,7 +235,7 @@ def _inputs(sequences: Any, to: Any, alphabet: str | Alphabet | None) -> tuple[S
     records = _without_gaps(read_rows(sequences, alphabet or (kept[0].alphabet if kept else None)))
     if kept:
         records = SequenceSet([*kept[0].sequences, *_renamed(records, len(kept[0]))], source=records.source)
-        if isinstance(sequences, MultipleAlignment) or is_biopython_alignment(sequences):
+        if isinstance(sequences, MultipleAlignment) or is_alignment_object(sequences):
             kept.append(as_alignment(sequences))
     if not records:
         raise SeqalignError("there are no sequences to align")
@@ -302,6 +318,7 @@ def align_multiple(
     is_turned = _to_be_turned(records, kept, anchored, strand) if letters is DNA else np.zeros(len(records), bool)
     if is_turned.any():
         records, kept = _with_turns(records, kept, is_turned)
+    _warn_of_origins(records, letters)
 
     task, numbers = _task(records, kept, anchored, scheme)
     AnchorOrder(task.anchors, task._packed, task._leaves() if task.anchors else [])  # which refuses crossed anchors

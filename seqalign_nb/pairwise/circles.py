@@ -115,7 +115,7 @@ _WORD_LENGTH = 20  # long enough to be unique in a bacterial genome
 _WORD_COUNT = 200
 
 
-def _is_rotated(query: Codes, target: Codes) -> bool:
+def is_rotated(query: Codes, target: Codes) -> bool:
     text = target.tobytes()
     last_start = len(query) - _WORD_LENGTH
     places = []
@@ -128,7 +128,7 @@ def _is_rotated(query: Codes, target: Codes) -> bool:
 
 
 def warn_if_rotated(setup: Setup, query: Codes, target: Codes) -> None:
-    if any(_is_rotated(on_strand(query, strand), target) for strand in setup.strands):
+    if any(is_rotated(on_strand(query, strand), target) for strand in setup.strands):
         warnings.warn(
             "the match seems to cross the origin of a circular record, which is read as a line here; "
             "to go round the origin, make the circle the target and use mode fit or local",

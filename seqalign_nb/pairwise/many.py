@@ -342,6 +342,13 @@ def _align_task(
     return paths
 
 
+_BATCH_CELLS = 2e7  # a few milliseconds of work, or some dozens of reads on an amplicon
+
+
+def _run_all(tasks: list[Callable[[], list[tuple[Path, str]]]]) -> list[list[tuple[Path, str]]]:
+    return [task() for task in tasks]
+
+
 def _stream(setup: Setup, queries: SequenceSet, targets: SequenceSet, pool: Pool) -> Iterator[Alignment]:
     query_codes = packed(queries, setup.scheme.alphabet)
     target_codes = packed(targets, setup.scheme.alphabet)
@@ -354,21 +361,35 @@ def _stream(setup: Setup, queries: SequenceSet, targets: SequenceSet, pool: Pool
     is_single = len(queries) * len(parts) == 1
     threads = pool.threads if is_single else 1
 
-    def task(q: int, part: Array) -> Callable[[], list[tuple[Path, str]]]:
-        codes = codes_of(query_codes, q), take(target_codes, part)
-        return partial(_align_task, *codes, query_kinds[q], target_kinds[part[0] : part[-1] + 1], setup, threads)
+    # A query whose targets come in several parts is a batch by itself. So is each one if gaps make cells slow.
+    cells = (np.diff(query_codes.offsets) + 256) * float(weights.sum())
+    is_quick = len(parts) == 1 and setup.scheme._line_costs is not None
+    batches = _cut(np.arange(len(queries)), cells, _BATCH_CELLS if is_quick else 0)
 
-    planned, finished = tee(product(range(len(queries)), parts))
-    tasks = (task(q, part) for q, part in planned)
+    def task(batch: Array, part: Array) -> Callable[[], list[list[tuple[Path, str]]]]:
+        codes = take(target_codes, part)
+        kinds = target_kinds[part[0] : part[-1] + 1]
+        each_query: list[Callable[[], list[tuple[Path, str]]]] = [
+            partial(_align_task, codes_of(query_codes, q), codes, query_kinds[q], kinds, setup, threads)
+            for q in batch.tolist()
+        ]
+        return partial(_run_all, each_query)
+
+    def alignments(q: int, part: Array, paths: list[tuple[Path, str]]) -> Iterator[Alignment]:
+        query = queries[q]
+        for t, (path, strand) in zip(part.tolist(), paths, strict=True):
+            if setup.band is not None:
+                warn_if_confined(path, setup.band)
+            own_setup = for_long_runs(setup) if query_kinds[q].has_run or target_kinds[t].has_run else setup
+            yield own_setup.alignment(query, targets[t], path, strand)
+
+    planned, finished = tee(product(batches, parts))
+    tasks = (task(batch, part) for batch, part in planned)
     with pool, Progress("aligning", len(queries) * len(targets)) as progress:
-        for (q, part), paths in zip(finished, pool.run(list(tasks) if is_single else tasks), strict=True):
-            query = queries[q]
-            for t, (path, strand) in zip(part.tolist(), paths, strict=True):
-                if setup.band is not None:
-                    warn_if_confined(path, setup.band)
-                own_setup = for_long_runs(setup) if query_kinds[q].has_run or target_kinds[t].has_run else setup
-                yield own_setup.alignment(query, targets[t], path, strand)
-            progress.advance(len(part))
+        for (batch, part), results in zip(finished, pool.run(list(tasks) if is_single else tasks), strict=True):
+            for q, paths in zip(batch.tolist(), results, strict=True):
+                yield from alignments(q, part, paths)
+            progress.advance(len(batch) * len(part))
 
 # %% ../../nbs/pairwise/26_many.ipynb #da66d454
 def align_many(

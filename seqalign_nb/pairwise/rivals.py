@@ -102,9 +102,12 @@ _SHORTEST_PIECE = 6  # shorter ones occur by chance in nearly any target
 
 def _own_places(alignment: Alignment, starts: range) -> dict[int, int]:
     """Where the path puts the query letters at these offsets, for those that it pairs."""
-    places = {}
     i = 0
     j = alignment.target_span[0]
+    if "I" not in alignment.cigar and "D" not in alignment.cigar:
+        return {start: j + start for start in starts}
+
+    places = {}
     for length, sign in cigar_runs(alignment.cigar):
         if sign in "=X":
             places.update({start: j + start - i for start in starts if i <= start < i + length})

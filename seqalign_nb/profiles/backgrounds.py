@@ -8,17 +8,15 @@ __all__ = []
 # %% ../../nbs/profiles/01_backgrounds.ipynb #33eddf99
 import math
 import re
-from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from seqalign_nb.core.alphabets import Alphabet
-from seqalign_nb.core.sequences import SequenceSet
 from seqalign_nb.formats.database_files import is_database_file
 from seqalign_nb.formats.number_tables import NumberTable, is_data, is_number
-from seqalign_nb.formats.reading import as_collection, find_format, is_path, parse_text
+from seqalign_nb.formats.reading import as_collection, find_format, is_path, is_table_of_weights, sequences_in
 from seqalign_nb.formats.text import Text, excerpt, read_text
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.vectors import Array
@@ -100,7 +98,7 @@ def as_chain(background: Any, alphabet: Alphabet) -> MarkovChain:
         background = as_collection(background)
     if is_path(background) or hasattr(background, "read"):
         text = read_text(background)
-        background = _word_table(text, letters) or SequenceSet(parse_text(text, find_format(text)), source=text.name)
+        background = _word_table(text, letters) or sequences_in(text)
     if isinstance(background, MarkovChain):
         if background.letters == letters:
             return background
@@ -109,7 +107,7 @@ def as_chain(background: Any, alphabet: Alphabet) -> MarkovChain:
             "".join(background.letters[k] for k in word): p
             for word, p in zip(words, word_chances(background, words), strict=True)
         }
-    if not isinstance(background, Mapping):
+    if not is_table_of_weights(background):
         records = as_collection(background)
         return MarkovChain.fit(records, order=affordable_order(records._offsets[-1], len(letters)), alphabet=alphabet)
     longest, rows = max(map(len, map(str, background)), default=0), {}  # type: ignore[var-annotated]

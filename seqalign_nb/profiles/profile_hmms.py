@@ -245,7 +245,8 @@ class ProfileHMM(_Scoring):
         with Pool(threads) as pool:
             tasks = [partial(decoded, wires, codes_of(codes, k), decoding) for k in range(len(records))]
             paths = pool.gathered(tasks, "aligning")
-        rows, confidence, reference = stacked([record.letters for record in records], paths, len(self))
+        letters = [record.letters.replace(".", "*") for record in records]  # a dot that was encoded is a stop
+        rows, confidence, reference = stacked(letters, paths, len(self))
 
         gapped = [replace(record, letters=row, quality=None) for record, row in zip(records, rows, strict=True)]
         alignment = MultipleAlignment(gapped, alphabet=self.alphabet)

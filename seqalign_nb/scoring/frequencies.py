@@ -6,7 +6,6 @@
 __all__ = []
 
 # %% ../../nbs/scoring/07_frequencies.ipynb #5eac4808
-from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
@@ -15,7 +14,7 @@ from numpy.typing import NDArray
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, Codes
 from seqalign_nb.core.sequences import packed
-from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.formats.reading import as_collection, is_table_of_weights
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.matrices import finite_number
 
@@ -47,7 +46,7 @@ def as_frequencies(background: Any, alphabet: Alphabet) -> NDArray[np.float64]:
         if len(background) != len(letters):
             raise SeqalignError(f"a background needs a weight for each of {letters}, not {len(background)} weights")
         background = dict(zip(letters, background, strict=True))
-    if isinstance(background, Mapping):
+    if is_table_of_weights(background):
         weights = np.zeros(len(letters))
         for letter, weight in background.items():
             codes = alphabet.encode(str(letter), "the background")
