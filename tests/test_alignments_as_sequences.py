@@ -111,3 +111,16 @@ def test_dots_in_aligned_proteins_are_gaps():
     assert "*" not in sa.align_multiple([PROTEIN, PROTEIN[:20] + "..." + PROTEIN[23:]]).rows[1]
     with pytest.warns(UserWarning, match="if they are stops"):
         assert "*" not in sa.align_multiple([PROTEIN, PROTEIN[:20] + "." + PROTEIN[21:]]).rows[1]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_files_of_other_programs_give_the_rows_that_read_alignment_finds(data):
+    for folder in ("clustal", "msf", "phylip", "stockholm"):
+        for path in (data / "formats" / folder).iterdir():
+            try:
+                expected = sa.read_alignment(path).sequences
+            except sa.SeqalignError:
+                with pytest.raises(sa.SeqalignError, match=path.name):
+                    sa.read(path)
+            else:
+                assert [row.letters.upper() for row in sa.read(path)] == [row.letters.upper() for row in expected]

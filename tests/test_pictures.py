@@ -88,6 +88,14 @@ def test_logos_and_the_motif_lab():
     assert "'<'" in lab.text and not lab._extra.value
 
 
+def test_the_motif_lab_counts_the_sites_of_records_that_it_does_not_show():
+    lab = sa.widgets.motif_lab()
+    flanks = [sa.random_sequence(20, rng=k) for k in range(45)]
+    lab.controls["query"].value = "".join(f">\n{flank[:10]}TGACGGCATCTA{flank[10:]}\n" for flank in flanks)
+    assert "first 40 of 45 sequences" in lab.text
+    assert int(lab.text.partition(" sites at P")[0].split()[-1]) >= 45
+
+
 def test_maps_of_genes_and_their_lab():
     found = sa.find_orfs([sa.Sequence("CCATGAAATAGCTATTTCATGG", ODD.id)], min_length=0)
     tips = [path.vertices[2].tolist() for path in drawn("genes", found).collections[0].get_paths()]

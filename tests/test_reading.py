@@ -334,7 +334,7 @@ def test_agreement_with_biopython(data, pattern, format):
 def test_shared_files_that_hold_no_readable_sequences(data):
     with pytest.raises(SeqalignError, match=r"NT_019265\.gb.*CONTIG"):
         read(data / "formats/genbank/NT_019265.gb")
-    for folder in ("clustal", "hmmer3", "motifs", "msf", "newick", "phylip", "stockholm"):
+    for folder in ("hmmer3", "motifs", "newick"):
         for path in (data / "formats" / folder).iterdir():
             with pytest.raises(SeqalignError, match=path.name):
                 read(path)
