@@ -152,8 +152,7 @@ REFUSED = {
     "csv": ("id,length\na,141\n", "line 1.*neither"),
     "numbers": ("1 2 3\n", "no sequence"),
     "html": ("<html\n><body>ACGT", "HTML"),
-    "clustal": ("CLUSTAL W (1.83) multiple sequence alignment\n\na ACGT\n", "Clustal"),
-    "stockholm": ("# STOCKHOLM 1.0\na ACGT\n//\n", "Stockholm"),
+    "cut stockholm": ("# STOCKHOLM 1.0\na ACGT\n", "Stockholm.*cut short"),
     "sam": ("@HD\tVN:1.6\n", "SAM"),
     "gff": ("##gff-version 3\n", "GFF"),
     "pir": (">P1;CRAB\nalpha crystallin\nMDIT*\n", "PIR"),
@@ -335,7 +334,7 @@ def test_agreement_with_biopython(data, pattern, format):
 def test_shared_files_that_hold_no_readable_sequences(data):
     with pytest.raises(SeqalignError, match=r"NT_019265\.gb.*CONTIG"):
         read(data / "formats/genbank/NT_019265.gb")
-    for folder in ("clustal", "hmmer3", "motifs", "msf", "newick", "phylip", "stockholm"):
+    for folder in ("hmmer3", "motifs", "newick"):
         for path in (data / "formats" / folder).iterdir():
             with pytest.raises(SeqalignError, match=path.name):
                 read(path)

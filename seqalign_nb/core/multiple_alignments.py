@@ -16,7 +16,17 @@ from typing import Any, TypeAlias, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, census, guess_alphabet, is_rna, molecule
+from seqalign_nb.core.alphabets import (
+    DNA,
+    PROTEIN,
+    Alphabet,
+    census,
+    dots_are_stops,
+    guess_alphabet,
+    is_rna,
+    molecule,
+    warn_of_dots,
+)
 from seqalign_nb.core.multiple_views import many_rows_as_html, many_rows_as_text
 from seqalign_nb.core.sequences import Sequence, SequenceLike, SequenceSet, as_sequence, is_sequence, owner
 from seqalign_nb.runtime.errors import SeqalignError
@@ -28,16 +38,20 @@ MISSING = {DNA: "N", PROTEIN: "X"}  # the letter that says nothing about a posit
 Tags: TypeAlias = tuple[tuple[str, str], ...]
 
 # %% ../../nbs/core/11_multiple_alignments.ipynb #e0121da4
-def is_biopython_alignment(thing: object) -> bool:
-    """Whether this is a `Bio.Align.Alignment`, found without importing Biopython."""
-    return any((kind.__module__, kind.__name__) == ("Bio.Align", "Alignment") for kind in type(thing).__mro__)
+def _is_alignment_from(thing: object, module: str) -> bool:
+    return any(kind.__name__ == "Alignment" and kind.__module__.startswith(module) for kind in type(thing).__mro__)
 
 
-def is_foreign_alignment(thing: object) -> bool:
-    """Whether this is a dict of names to rows, or either of Biopython's alignments."""
-    if isinstance(thing, abc.Mapping):
-        return all(map(is_sequence, thing.values()))
-    return is_biopython_alignment(thing) or hasattr(thing, "get_alignment_length")
+def is_alignment_object(thing: object) -> bool:
+    """Whether this is a `Bio.Align.Alignment` or biotite's `Alignment`, found without importing either."""
+    return _is_alignment_from(thing, "Bio.Align") or _is_alignment_from(thing, "biotite.")
+
+
+def is_foreign_alignment(thing: Any) -> bool:
+    """Whether this is a dict or a pandas Series of names to rows, or an alignment of Biopython's or biotite's."""
+    if isinstance(thing, abc.Mapping) or (type(thing).__name__ == "Series" and hasattr(thing, "items")):
+        return all(is_sequence(row) for _, row in thing.items())
+    return is_alignment_object(thing) or hasattr(thing, "get_alignment_length")
 
 
 def _biopython_rows(alignment: Any) -> list[Sequence]:
@@ -54,10 +68,12 @@ def _biopython_rows(alignment: Any) -> list[Sequence]:
 
 
 def named_rows(rows: Any) -> Any:
-    """A dict of names to rows, or a `Bio.Align.Alignment`, as a list of records. Anything else is left as it is."""
+    """A dict of names to rows, or another library's `Alignment`, as a list of records. The rest is left as it is."""
     if isinstance(rows, abc.Mapping):
         return [replace(as_sequence(row), id=str(name)) for name, row in rows.items()]
-    if is_biopython_alignment(rows):
+    if _is_alignment_from(rows, "biotite."):
+        return list(SequenceSet(rows.get_gapped_sequences()))
+    if is_alignment_object(rows):
         return _biopython_rows(rows)
     return rows
 
@@ -123,6 +139,27 @@ def with_missing_spelled(records: SequenceSet, alphabet: str | Alphabet | None) 
         return records
     missing = MISSING[_alphabet_of(records, alphabet)]
     spelled = (replace(record, letters=record.letters.replace("?", missing)) for record in records)
+    return SequenceSet(spelled, source=records.source)
+
+# %% ../../nbs/core/11_multiple_alignments.ipynb #dec58a6b
+def with_stops_spelled(records: SequenceSet, alphabet: str | Alphabet | None) -> SequenceSet:
+    """Records that need not be aligned, with '*' for the dots of proteins if those are stops."""
+    rows = records._texts
+    dotted = [row for row in rows if "." in row]
+    if not dotted or not all(map(dots_are_stops, dotted)) or any("-" in row or "~" in row for row in rows):
+        return records
+    if _alphabet_of(records, alphabet) is not PROTEIN:
+        return records
+
+    is_even = len(rows) > 1 and len(set(map(len, rows))) == 1
+    all_end_with_a_stop = all(row.endswith((".", "*")) and not row.endswith("..") for row in rows)
+    if is_even and not all_end_with_a_stop:
+        if all(row.count(".") == 1 for row in dotted) and all(row.isupper() for row in rows):
+            warnings.warn("the dots are taken as gaps; if they are stops, write '*', and if not, '-'", stacklevel=1)
+        return records
+
+    warn_of_dots("a protein")
+    spelled = (replace(record, letters=record.letters.replace(".", "*")) for record in records)
     return SequenceSet(spelled, source=records.source)
 
 # %% ../../nbs/core/11_multiple_alignments.ipynb #5c500a96
@@ -221,8 +258,8 @@ class MultipleAlignment(_Columns, abc.Sequence[Sequence]):
     from 0 to 1 for each column. Otherwise these are None.
 
     Args:
-        rows: Strings or records, a dict of names to rows, or a Biopython alignment. `?` becomes N or X. Dots are gaps,
-            unless they plainly stand for the first row's letters.
+        rows: Strings or records, a dict of names to rows, or an alignment of Biopython's or biotite's. `?` becomes N
+            or X. Dots are gaps, unless they plainly stand for the first row's letters.
         alphabet: "dna" or "protein". By default it is guessed.
 
     Raises:
