@@ -52,7 +52,11 @@ Rows = Annotated[bool, Option("--rows", help="Write each alignment's rows, in pl
 Mask = Annotated[str | None, option("Where not to seed: all (default), lowercase, low-complexity or none.", "WHAT")]
 DiscountRepeats = Annotated[
     bool | None,
-    Option(help="Let no significance come from tandem repeats or biased stretches. Default: yes.", show_default=False),
+    Option(
+        help="Let no significance come from tandem repeats or biased stretches. Default: yes, unless a mask is named "
+        "that leaves low complexity alone.",
+        show_default=False,
+    ),
 ]
 AnyFormat = Annotated[
     str | None,

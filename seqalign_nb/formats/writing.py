@@ -128,15 +128,18 @@ def _alike(first: Any, others: Iterator[Any], name: str) -> Iterator[Any]:
         yield each
 
 
-def _is_rows(result: Any) -> bool:
-    """Whether this is a `Bio.Align.Alignment`, or a dict of names to rows of one length."""
-    if isinstance(result, Mapping):
-        return is_foreign_alignment(result) and len(set(map(len, result.values()))) == 1
-    return is_alignment_object(result)
+def _is_rows(result: Any, choose: Callable[[Formats], str]) -> bool:
+    """Whether this is another library's alignment, or a dict of names to rows of one length that is meant as one."""
+    if not isinstance(result, Mapping):
+        return is_alignment_object(result)
+    if not is_foreign_alignment(result) or len(set(map(len, result.values()))) != 1:
+        return False
+    has_gaps = any("-" in str(row) for row in result.values())
+    return has_gaps or choose(MULTIPLE_FORMATS | _TABLES[SequenceSet]) not in _TABLES[SequenceSet]
 
 
 def _pour(stream: TextIO, choose: Callable[[Formats], str], if_empty: Formats, result: Any) -> None:
-    if _is_rows(result):
+    if _is_rows(result, choose):
         result = MultipleAlignment(result)
     is_labelled = isinstance(result, Mapping) or hasattr(result, "to_csv")
     if is_labelled and hasattr(result, "items") and all(is_sequence(value) for _, value in result.items()):

@@ -52,7 +52,7 @@ from seqalign_nb.seeding.hashing import Hasher, as_hasher
 from seqalign_nb.seeding.index import Table, build_table
 from seqalign_nb.seeding.masking import Joined, join, mask_option, pieces, words_in
 from seqalign_nb.seeding.seeds import Seed, flips
-from seqalign_nb.stats.discounts import MOSTLY_REPEATS, discounter_for
+from seqalign_nb.stats.discounts import MOSTLY_REPEATS, discounter_for, wants_discount
 from seqalign_nb.stats.search_space import search_space
 
 # %% ../../nbs/homology/04_compare.ipynb #63e132eb
@@ -366,7 +366,7 @@ def compare(
     evalue: float = 1e-5,
     xdrop: float | None = None,
     mask: str = "all",
-    discount_repeats: bool = True,
+    discount_repeats: bool | None = None,
     max_occurrences: int | None = None,
     threads: int | None = None,
 ) -> Comparison:
@@ -386,7 +386,8 @@ def compare(
         evalue: The highest E-value, for one query record against the whole target.
         xdrop: The X-drop of gapped extension, in units of score.
         mask: Where not to seed: "lowercase", "low-complexity", "all" or "none".
-        discount_repeats: Whether what a score owes to tandem repeats and biased stretches earns no significance.
+        discount_repeats: Whether to keep tandem repeats and biased stretches from earning significance. Default: yes,
+            unless `mask` leaves low complexity alone, as "none" and "lowercase" do.
         max_occurrences: Words that the target holds more often are not seeded. Default: about 200.
         threads: How many to use. Default: every core.
 
@@ -430,7 +431,7 @@ def compare(
             evalue,
             int(drop * costs.scale),
             target is None,
-            bool(discount_repeats),
+            wants_discount(discount_repeats, mask),
         )
         alignments, tried, unaligned = job.extend(strands, indexed, segments, pool)
 

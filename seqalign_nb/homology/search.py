@@ -27,15 +27,16 @@ from seqalign_nb.homology.omissions import Omissions
 from seqalign_nb.homology.plans import Plan
 from seqalign_nb.homology.readings import Readings, readings
 from seqalign_nb.homology.reporting import Batch, Reporter
-from seqalign_nb.homology.searchers import Job
+from seqalign_nb.homology.searchers import Job, Searcher
 from seqalign_nb.homology.shards import Shards
 from seqalign_nb.pairwise.options import request
 from seqalign_nb.pairwise.packing import runs_of
-from seqalign_nb.runtime.errors import SeqalignError, one_of, whole_number
+from seqalign_nb.runtime.errors import SeqalignError, one_of, plural, whole_number
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.scoring.schemes import require_scored
 from seqalign_nb.seeding.masking import mask_option
+from seqalign_nb.stats.discounts import wants_discount
 from seqalign_nb.stats.search_space import search_space
 
 # %% ../../nbs/homology/17_search.ipynb #870b5ea7
@@ -54,7 +55,7 @@ def _alphabet_of(query: Sequence, database: Alphabet) -> Alphabet:
 
 
 @dataclass(frozen=True)
-class _Wishes:
+class _SearchOptions:
     searcher: Any
     options: dict[str, Any]
     matrix: Any
@@ -157,6 +158,35 @@ def _answers(
             reporter = None
 
 # %% ../../nbs/homology/17_search.ipynb #a0fad6f6
+def _groups(
+    records: SequenceSet, alphabet: Alphabet | None, targets: Database, options: _SearchOptions
+) -> list[tuple[Plan, SequenceSet, Alphabet]]:
+    """The runs of queries that are of one alphabet, each with its plan. Their letters are checked here."""
+    plan_for = cache(partial(options.plan, database=targets))
+    groups = []
+    for own, members in groupby(records, key=lambda record: alphabet or _alphabet_of(record, targets.alphabet)):
+        group = SequenceSet(members, source=records.source)
+        codes = packed(group, own).codes
+        plan = plan_for(own)
+        if not plan.query_readings.table:
+            require_scored(plan.job.scheme, codes)
+        groups.append((plan, group, own))
+    return groups
+
+
+def _heading(plans: list[Plan], targets: Database, method: str | Searcher, options: _SearchOptions) -> str:
+    schemes = []
+    for plan in plans:
+        scheme = str(plan.job.scheme)
+        if plan.query_readings.table or plan.target_readings.table:
+            scheme += f", translated by code {options.table}"
+        schemes.append(scheme)
+
+    name = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
+    size = f"{plural(len(targets.offsets) - 1, 'target')} of {targets.offsets[-1]:,} letters"
+    return f"{size}; method {name}; E up to {options.evalue:g}\n{'; '.join(dict.fromkeys(schemes))}"
+
+# %% ../../nbs/homology/17_search.ipynb #28b358ce
 def search(
     queries: Any,
     database: Any,
@@ -171,59 +201,74 @@ def search(
     translate: str | None = None,
     table: int = 1,
     mask: str = "all",
-    discount_repeats: bool = True,
+    discount_repeats: bool | None = None,
     threads: int | None = None,
     executor: Executor | None = None,
     **options: Any,
 ) -> Hits:
     """The local alignments of each query in a database: any collection, or a file made by `index`.
 
-    `method` is "auto", "exact", "filtered", "blast", "fasta", "psi", "phi" or a plugin; `options` are its own. A query
-    keeps its best `max_hits` targets with E up to `evalue`. DNA is searched on both strands unless `strand` says
-    otherwise. If only one side is DNA, it is translated by the genetic code `table`; `translate` ("query", "database",
-    "both" or "none") or `alphabet` overrides the guess. `mask` is where methods that use seeds do not start.
-    What a score owes to tandem repeats and biased stretches earns no significance, unless `discount_repeats=False`.
-    A match across the origin of a circular record is found whole, and its span ends past the record's length.
-    `executor`, any `concurrent.futures` executor or a Dask client, runs the work in place of our threads.
+    Args:
+        queries: A path, a sequence or any collection.
+        database: The same, or the path of a stored database.
+        method: "auto", "exact", "filtered", "blast", "fasta", "psi", "phi" or a plugin.
+        evalue: The highest E-value that is listed.
+        max_hits: The most targets for each query. A warning says if a list is cut.
+        matrix: The substitution matrix, as for `align`.
+        gap: The gap penalty, as for `align`.
+        alphabet: "dna" or "protein", for both sides. Default: a guess for the database, and one for each query.
+        strand: "plus", "minus" or "both". Default: both strands of DNA.
+        translate: "query", "database", "both" or "none". Default: the DNA, if the other side is protein.
+        table: The NCBI's number of the genetic code.
+        mask: Where methods that use seeds do not start: "all", "lowercase", "low-complexity" or "none".
+        discount_repeats: Whether to keep tandem repeats and biased stretches from earning significance. Default: yes,
+            unless `mask` leaves low complexity alone, as "none" and "lowercase" do.
+        threads: Default: every core.
+        executor: Any `concurrent.futures` executor or a Dask client, to run the work in place of our threads.
+        **options: The method's own.
+
+    Returns:
+        The hits, by query and then by each target's best E-value. The search runs as they are read. A match across
+        the origin of a circular record is found whole, and its span ends past the record's length.
+
+    Raises:
+        SeqalignError: A letter or an option is not valid.
     """
-    kind = "none" if translate is None else one_of("translate", translate, _TRANSLATIONS)
+    translation = "none" if translate is None else one_of("translate", translate, _TRANSLATIONS)
     if table != 1:
         codon_table(table)
-    given, named = None if alphabet is None else molecule(alphabet), request("local", matrix, None, None).alphabet
-    ours, theirs = _TRANSLATIONS[kind] if kind != "none" else (given, given)
-    how = (
-        matrix,
-        gap,
-        strand,
-        kind == "both",
-        table,
-        positive("evalue", evalue),
-        mask_option(mask),
-        bool(discount_repeats),
-        threads,
+    given_alphabet = None if alphabet is None else molecule(alphabet)
+    is_dna_matrix = request("local", matrix, None, None).alphabet is DNA
+    query_alphabet, target_alphabet = given_alphabet, given_alphabet
+    if translation != "none":
+        query_alphabet, target_alphabet = _TRANSLATIONS[translation]
+
+    mask = mask_option(mask)
+    checked = _SearchOptions(
+        evalue=positive("evalue", evalue),
+        searcher=method_for("searchers", method, options),
+        options=options,
+        matrix=matrix,
+        gap=gap,
+        strand=strand,
+        is_both_translated=translation == "both",
+        table=table,
+        mask=mask,
+        discount_repeats=wants_discount(discount_repeats, mask),
+        threads=threads,
     )
-    wishes, most, pool = (
-        _Wishes(method_for("searchers", method, options), options, *how),
-        whole_number("max_hits", max_hits, 1),
-        Pool(threads, executor),
-    )
-    records, targets = as_collection(queries), open_database(database, theirs or (DNA if named is DNA else None))
-    ours = ours or (targets.alphabet if translate is not None or named is DNA else None)
-    plans, groups, shards = cache(partial(wishes.plan, database=targets)), [], Shards(targets)
-    for each, members in groupby(records, key=lambda record: ours or _alphabet_of(record, targets.alphabet)):
-        group = SequenceSet(members, source=records.source)
-        codes = packed(group, each).codes
-        require_scored(plans(each).job.scheme, codes[: 0 if plans(each).query_readings.table else None])
-        groups.append((plans(each), group, each))
-    schemes = "; ".join(
-        dict.fromkeys(
-            f"{plan.job.scheme}"
-            + f", translated by code {table}" * bool(plan.query_readings.table or plan.target_readings.table)
-            for plan, *_ in groups
-        )
-    )
-    name = method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
-    size = f"{len(shards.lengths):,} target{'s' * (len(shards.lengths) != 1)} of {targets.offsets[-1]:,} letters"
-    heading = f"{size}; method {name}; E up to {evalue:g}\n{schemes}"
+    max_hits = whole_number("max_hits", max_hits, 1)
+    pool = Pool(threads, executor)
+
+    records = as_collection(queries)
+    if target_alphabet is None and is_dna_matrix:
+        target_alphabet = DNA
+    targets = open_database(database, target_alphabet)
+    if query_alphabet is None and (translate is not None or is_dna_matrix):
+        query_alphabet = targets.alphabet
+
+    shards = Shards(targets)
+    groups = _groups(records, query_alphabet, targets, checked)
+    heading = _heading([plan for plan, _, _ in groups], targets, method, checked)
     stages: Counter[str] = Counter()
-    return Hits(_answers(groups, shards, pool, method, most, stages), heading, stages)
+    return Hits(_answers(groups, shards, pool, method, max_hits, stages), heading, stages)

@@ -78,7 +78,7 @@ def _has_final_stop(codes: Codes) -> bool:
 def may_be_untidy(letters: str, alphabet: Alphabet) -> bool:
     """A quick test of a pair's letters, which rules out nearly all that `tidied` would leave alone."""
     if alphabet is PROTEIN:
-        return "*" in letters or "X" in letters or "x" in letters
+        return "*" in letters or "." in letters or "X" in letters or "x" in letters or "?" in letters
     return "N" in letters or "n" in letters or "X" in letters or "x" in letters or "?" in letters
 
 

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/runtime/05_threads.ipynb #90b61709
+import math
 import os
 import sys
 import threading
@@ -44,7 +45,10 @@ class Progress:
                 raise CancelledError
         elif self._bar is not None:
             self._bar.update(self.done - self._bar.n)
-        elif time.monotonic() > self._due and _is_watched():
+        elif time.monotonic() > self._due:
+            if not _is_watched():
+                self._due = math.inf  # asking again at every step would be slow
+                return
             from tqdm import tqdm
 
             layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed}<{remaining}"

@@ -91,6 +91,9 @@ def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) 
     return best - best_discounted
 
 
+_FORGIVEN_TO_PROFILES = 3.0  # more than for two sequences, where the smaller of two losses is taken
+
+
 @kernel
 def _lost_to_profile(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) -> float:
     return _lost_nats(codes, columns, odds, model)
@@ -98,7 +101,7 @@ def _lost_to_profile(codes: Codes, columns: Columns, odds: Array, model: RepeatM
 
 def profile_loss(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) -> float:
     """The nats to take from the score of a sequence against a profile, whose odds are `odds[column, letter]`."""
-    return max(_lost_to_profile(codes, columns, odds, model) - FORGIVEN_NATS, 0.0)
+    return max(_lost_to_profile(codes, columns, odds, model) - _FORGIVEN_TO_PROFILES, 0.0)
 
 # %% ../../nbs/stats/16_discounts.ipynb #562d2403
 _LONGEST_GAP = 64  # a longer gap is charged as this one
