@@ -4616,6 +4616,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                             'seqalign_nb/stats/discounts.py'),
                                              'seqalign_nb.stats.discounts._lost_to_profile': ( 'stats/discounts.html#_lost_to_profile',
                                                                                                'seqalign_nb/stats/discounts.py'),
+                                             'seqalign_nb.stats.discounts._with_short_periods': ( 'stats/discounts.html#_with_short_periods',
+                                                                                                  'seqalign_nb/stats/discounts.py'),
                                              'seqalign_nb.stats.discounts.alignment_loss': ( 'stats/discounts.html#alignment_loss',
                                                                                              'seqalign_nb/stats/discounts.py'),
                                              'seqalign_nb.stats.discounts.discounter_for': ( 'stats/discounts.html#discounter_for',

@@ -63,7 +63,7 @@ def test_a_shared_stretch_is_no_hit(kind, method, decoys):
     query, target = unrelated(protein, PROTEIN_STRETCHES[kind])
     options = {"method": method, "mask": "none", "evalue": 1e-3}
     assert sa.search(query, [target, *decoys], discount_repeats=False, **options)
-    assert not sa.search(query, [target, *decoys], **options)
+    assert not sa.search(query, [target, *decoys], discount_repeats=True, **options)
 
 
 @pytest.mark.parametrize("method", ["auto", "blast", "fasta"])
@@ -73,7 +73,7 @@ def test_nor_is_it_in_dna_on_either_strand(kind, method):
     options = {"method": method, "mask": "none", "evalue": 1e-4}
     for each in (target, reverse_complement(target)):
         assert sa.search(query, [each], discount_repeats=False, **options)
-        assert not sa.search(query, [each], **options)
+        assert not sa.search(query, [each], discount_repeats=True, **options)
 
 
 @pytest.mark.parametrize("translate", ["query", "database", "both"])
@@ -101,15 +101,28 @@ def test_homologs_align_through_a_stretch(kind, method, decoys):
     (hit,) = sa.search(query, [target, *decoys], method=method, evalue=1e-10)
     assert hit.query_span[0] < 5 and hit.query_span[1] == len(query)
     assert hit.score == hit.alignment.rescore()
-    assert hit.evalue < 1e-40
+    assert hit.evalue < 1e-25
 
 
 def test_two_weak_flanks_add_up_across_a_long_repeat():
-    left = protein(14, 1)
-    right = protein(14, 2)
-    one_flank = sa.search(left + "Q" * 300, [left + "Q" * 300])[0]
-    both_flanks = sa.search(left + "Q" * 300 + right, [left + "Q" * 300 + right], matrix="BLOSUM62")[0]
-    assert both_flanks.bits > one_flank.bits
+    one_flank = protein(40, 1) + "Q" * 300
+    both_flanks = one_flank + protein(40, 2)
+    fewer_bits, more_bits = (sa.search(each, [each], gap=sa.Affine(11, 1))[0].bits for each in (one_flank, both_flanks))
+    assert more_bits > 1.5 * fewer_bits
+
+
+def test_a_repeat_in_only_one_sequence_costs_nothing():
+    unit = dna(40, 1)
+    on, off = (sa.search(unit, [unit * 5], discount_repeats=flag) for flag in (True, False))
+    assert [hit.evalue for hit in on] == [hit.evalue for hit in off]
+    assert len(on) == 5
+
+
+@pytest.mark.parametrize(("mask", "is_found"), [("all", 0), ("low-complexity", 0), ("lowercase", 1), ("none", 1)])
+def test_a_mask_that_leaves_low_complexity_alone_still_finds_it(mask, is_found):
+    query, target = unrelated(protein, PROTEIN_STRETCHES["one letter"])
+    for method in ("exact", "blast"):
+        assert bool(sa.search(query, [target], method=method, mask=mask, evalue=1e-6)) == is_found
 
 
 def test_a_repeat_that_scores_best_does_not_hide_a_homolog():
@@ -139,7 +152,7 @@ def test_a_query_that_is_only_a_repeat_is_told_so():
     with pytest.warns(UserWarning, match="'triplets' has no hit: it is mostly repeats"):
         assert not sa.search(repeat, [genome], evalue=1e-6)
     with pytest.warns(UserWarning, match="'triplets' has no alignment: it is mostly repeats"):
-        assert not sa.compare([repeat], [genome], mask="none")
+        assert not sa.compare([repeat], [genome], mask="none", discount_repeats=True)
 
 
 # One pair
@@ -178,7 +191,7 @@ def test_compare_drops_shared_repeats_and_keeps_what_runs_through_them(preset):
     gene = dna(150, 3) + repeat + dna(150, 4)
     query = dna(2000, 1) + "CA" * 200 + dna(2000, 5) + gene
     target = dna(2000, 2) + "CA" * 200 + dna(1000, 6) + gene
-    (alignment,) = sa.compare([query], [target], preset=preset, mask="none")
+    (alignment,) = sa.compare([query], [target], preset=preset, mask="none", discount_repeats=True)
     assert alignment.query_span[0] <= len(query) - len(gene) and alignment.query_span[1] == len(query)
     assert len(sa.compare([query], [target], preset=preset, mask="none", discount_repeats=False)) > 1
 
@@ -217,12 +230,11 @@ def test_an_hmm_finds_its_family_and_not_a_stranger_with_the_same_repeat(kind):
     assert on[0].alignment.length > 0.9 * len(member)
 
 
-@pytest.mark.parametrize(
-    "command", [["search", "--format", "blast6"], ["compare", "--mask", "none", "--format", "paf"]]
-)
+@pytest.mark.parametrize("command", ["search", "compare"])
 def test_the_commands_have_the_switch(command, capsys):
-    arguments = [*command, "--literal", *unrelated(dna, DNA_STRETCHES["telomere"]), "--evalue", "1e-5"]
-    main(arguments)
-    assert not capsys.readouterr().out
-    main([*arguments, "--no-discount-repeats"])
-    assert capsys.readouterr().out
+    arguments = [command, "--literal", *unrelated(dna, DNA_STRETCHES["telomere"]), "--evalue", "1e-5"]
+    for switch, has_output in [("--discount-repeats", False), ("--no-discount-repeats", True)]:
+        with pytest.raises(SystemExit) as stopped:
+            main([*arguments, "--mask", "none", "--format", "blast6", switch])
+        assert not stopped.value.code
+        assert bool(capsys.readouterr().out) == has_output

@@ -40,7 +40,7 @@ class Job(NamedTuple):
     discount_repeats: bool = True
 
 
-_COPY_EVALUE = 1e-3  # for the one pair
+_COPY_EVALUE = 1e-4  # for the one pair
 _NEARLY_PERFECT = 0.75  # of the query's score with itself: a primer of 20 bases may have two mismatches
 
 

@@ -35,7 +35,7 @@ class Columns(NamedTuple):
     nats: Array  # the column's score, less the penalty of any gap just before it
 
 # %% ../../nbs/stats/16_discounts.ipynb #8cc8e3ce
-_LEAD_IN = 100  # letters read beyond the first and last columns: twice the model's memory, and over its longest period
+_OVERLAP = 100  # columns read beyond each end of a piece: twice the model's memory, and over its longest period
 _PIECE = 700  # columns. So many matching bases are just beyond doubt
 _BEYOND_DOUBT_NATS = 800  # the E-value is then too small for a float, in any database
 
@@ -61,17 +61,24 @@ def _extended(running: float, best: float, nats: float) -> tuple[float, float]:
 
 
 @array_step
+def _with_short_periods(model: RepeatModel) -> RepeatModel:
+    count = model.short_states
+    return RepeatModel(model.periods[:count], model.fidelities[:count], model.entries[:count], model.background, count)
+
+
+@array_step
 def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) -> float:
     """By how much the discounts lower the alignment's best total. `odds[partner, letter]` scores `codes`."""
+    short_model = _with_short_periods(model)
     running = best = 0.0
     running_discounted = best_discounted = 0.0
 
     for first in range(0, len(columns.nats), _PIECE):
         stop = min(first + _PIECE, len(columns.nats))
-        left = max(columns.positions[first] - _LEAD_IN, 0)
-        right = min(columns.positions[stop - 1] + 1 + _LEAD_IN, len(codes))
-        from_left = forecasts_of(codes[left : columns.positions[stop - 1] + 1], model)
-        from_right = forecasts_of(codes[columns.positions[first] : right][::-1], model)
+        left = columns.positions[max(first - _OVERLAP, 0)]
+        right = columns.positions[min(stop + _OVERLAP, len(columns.nats)) - 1] + 1
+        from_left = forecasts_of(codes[left:right], model)
+        from_right = forecasts_of(codes[left:right][::-1], short_model)
 
         for column in range(first, stop):
             position = columns.positions[column]
@@ -91,7 +98,7 @@ def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) 
     return best - best_discounted
 
 
-_FORGIVEN_TO_PROFILES = 3.0  # more than for two sequences, where the smaller of two losses is taken
+_FORGIVEN_TO_PROFILES = 2.5  # a profile's odds are sharper than a matrix's, so its discounts waver more
 
 
 @kernel
@@ -171,10 +178,10 @@ def _lost_to_pair(
 ) -> float:
     from_query, from_target = _columns_of(query, target, start[0], start[1], cigar, tables)
     sides = (query, from_query, tables.query_odds), (target, from_target, tables.target_odds)
-    lost = math.inf
+    lost = 0.0
     for side in range(2):
         codes, columns, odds = sides[side]
-        lost = min(lost, _lost_nats(codes, columns, odds, models[side]))
+        lost = max(lost, _lost_nats(codes, columns, odds, models[side]))
         if lost <= FORGIVEN_NATS:
             break
     return lost
@@ -220,9 +227,7 @@ class Discounter:
         target_start, target_stop = path.target_span
         start = int(query_start), int(target_start)
         cigar = np.frombuffer(path.cigar.encode(), np.uint8)
-        nats = _lost_to_pair(
-            query[: query_stop + _LEAD_IN], target[: target_stop + _LEAD_IN], start, cigar, self._tables, models
-        )
+        nats = _lost_to_pair(query[:query_stop], target[:target_stop], start, cigar, self._tables, models)
         return max(nats - FORGIVEN_NATS, 0.0) / self.lambda_
 
 

@@ -47,7 +47,7 @@ _FAMILIES = {
 }
 
 REPEAT_EXIT = 0.02  # a repeat lasts 50 letters on average
-MILD_ENTRY = 0.005  # a mildly biased stretch starts once in 200 ordinary letters
+MILD_ENTRY = 0.002  # a mildly biased stretch starts once in 500 ordinary letters
 STRONG_ENTRY = 0.0001  # and a strongly biased one once in 10,000
 BIAS_EXIT = 0.01  # either lasts 100 letters on average
 FADING = 0.98  # what is left of a letter's count one position later, so that about 50 letters are remembered
@@ -62,6 +62,7 @@ class RepeatModel(NamedTuple):
     fidelities: Array
     entries: Array
     background: Array  # of the ordinary letters, which have the lowest codes
+    short_states: int  # how many of the first states have no longer a period than the loose ones
 
 
 @cache
@@ -82,6 +83,7 @@ def repeat_model(alphabet: Alphabet) -> RepeatModel:
         fidelities=np.array(fidelities, np.float32),
         entries=np.array(entries, np.float32),
         background=as_frequencies(None, alphabet),
+        short_states=2 * _FAMILIES[alphabet][0].longest_period,
     )
 
 # %% ../../nbs/stats/15_repeats.ipynb #2c27221e
