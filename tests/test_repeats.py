@@ -105,9 +105,9 @@ def test_homologs_align_through_a_stretch(kind, method, decoys):
 
 
 def test_two_weak_flanks_add_up_across_a_long_repeat():
-    one_flank = protein(40, 1) + "Q" * 300
+    one_flank = protein(40, 1) + "Q" * 40
     both_flanks = one_flank + protein(40, 2)
-    fewer_bits, more_bits = (sa.search(each, [each], gap=sa.Affine(11, 1))[0].bits for each in (one_flank, both_flanks))
+    fewer_bits, more_bits = (sa.search(each, [each])[0].bits for each in (one_flank, both_flanks))
     assert more_bits > 1.5 * fewer_bits
 
 

@@ -57,7 +57,9 @@ def test_exact_reports_every_pair_as_align_would():
 @pytest.mark.kernels
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_finds_what_is_clear_and_never_beats_exact(method, nothing_is_quick):
-    best = {(h.query_id, h.target_id): h for h in sa.search(QUERIES, PROTEINS, method="exact", evalue=1e9)}
+    best = {}
+    for hit in sa.search(QUERIES, PROTEINS, method="exact", evalue=1e9):
+        best.setdefault((hit.query_id, hit.target_id), hit)
     found = sa.search(QUERIES, PROTEINS, method=method)
     assert {pair for pair, hit in best.items() if hit.evalue < 1e-10} <= {(h.query_id, h.target_id) for h in found}
     assert all(hit.alignment.rescore() == hit.score <= best[hit.query_id, hit.target_id].score for hit in found)

@@ -21,6 +21,7 @@ from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.problems import Path
 from seqalign_nb.runtime.errors import PluginError
 from seqalign_nb.stats.discounts import discounter_for
+from seqalign_nb.stats.search_space import less_repeats
 
 # %% ../../nbs/homology/21_finishing.ipynb #1bb30450
 class Pair(NamedTuple):
@@ -40,12 +41,6 @@ class _Judged(NamedTuple):
     is_chosen: bool  # by the searcher, so that it need not be the best or a copy to be listed
 
 # %% ../../nbs/homology/21_finishing.ipynb #7f95b044
-def _least_wanted(candidate: Candidate, best_so_far: float) -> float:
-    """The score that another alignment of this pair needs, to be the target's best or else a copy."""
-    to_be_best = best_so_far / candidate.ratio
-    return max(candidate.least_score, min(to_be_best, candidate.least_copy))
-
-
 def _lies_within(table: Table, path: Path, better: Path) -> bool:
     """Whether most of a path is in the rectangle of a better one, where `Copies` does not look on a line."""
     if table.query.table and table.target.table:  # the same bases align in several frames
@@ -71,7 +66,7 @@ class _Finisher:
 
         if loss is None:
             loss = self.discounter.loss(pair.query, pair.target, path) if self.discounter else 0
-        score = path.score - loss
+        score = less_repeats(path.score, loss, candidate.ratio)
         verdict = candidate.verdict
         if score != candidate.score:
             verdict = self.job.space.verdict(score, *pair.lengths, candidate.ratio)
@@ -79,21 +74,18 @@ class _Finisher:
         return _Judged(finished, score, pair, is_chosen)
 
     def traced(self, pairs: list[Pair]) -> Iterator[_Judged]:
-        """The alignments, of pairs that came with only a score, which may be the target's best or a copy."""
-        best_so_far = 0.0  # discounted, and scaled for composition
-        for pair in pairs:
+        """The target's best alignment and any copies, from pairs that came with only a score, best first."""
+        for place, pair in enumerate(pairs):
             candidate = pair.candidate
-            least = _least_wanted(candidate, best_so_far)
-            if candidate.score < least:
+            least_further = max(candidate.least_score, candidate.least_copy)
+            if place > 0 and candidate.score < least_further:
                 continue
             copies = Copies(self.setup, pair.query, pair.target, candidate.score, self.best_pair_score)
-            path = copies.next_path(least)
+            path = copies.next_path(candidate.least_score)
             self.require_score(path, candidate.score)
             while path is not None:
-                judged = self.judged(pair, path)
-                best_so_far = max(best_so_far, candidate.ratio * judged.discounted_score)
-                yield judged
-                path = copies.next_path(_least_wanted(candidate, best_so_far))
+                yield self.judged(pair, path)
+                path = copies.next_path(least_further)
 
     def require_score(self, path: Path | None, score: float) -> None:
         if path is None or not math.isclose(path.score, score, rel_tol=1e-6):

@@ -36,6 +36,7 @@ from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.scoring.whole_numbers import unscaled
 from seqalign_nb.stats.discounts import Columns, profile_loss
 from seqalign_nb.stats.repeats import repeat_model
+from seqalign_nb.stats.search_space import less_repeats
 
 # %% ../../nbs/homology/18_psi.ipynb #729533ec
 _PSEUDOCOUNT, _SHARE = 10.0, 0.05
@@ -163,7 +164,9 @@ def _discounted(task: SearchTask, pssm: Array, costs: PairCosts, target: Codes, 
 
     columns = Columns(in_target, np.arange(len(steps)), nats[in_query, target[in_target]] - penalties)
     loss = profile_loss(target, columns, np.exp(nats[in_query]), repeat_model(PROTEIN)) / lambda_
-    return task._job.space.verdict(found.score - loss, pssm.shape[1], len(target), found.ratio)
+    return task._job.space.verdict(
+        less_repeats(found.score, loss, found.ratio), pssm.shape[1], len(target), found.ratio
+    )
 
 
 def _traced(

@@ -70,6 +70,15 @@ def _lambdas(queries: Packed, targets: Packed, pairs: Array, matrix: _Matrix, us
         roots[k] = root
     return roots
 
+# %% ../../nbs/stats/14_search_space.ipynb #a838dc7b
+_LOWEST_RATIO_AFTER_DISCOUNT = 0.8  # at 0.8, reversed proteins have no more hits than with the full ratio
+
+
+def less_repeats(score: float, loss: float, ratio: float) -> float:
+    """The score to judge with this `ratio`, once `loss` has been discounted. It is never above `score`."""
+    milder_ratio = max(ratio, _LOWEST_RATIO_AFTER_DISCOUNT)
+    return min(score, (score - loss) * (milder_ratio / ratio))
+
 # %% ../../nbs/stats/14_search_space.ipynb #bb46665b
 class _Constants(NamedTuple):
     lambda_: float
