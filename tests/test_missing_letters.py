@@ -112,7 +112,6 @@ def test_other_functions_read_a_dot_as_a_stop():
         lambda protein: np.asarray(sa.score_many(protein, GLOBINS)).tolist(),
         lambda protein: best(protein, GLOBINS),
         lambda protein: [hit.score for hit in sa.search_hmms(model, [protein])],
-        lambda protein: [site.span for site in sa.scan(sa.Pattern("H-K-Y-H"), [protein])],
     ]
     for call in calls:
         with pytest.warns(UserWarning, match="read as a stop"):

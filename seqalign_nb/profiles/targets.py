@@ -14,7 +14,7 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, is_rna, warn_of_dots
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, is_rna
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
 from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.profiles.scanning import scan_matrix
@@ -50,7 +50,6 @@ def _has_final_dot(records: SequenceSet) -> bool:
 def encodable(records: SequenceSet, alphabet: Alphabet) -> SequenceSet:
     """The records, checked against the alphabet, with `*` for the dot that ends a protein."""
     if alphabet is PROTEIN and _has_final_dot(records):
-        warn_of_dots("a protein")
         records = SequenceSet(map(_with_star, records), source=records.source)
     packed(records, alphabet)
     return records
