@@ -359,10 +359,17 @@ class SequenceSet(abc.Sequence[Sequence]):
     @cached_property
     def _circles(self) -> list[int]:
         """The numbers of the records that are circular."""
-        if self._headers is None or "circular" in "".join(self._headers).lower():
+        if self._headers is None:
             return [number for number, record in enumerate(self) if record.circular]
-        # No header marks a circle, so bare letters need not be made into records.
-        return [number for number, thing in enumerate(self._things) if isinstance(thing, Sequence) and thing.circular]
+
+        # Making a record of every bare sequence would be slow, so only those whose headers use the word are asked.
+        circles = {
+            number for number, thing in enumerate(self._things) if isinstance(thing, Sequence) and thing.circular
+        }
+        if "circular" in "".join(self._headers).lower():
+            doubtful = (number for number, header in enumerate(self._headers) if "circular" in header.lower())
+            circles.update(number for number in doubtful if self[number].circular)
+        return sorted(circles)
 
     @cached_property
     def _positions(self) -> dict[str, list[int]]:

@@ -62,6 +62,9 @@ def _alone(codes: Codes) -> Packed:
     return Packed(codes.copy(), np.array([0, len(codes)]))
 
 # %% ../../nbs/homology/20_copies.ipynb #fa64dba9
+_REACH_INTO_EMPTY = 50  # columns. A longer part of an alignment would nearly always be significant by itself
+
+
 class Copies:
     """The local alignments of a pair, on demand. `score` is that of the best."""
 
@@ -115,9 +118,13 @@ class Copies:
         """The parts of `box` outside `taken`, with their scores."""
         left = self._scored(least, box.left, taken.left, box.top, box.bottom)
         right = self._scored(least, taken.right, box.right, box.top, box.bottom)
-        above = self._scored(least, box.left, box.right, box.top, taken.top)
-        below = self._scored(least, box.left, box.right, taken.bottom, box.bottom)
         best_beside = max(left[0], right[0])
+
+        # If the corners hold nothing, what lies above or below cannot reach far into them.
+        reach = _REACH_INTO_EMPTY if best_beside < least else box.right - box.left
+        columns = max(box.left, taken.left - reach), min(box.right, taken.right + reach)
+        above = self._scored(least, *columns, box.top, taken.top)
+        below = self._scored(least, *columns, taken.bottom, box.bottom)
         best_over = max(above[0], below[0])
         if min(best_beside, best_over) < least:
             return [left, right, above, below]  # of two that share a corner, one will be dropped

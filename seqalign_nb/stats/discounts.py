@@ -36,8 +36,9 @@ class Columns(NamedTuple):
 
 # %% ../../nbs/stats/16_discounts.ipynb #8cc8e3ce
 _OVERLAP = 100  # columns read beyond each end of a piece: twice the model's memory, and over its longest period
-_PIECE = 700  # columns. So many matching bases are just beyond doubt
-_BEYOND_DOUBT_NATS = 800  # the E-value is then too small for a float, in any database
+_FIRST_PIECE = 200  # columns, in which close relatives get beyond doubt
+_LATER_PIECE = 600
+_BEYOND_DOUBT_NATS = 160  # the E-value is then below 1e-50, in any database
 
 
 @step
@@ -73,12 +74,14 @@ def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) 
     running = best = 0.0
     running_discounted = best_discounted = 0.0
 
-    for first in range(0, len(columns.nats), _PIECE):
-        stop = min(first + _PIECE, len(columns.nats))
+    first = 0
+    piece = _FIRST_PIECE
+    while first < len(columns.nats) and best_discounted <= _BEYOND_DOUBT_NATS:
+        stop = min(first + piece, len(columns.nats))
         left = columns.positions[max(first - _OVERLAP, 0)]
         right = columns.positions[min(stop + _OVERLAP, len(columns.nats)) - 1] + 1
-        from_left = forecasts_of(codes[left:right], model)
-        from_right = forecasts_of(codes[left:right][::-1], short_model)
+        from_left = forecasts_of(codes[left : columns.positions[stop - 1] + 1], model)
+        from_right = forecasts_of(codes[columns.positions[first] : right][::-1], short_model)
 
         for column in range(first, stop):
             position = columns.positions[column]
@@ -93,8 +96,8 @@ def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) 
                 nats = min(nats, 0.0)  # the model does not forecast stops and ambiguous letters, but a run is a repeat
             running_discounted, best_discounted = _extended(running_discounted, best_discounted, nats)
 
-        if best_discounted > _BEYOND_DOUBT_NATS:
-            break
+        first = stop
+        piece = _LATER_PIECE
     return best - best_discounted
 
 

@@ -156,23 +156,26 @@ def _see_letter(repeats: Array, model: RepeatModel, history: Array, here: int, m
     return ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7]))
 
 # %% ../../nbs/stats/15_repeats.ipynb #9c151501
-@array_step
-def forecasts_of(codes: Codes, model: RepeatModel) -> Array:
-    """Row `i` is the probability of each ordinary letter at position `i`, given the letters before it."""
+class _Memory(NamedTuple):
+    history: Array
+    repeats: Array  # a number for each repeat state
+    counts: Array  # of the recent letters
+    sums: Array  # room for one vector
+
+
+@step
+def _fill_forecasts(codes: Codes, model: RepeatModel, memory: _Memory, forecasts: Array) -> None:
+    """The Forward algorithm. `forecasts` start as zeros."""
     background = model.background
     size = len(background)
-    history = _history(codes, model)
-    forecasts = np.zeros((len(codes), size))
-    sums = np.empty(FLOAT_LANES, np.float32)
+    history, repeats, counts, sums = memory
 
     # The states' probabilities sum to 1 after each letter. Those of the repeats are `repeats` times `scale`.
     ordinary = 1.0
     mild = 0.0
     strong = 0.0
     repeating = 0.0
-    repeats = np.zeros(len(model.periods), np.float32)
     scale = 1.0
-    counts = np.zeros(size)
     counted = 0.0
     repeat_entry = 0.0
     for entry in model.entries:
@@ -215,4 +218,14 @@ def forecasts_of(codes: Codes, model: RepeatModel) -> Array:
             counts[a] *= FADING
         counts[letter] += 1
         counted = FADING * counted + 1
+
+
+@array_step
+def forecasts_of(codes: Codes, model: RepeatModel) -> Array:
+    """Row `i` is the probability of each ordinary letter at position `i`, given the letters before it."""
+    size = len(model.background)
+    repeats = np.zeros(len(model.periods), np.float32)
+    memory = _Memory(_history(codes, model), repeats, np.zeros(size), np.empty(FLOAT_LANES, np.float32))
+    forecasts = np.zeros((len(codes), size))
+    _fill_forecasts(codes, model, memory, forecasts)
     return forecasts
