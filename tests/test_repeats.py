@@ -66,6 +66,7 @@ def test_a_shared_stretch_is_no_hit(kind, method, decoys):
     assert not sa.search(query, [target, *decoys], discount_repeats=True, **options)
 
 
+@pytest.mark.kernels
 @pytest.mark.parametrize("method", ["auto", "blast", "fasta"])
 @pytest.mark.parametrize("kind", DNA_STRETCHES)
 def test_nor_is_it_in_dna_on_either_strand(kind, method):
@@ -104,6 +105,7 @@ def test_homologs_align_through_a_stretch(kind, method, decoys):
     assert hit.evalue < 1e-25
 
 
+@pytest.mark.kernels
 def test_two_weak_flanks_add_up_across_a_long_repeat():
     one_flank = protein(40, 1) + "Q" * 40
     both_flanks = one_flank + protein(40, 2)
@@ -170,6 +172,7 @@ def test_significance_discounts_by_every_method(kind, method, decoys):
     assert any("discounted" in note for note in discounted.notes)
 
 
+@pytest.mark.kernels
 def test_a_local_alignment_shows_the_discounted_evalue():
     query, target = unrelated(dna, DNA_STRETCHES["telomere"])
     assert sa.align(query, target, mode="local").evalue > 1e-3
