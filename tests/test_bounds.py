@@ -434,7 +434,10 @@ def test_genes_are_whole_codons_in_their_records():
         for gene in [*orfs, *sa.find_genes([record], min_length=30)]:
             assert 0 <= gene.span[0] < len(record) and 0 < len(gene.letters) == gene.span[1] - gene.span[0]
             assert len(gene.letters) % 3 == 0
-        assert all(within(site.span, record) for site in sa.find_promoters([record], pvalue=1, spacer=(0, 1)))
+        for site in sa.find_promoters([record], pvalue=1, spacer=(0, 1)):
+            start, end = site.span
+            assert 0 <= start < len(record) and end - start <= len(record)
+            assert circular or end <= len(record)
 
     sequences = ["", "A", "AT", "ATG", "N" * 40, "ATGTAA", "ATG" * 40, "ATG" + "GCA" * 40 + "TAA", text(129)]
     sane_or_refused(check, product(sequences, (False, True)))

@@ -35,6 +35,8 @@ def _agreed_overhang(overhangs: Array, tolerance: float) -> float:
 
 def fragment_rows(table: Array, alphabet: Alphabet) -> Array:
     """Which rows span less than half of the family."""
+    if not table.size:
+        return np.zeros(len(table), bool)
     is_spanned = _spanned(table, alphabet)
     lengths = is_spanned.sum(axis=1)
     tolerance = max(_RAGGED_SHARE * float(np.median(lengths)), _RAGGED_COLUMNS)
