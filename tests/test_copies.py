@@ -4,6 +4,7 @@ import random
 import warnings
 
 import pytest
+from Bio.Data.CodonTable import standard_dna_table
 
 import seqalign_nb as sa
 from seqalign_nb.core.alphabets import reverse_complement
@@ -103,3 +104,21 @@ def test_a_match_that_may_lie_in_lower_case_is_told_of(monkeypatch):
     with warnings.catch_warnings(action="error"):
         assert sa.search(element, genome, mask="low-complexity")[0].score == 600
         assert sa.search(genome[0][:300], genome)[0].score == 600
+
+
+def test_psi_tells_of_a_copy_that_it_leaves_out():
+    with pytest.warns(UserWarning, match="'psi' lists one place"):
+        assert len(sa.search(GLOBIN, [GLOBIN + protein(40, 1) + GLOBIN], method="psi")) == 1
+    with warnings.catch_warnings(action="error"):
+        assert len(sa.search(GLOBIN, [GLOBIN + protein(40, 1)], method="psi")) == 1
+
+
+@pytest.mark.parametrize("before_origin", [300, 3600])
+@pytest.mark.parametrize("is_reversed", [False, True])
+def test_psi_tells_of_a_hit_that_is_cut_by_an_origin(is_reversed, before_origin):
+    query = protein(2400, 1)
+    gene = "".join(standard_dna_table.back_table[residue] for residue in query)
+    letters = gene[before_origin:] + dna(5001, 2) + gene[:before_origin]
+    circle = sa.Sequence(reverse_complement(letters) if is_reversed else letters, "circle", circular=True)
+    with pytest.warns(UserWarning, match="may be cut short by the origin"):
+        assert sa.search(query, [circle], method="psi", evalue=1e-9)[0].alignment.length < len(query)

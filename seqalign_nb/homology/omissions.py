@@ -11,12 +11,16 @@ import warnings
 import numpy as np
 
 from seqalign_nb.core.alphabets import Codes
+from seqalign_nb.core.hits import Hit
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.homology.auto import is_hard_to_seed, uses_seeds
+from seqalign_nb.homology.circles import OVERLAP
 from seqalign_nb.homology.plans import Plan
 from seqalign_nb.homology.reporting import Batch, Outcome
 from seqalign_nb.homology.searchers import Job, SearchTask
 from seqalign_nb.homology.shards import Shards
+from seqalign_nb.pairwise.modes import LOCAL
+from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.packing import take
 from seqalign_nb.pairwise.problems import Path
 from seqalign_nb.runtime.errors import plural
@@ -24,6 +28,9 @@ from seqalign_nb.stats.discounts import MOSTLY_REPEATS, discounter_for
 
 # %% ../../nbs/homology/22_omissions.ipynb #2c225b22
 _SEEDED_METHODS = ("blast", "fasta")
+_ONE_PIECE_METHODS = ("psi", "phi")
+_NEAR_THE_END = 20  # letters: an alignment that was cut off ends at its last good column
+_COPY_EVALUE = 1e-6  # strict, so that a doubtful second match raises no warning
 _MASKS_OF_CASE = ("all", "lowercase")
 _CLEAR_EVALUE = 1e-3  # a query whose best hit is worse may have found nothing but chance
 
@@ -38,6 +45,42 @@ def _discounted_perfect_score(job: Job, codes: Codes) -> float:
     return score - discounter_for(job.scheme).loss(codes, codes, Path(score, whole, whole, f"{len(codes)}="))
 
 
+def _ends_with_overlap(hit: Hit) -> bool:
+    """Whether a hit ends about where the reading of a circle does."""
+    for record, (start, end), frame in [
+        (hit.query, hit.query_span, hit.query_frame),
+        (hit.target, hit.target_span, hit.target_frame),
+    ]:
+        if not record.circular or end <= len(record):
+            continue
+        is_backwards = frame < 0 if frame else hit.strand == "-" and record is hit.query
+        past_origin = len(record) - start if is_backwards else end - len(record)
+        letters = past_origin // 3 if frame else past_origin
+        if abs(letters - OVERLAP) <= _NEAR_THE_END:
+            return True
+    return False
+
+
+def _stops_at_origin(hit: Hit) -> bool:
+    """Whether a hit has an end at its target's origin, and leaves out a good part of the query."""
+    start, end = hit.target_span
+    to_origin = min(start, abs(len(hit.target) - end))
+    first, last = hit.query_span
+    left_out = len(hit.query) - (last - first)
+    return hit.target.circular and to_origin <= _NEAR_THE_END < left_out
+
+
+def _has_second_copy(hit: Hit, job: Job) -> bool:
+    """Whether the query clearly matches the target before or after this hit, by the plain matrix."""
+    if hit.evalue > _CLEAR_EVALUE or hit.target.circular:  # a circle's reading repeats its start
+        return False
+    setup = Setup(job.scheme, LOCAL, "+", "auto", None)
+    query, target = setup.encode(hit.alignment.query.letters, hit.alignment.target.letters)
+    start, end = hit.alignment.target_span
+    score = max(setup.best_score(query, flank, 1) for flank in (target[:start], target[end:]))
+    return job.space.verdict(score, len(query), len(target)).evalue <= _COPY_EVALUE
+
+
 class Omissions:
     """Gives the warnings of one search."""
 
@@ -47,6 +90,8 @@ class Omissions:
         self._max_hits = max_hits
         self._has_told_of_cut = False
         self._has_told_of_case = False
+        self._has_told_of_copy = False
+        self._has_told_of_origin = False
 
         # The length of the target in which a random letter lies.
         self._typical_length = int(shards.lengths @ (shards.lengths / max(shards.lengths.sum(), 1)))
@@ -59,6 +104,10 @@ class Omissions:
             self._has_told_of_cut = True
             listed = plural(self._max_hits, "target")
             _warn(f"the list for {query.id!r} was cut at {listed}, and later lists may be too; raise max_hits for more")
+
+        if self._method in _ONE_PIECE_METHODS:
+            for hit in hits:
+                self._warn_of_the_rest(hit, plan.job)
 
         has_clear_hit = bool(hits) and hits[0].evalue <= _CLEAR_EVALUE
         may_lie_in_lower_case = not has_clear_hit and self._skips_lower_case(plan.job)
@@ -76,6 +125,15 @@ class Omissions:
                 f"{query.id!r} has no clear hit, but matches that lie wholly in the database's lower case were not "
                 "looked for; set mask to 'low-complexity' to seed there too"
             )
+
+    def _warn_of_the_rest(self, hit: Hit, job: Job) -> None:
+        """Warn if a method that aligns in one piece has left a part of this target out."""
+        if not self._has_told_of_origin and (_ends_with_overlap(hit) or _stops_at_origin(hit)):
+            self._has_told_of_origin = True
+            _warn(f"the hit in {hit.target_id!r} may be cut short by the origin; method 'auto' finds it whole")
+        if self._method == "psi" and not self._has_told_of_copy and _has_second_copy(hit, job):
+            self._has_told_of_copy = True
+            _warn(f"{hit.target_id!r} seems to match {hit.query_id!r} again; 'psi' lists one place, and 'auto' all")
 
     def _skips_lower_case(self, job: Job) -> bool:
         if self._has_told_of_case or self._method not in ("auto", *_SEEDED_METHODS):
