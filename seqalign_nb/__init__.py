@@ -55,7 +55,7 @@ _MODULES = {
     "seeding.seeds": "Seed",
     "seeding.design": "design_seeds",
     "seeding.dots": "dots",
-    "homology.compare": "compare",
+    "genomes.compare": "compare",
     "homology.search": "search",
     "homology.databases": "index",
     "core.hits": "Hit",
@@ -66,12 +66,12 @@ _MODULES = {
     "multiple.distances": "distances",
     "multiple.tree_building": "build_tree",
     "multiple.align_multiple": "align_multiple",
-    "profiles.motifs": "Motif",
-    "profiles.patterns": "Pattern",
-    "profiles.motif_files": "read_motifs",
-    "profiles.scan": "scan",
-    "profiles.discover": "discover_motifs",
-    "profiles.profile_hmms": "ProfileHMM read_hmms search_hmms",
+    "motifs.motifs": "Motif",
+    "motifs.patterns": "Pattern",
+    "motifs.motif_files": "read_motifs",
+    "motifs.scan": "scan",
+    "motifs.discover": "discover_motifs",
+    "hmms.profile_hmms": "ProfileHMM read_hmms search_hmms",
     "genes.translated": "align_translated",
     "genes.spliced": "align_spliced",
     "genes.genes": "Gene",
@@ -107,7 +107,7 @@ if _TYPE_CHECKING:
     from seqalign_nb.genes.promoters import find_promoters as find_promoters
     from seqalign_nb.genes.spliced import align_spliced as align_spliced
     from seqalign_nb.genes.translated import align_translated as align_translated
-    from seqalign_nb.homology.compare import compare as compare
+    from seqalign_nb.genomes.compare import compare as compare
     from seqalign_nb.homology.databases import index as index
     from seqalign_nb.homology.search import search as search
     from seqalign_nb.multiple.align_multiple import align_multiple as align_multiple
@@ -130,14 +130,14 @@ if _TYPE_CHECKING:
     from seqalign_nb.pairwise.many import align_many as align_many
     from seqalign_nb.pairwise.many import score_many as score_many
     from seqalign_nb.pairwise.modes import Mode as Mode
-    from seqalign_nb.profiles.discover import discover_motifs as discover_motifs
-    from seqalign_nb.profiles.motif_files import read_motifs as read_motifs
-    from seqalign_nb.profiles.motifs import Motif as Motif
-    from seqalign_nb.profiles.patterns import Pattern as Pattern
-    from seqalign_nb.profiles.profile_hmms import ProfileHMM as ProfileHMM
-    from seqalign_nb.profiles.profile_hmms import read_hmms as read_hmms
-    from seqalign_nb.profiles.profile_hmms import search_hmms as search_hmms
-    from seqalign_nb.profiles.scan import scan as scan
+    from seqalign_nb.motifs.discover import discover_motifs as discover_motifs
+    from seqalign_nb.motifs.motif_files import read_motifs as read_motifs
+    from seqalign_nb.motifs.motifs import Motif as Motif
+    from seqalign_nb.motifs.patterns import Pattern as Pattern
+    from seqalign_nb.hmms.profile_hmms import ProfileHMM as ProfileHMM
+    from seqalign_nb.hmms.profile_hmms import read_hmms as read_hmms
+    from seqalign_nb.hmms.profile_hmms import search_hmms as search_hmms
+    from seqalign_nb.motifs.scan import scan as scan
     from seqalign_nb.runtime.errors import LimitError as LimitError
     from seqalign_nb.runtime.errors import PluginError as PluginError
     from seqalign_nb.runtime.errors import SeqalignError as SeqalignError

@@ -13,7 +13,7 @@ import pytest
 import seqalign_nb as sa
 from seqalign_nb.cli.main import main
 from seqalign_nb.formats import database_files
-from seqalign_nb.formats.parts import read_in_parts
+from seqalign_nb.formats.fasta_chunks import read_in_parts
 from seqalign_nb.homology.databases import open_database
 from seqalign_nb.homology.exact import exact
 

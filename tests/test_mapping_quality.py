@@ -8,7 +8,7 @@ import pytest
 
 import seqalign_nb as sa
 from seqalign_nb.formats.mapping_quality import safe_lead
-from seqalign_nb.pairwise.rivals import close_rival_score, rival_score
+from seqalign_nb.pairwise.runner_up import close_rival_score, rival_score
 
 pytestmark = pytest.mark.filterwarnings("error")
 

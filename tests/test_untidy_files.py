@@ -15,7 +15,7 @@ from Bio.Align import substitution_matrices
 
 import seqalign_nb as sa
 from seqalign_nb.core.alphabets import DNA
-from seqalign_nb.profiles.backgrounds import as_chain
+from seqalign_nb.motifs.backgrounds import as_chain
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -14,7 +14,7 @@ from seqalign_nb.genes.find_genes import GeneTask
 from seqalign_nb.homology.searchers import Match, SearchTask
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.pairwise.problems import Path, Problem
-from seqalign_nb.profiles.finders import MotifTask
+from seqalign_nb.motifs.finders import MotifTask
 from seqalign_nb.seeding.hashing import Kmers, Words
 
 _LETTERS, _OILY = "ARNDCQEGHILKMFPSTWYV", set("ACFILMVW")

@@ -47,7 +47,7 @@ def build(
       seqalign hmm build family.fa --train -o family.hmm
     """
     from seqalign_nb.formats.writing import writing
-    from seqalign_nb.profiles.profile_hmms import HMM_FORMATS, build_all
+    from seqalign_nb.hmms.profile_hmms import HMM_FORMATS, build_all
 
     source = alignment if alignment == "-" else Path(alignment)
     if rounds is not None and not train:

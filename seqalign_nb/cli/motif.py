@@ -76,7 +76,7 @@ def scan(
       seqalign motif scan --literal TTGACA genome.fa --mismatches 1 --format gff
     """
     from seqalign_nb.formats.writing import writing
-    from seqalign_nb.profiles.sites import SITE_FORMATS
+    from seqalign_nb.motifs.sites import SITE_FORMATS
 
     literal_motif = literal and not os.path.isfile(motifs)
     unused = (name, pvalue, min_score, pseudocount, background) if literal_motif else (mismatches, syntax)
@@ -135,7 +135,7 @@ def discover(
     """
     options = shared.given_options(locals(), "sequences")
     from seqalign_nb.formats.writing import writing
-    from seqalign_nb.profiles.motif_output import MOTIF_FORMATS
+    from seqalign_nb.motifs.motif_output import MOTIF_FORMATS
 
     shared.spare(output, sequences, background, tree)
     with writing(output, format, MOTIF_FORMATS) as write:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, Codes, reverse_complement
-from seqalign_nb.genes.replay import NEVER, Replay
+from seqalign_nb.genes.checkpoints import NEVER, Replay
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array
 

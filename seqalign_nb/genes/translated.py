@@ -19,7 +19,7 @@ from seqalign_nb.core.display import printable
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
 from seqalign_nb.genes.costs import WholeCosts, is_local, whole_costs
-from seqalign_nb.genes.replay import NEVER, Replay
+from seqalign_nb.genes.checkpoints import NEVER, Replay
 from seqalign_nb.pairwise.circles import within_circle
 from seqalign_nb.pairwise.options import on_strand, request, strands_for
 from seqalign_nb.runtime.errors import SeqalignError

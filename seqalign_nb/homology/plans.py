@@ -17,7 +17,7 @@ import numpy as np
 from seqalign_nb.core.alignments import Verdict
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.homology.exact import score_chosen
-from seqalign_nb.homology.readings import Readings
+from seqalign_nb.homology.frames import Readings
 from seqalign_nb.homology.searchers import Job, JudgedMatch, Match, SearchTask
 from seqalign_nb.pairwise.problems import Path, is_path_within, is_score
 from seqalign_nb.runtime.errors import PluginError

@@ -20,7 +20,7 @@ from seqalign_nb.pairwise.problems import (
     run_lengths,
 )
 from seqalign_nb.pairwise.rules import CELL, FLAT_RUN, STEEP_RUN, FreeEnds, Rectangle, continue_gap, rules_for
-from seqalign_nb.pairwise.strips import TABLE, fill_strip
+from seqalign_nb.pairwise.farrar import TABLE, fill_strip
 from seqalign_nb.pairwise.sweeps import Band, Sweep, WholeTable, crop_bans, proven_band, run_sweeps
 from seqalign_nb.pairwise.traceback import Cursor, walk_back
 from seqalign_nb.runtime.threads import Pool, Progress

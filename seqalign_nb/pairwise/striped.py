@@ -14,7 +14,7 @@ from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.pairwise.modes import Mode
 from seqalign_nb.pairwise.problems import NOTHING_BANNED, Engine, Path, Problem, make_path, require_lines, run_lengths
 from seqalign_nb.pairwise.rules import CELL, Rectangle, Rules, best_on_rim, rim, rules_by_width, rules_for
-from seqalign_nb.pairwise.strips import SCORE, TABLE, fill_strip
+from seqalign_nb.pairwise.farrar import SCORE, TABLE, fill_strip
 from seqalign_nb.pairwise.traceback import Cursor, trace
 from seqalign_nb.runtime.kernels import for_arguments, kernel
 from seqalign_nb.runtime.limits import require_memory

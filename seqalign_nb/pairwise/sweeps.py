@@ -27,7 +27,7 @@ from seqalign_nb.pairwise.rules import (
     rules_by_width,
     rules_for,
 )
-from seqalign_nb.pairwise.strips import PEAK, fill_strip
+from seqalign_nb.pairwise.farrar import PEAK, fill_strip
 from seqalign_nb.runtime.kernels import array_step, kernel
 from seqalign_nb.runtime.limits import limits, require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
