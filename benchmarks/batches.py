@@ -8,8 +8,10 @@ import seqalign_nb as sa
 
 targets = sequences("proteins/uniprot_20k.fa.gz")
 all_queries = sequences("proteins/queries_100.fa")
-one, ten = [next(query for query in all_queries if 340 < len(query) < 380)], all_queries[::10]
-opal, database = pyopal.Aligner("BLOSUM62", gap_open=12, gap_extend=1), pyopal.Database(targets)
+one = [next(query for query in all_queries if 340 < len(query) < 380)]
+ten = all_queries[::10]
+opal = pyopal.Aligner("BLOSUM62", gap_open=12, gap_extend=1)
+database = pyopal.Database(targets)
 OPAL_NAMES = {"local": "sw", "global": "nw", "semiglobal": "ov"}
 PARASAIL_NAMES = {
     "local": ["sw_striped_profile_sat", "sw_striped_profile_16"],
@@ -23,7 +25,8 @@ def with_opal(queries, mode):
 
 
 def with_parasail(queries, name):
-    create, align = getattr(parasail, f"profile_create_{name.rpartition('_')[2]}"), getattr(parasail, name)
+    create = getattr(parasail, f"profile_create_{name.rpartition('_')[2]}")
+    align = getattr(parasail, name)
     profiles = (create(query, parasail.blosum62) for query in queries)
     return [[align(profile, target, 12, 1).score for target in targets] for profile in profiles]
 

@@ -62,7 +62,8 @@ def on_balibase(folder: Path, pattern: str, rivals: dict[str, Aligner], rounds: 
 
 
 def on_a_large_family(folder: Path) -> None:
-    truth, source = family(2000, 300, 0.7, "protein", 0), folder / "large.fa"
+    truth = family(2000, 300, 0.7, "protein", 0)
+    source = folder / "large.fa"
     sa.write(truth.sequences, source)
     command = [Path(sys.executable).with_name("seqalign"), "msa", source, "--threads", "1", "-o", folder / "auto.fa"]
     probe = "import resource as r, os, sys; os.spawnv(0, sys.argv[1], sys.argv[1:]); print(r.getrusage(-1).ru_maxrss)"

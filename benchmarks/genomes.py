@@ -33,7 +33,8 @@ def seeds():
         times, answers = in_turn({"": lambda p=pattern, n=length: sa.Seed(p).sensitivity(length=n, identity=0.7)}, 5)
         print(f"| `{pattern}` at length {length} | {answers['']:.6f} | {seconds(times[''])} |")
     for count in (1, 2, 4):
-        start, found = time.perf_counter(), sa.design_seeds(weight=11, count=count, length=64, identity=0.7, rng=0)
+        start = time.perf_counter()
+        found = sa.design_seeds(weight=11, count=count, length=64, identity=0.7, rng=0)
         print(f"| design {count} of weight 11 | {found.sensitivity:.6f} | {seconds(time.perf_counter() - start)} |")
 
 
@@ -41,11 +42,13 @@ def seeds():
 def by_heads(ours, theirs, k):
     head, successor, hits = np.full(4**k, -1, np.int32), np.empty(len(theirs), np.int32), 0
     for place in range(len(theirs) - 1, -1, -1):
-        successor[place], head[theirs[place]] = head[theirs[place]], place
+        successor[place] = head[theirs[place]]
+        head[theirs[place]] = place
     for key in ours:
         place = head[key]
         while place >= 0:
-            hits, place = hits + 1, successor[place]
+            hits = hits + 1
+            place = successor[place]
     return hits
 
 
@@ -142,7 +145,8 @@ def mutated(letters, rate, rng):
 
 def growth(folder):
     """Ten times the size is the real pair under ten relabellings of the bases, which keep its likeness and no more."""
-    pair, rng = [sequences(f"genomes/hpylori_{name}.fa.gz")[0] for name in ("g27", "sjm180")], np.random.default_rng(0)
+    pair = [sequences(f"genomes/hpylori_{name}.fa.gz")[0] for name in ("g27", "sjm180")]
+    rng = np.random.default_rng(0)
     labels = ["ACGT", "ACTG", "AGCT", "AGTC", "ATCG", "ATGC", "CAGT", "CATG", "CGAT", "CGTA"]
     unit = sa.random_sequence(171, rng=0)
     jobs = {

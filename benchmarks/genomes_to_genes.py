@@ -63,7 +63,8 @@ def race(folder: Path, title: str, letters: str, reference: Path, table: int) ->
 if __name__ == "__main__":
     print("\n| Genome | Program | Recall | Precision | Exact | Time |\n| --- | --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
-        (coli,), (pneumoniae,) = sequences("genomes/ecoli.gb.gz"), sequences("genomes/mpneumoniae.gb.gz")
+        (coli,) = sequences("genomes/ecoli.gb.gz")
+        (pneumoniae,) = sequences("genomes/mpneumoniae.gb.gz")
         race(Path(scratch), "E. coli", coli, DATA / "genomes/ecoli.cds.gff", 11)
         race(Path(scratch), "M. pneumoniae", pneumoniae, DATA / "genomes/mpneumoniae.cds.gff", 4)
         for title, letters, genes in annotated():

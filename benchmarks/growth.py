@@ -23,7 +23,8 @@ for size in ("1", "1", "10"):
         assert not stop.code
     print(time.perf_counter() - start, int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) // 1000)
 """
-(GENOME,), PROTEINS = sequences("genomes/ecoli.gb.gz"), sequences("proteins/uniprot_20k.fa.gz")
+(GENOME,) = sequences("genomes/ecoli.gb.gz")
+PROTEINS = sequences("proteins/uniprot_20k.fa.gz")
 (HUMAN,), (MOUSE,) = (sa.read(DATA / f"genomes/{name}.fa.gz") for name in ("human_chr16", "mouse_chr17"))
 rng = np.random.default_rng(0)
 

@@ -36,7 +36,8 @@ def heading(title: str) -> None:
 
 def in_turn(rivals: dict[str, Callable[[], Any]], rounds: int) -> tuple[dict[str, float], dict[str, Any]]:
     """Each rival's best wall time over the rounds, and its answer."""
-    times, answers = dict.fromkeys(rivals, float("inf")), {}
+    times = dict.fromkeys(rivals, float("inf"))
+    answers = {}
     for _ in range(rounds):
         for name, run in rivals.items():
             start = time.perf_counter()
@@ -61,6 +62,7 @@ def race(
     peer = min(agreeing, key=times.__getitem__)
     faster = [name for name in peers if times[name] < times[peer]]
     note = "".join(f"; {name} takes {seconds(times[name] / calls)} but disagrees" for name in faster)
-    mine, theirs = times["ours"] / calls, times[peer] / calls
+    mine = times["ours"] / calls
+    theirs = times[peer] / calls
     print(f"| {job} | {seconds(mine)} | {peer}{note} | {seconds(theirs)} | {theirs / mine:.2f}x |", flush=True)
     return answers["ours"]

@@ -19,7 +19,8 @@ mitochondria = sequences("genomes/mito_human.fa")[0], sequences("genomes/mito_or
 
 def with_edits(sequence, count):
     """A copy with substitutions, insertions and deletions in equal numbers, at random places."""
-    rng, letters = random.Random(0), list(sequence)
+    rng = random.Random(0)
+    letters = list(sequence)
     for at in rng.sample(range(len(letters)), count):
         other = rng.choice("ACGT".replace(letters[at], ""))
         letters[at] = rng.choice([other, letters[at] + other, ""])

@@ -7,7 +7,8 @@ import seqalign_nb as sa
 
 proteins = [protein for protein in sequences("proteins/uniprot_20k.fa.gz") if 200 <= len(protein) <= 500]
 flavodoxins = [str(record) for record in sa.example("flavodoxins")]
-human, orangutan = sequences("genomes/mito_human.fa")[0], sequences("genomes/mito_orangutan.fa")[0]
+human = sequences("genomes/mito_human.fa")[0]
+orangutan = sequences("genomes/mito_orangutan.fa")[0]
 PAIRS = {
     "unrelated proteins of 200-500": list(zip(proteins[:1000], proteins[1000:2000], strict=True)),
     "flavodoxins of about 160": [(a, b) for a in flavodoxins for b in flavodoxins if min(len(a), len(b)) > 130],

@@ -16,17 +16,17 @@ import seqalign_nb as sa
 def scanning() -> None:
     """Each rival finds the same sites on one strand, from a genome that it has already encoded."""
     (genome,) = sequences("genomes/ecoli.gb.gz")
-    records, striped, totals = sa.SequenceSet([genome]), lightmotif.stripe(genome), {}
+    records = sa.SequenceSet([genome])
+    striped = lightmotif.stripe(genome)
+    totals = {}
     chosen = [each for each in sa.read_motifs(DATA / "motifs/jaspar2024_vertebrates.transfac.gz") if len(each) > 6][
         ::30
     ]
     for motif in chosen:
         counts = dict(zip("ACGT", motif.counts.round().astype(int).T.tolist(), strict=True))
         mine = sa.Motif(counts)
-        light, bio = (
-            lightmotif.CountMatrix(counts).normalize(0.25).log_odds(),
-            motifs.Motif(counts=counts).counts.normalize(0.25).log_odds(),
-        )
+        light = lightmotif.CountMatrix(counts).normalize(0.25).log_odds()
+        bio = motifs.Motif(counts=counts).counts.normalize(0.25).log_odds()
         least = mine.threshold(1e-4) + 1e-3
         rivals = {
             "ours": lambda m=mine, t=least: len(m.scan(records, min_score=t, strand="plus", threads=1)),
@@ -49,7 +49,9 @@ def scanning() -> None:
 
 
 def with_model(folder: Path, name: str) -> None:
-    model, database, table = DATA / f"pfam/{name}.hmm", folder / "uniprot.fa", folder / "table"
+    model = DATA / f"pfam/{name}.hmm"
+    database = folder / "uniprot.fa"
+    table = folder / "table"
     database.write_bytes(gzip.decompress((DATA / "proteins/uniprot_20k.fa.gz").read_bytes()))
     rivals = {
         "ours": lambda: {hit.target_id for hit in sa.search_hmms(model, database, evalue=1e-5, threads=1)},
@@ -57,14 +59,16 @@ def with_model(folder: Path, name: str) -> None:
     }
     times, answers = in_turn(rivals, 7)
     theirs = {row[0]: float(row[4]) for row in map(str.split, table.read_text().splitlines()) if row[0][0] != "#"}
-    wanted, found = {name for name, evalue in theirs.items() if evalue <= 1e-5}, answers["ours"]
+    wanted = {name for name, evalue in theirs.items() if evalue <= 1e-5}
+    found = answers["ours"]
     strays = sum(theirs.get(name, 2) > 1 for name in found)
     print(f"\n{name}: {len(found & wanted)} of {len(wanted)} found, and {strays} others")
     print(*(f"{name} {seconds(time)}" for name, time in times.items()), sep="\n", flush=True)
 
 
 def iterated(folder: Path) -> None:
-    queries, database = DATA / "scop40/queries.fa", prepared(folder, "scop40/domains.fa.gz")
+    queries = DATA / "scop40/queries.fa"
+    database = prepared(folder, "scop40/domains.fa.gz")
     commands = {"psi": ours(queries, database, "--method", "psi", "--rounds", "3")}
     commands["psiblast"] = ["psiblast", "-query", queries, "-db", database, "-num_iterations", "3", "-outfmt", "6"]
     times, tables = run_in_turn(commands, 2)

@@ -39,7 +39,8 @@ def run_in_turn(commands, rounds=ROUNDS):
 
 
 def scop(folder):
-    queries, database = DATA / "scop40/queries.fa", prepared(folder, "scop40/domains.fa.gz")
+    queries = DATA / "scop40/queries.fa"
+    database = prepared(folder, "scop40/domains.fa.gz")
     pearson = ["-q", "-T", "1", "-m", "8"]
     commands = {f"`{name}`": ours(queries, database, "--method", name) for name in ("auto", "exact", "blast", "fasta")}
     commands["`auto`, BLOSUM50 13,2"] = ours(queries, database, "--matrix", "BLOSUM50", "--gap", "13,2")
@@ -63,7 +64,8 @@ def significant(table):
 
 
 def uniprot(folder):
-    queries, database = DATA / "proteins/queries_100.fa", prepared(folder, "proteins/uniprot_20k.fa.gz")
+    queries = DATA / "proteins/queries_100.fa"
+    database = prepared(folder, "proteins/uniprot_20k.fa.gz")
     output_of(["diamond", "makedb", "--in", database, "-d", folder / "diamond"])
     diamond = [
         "diamond",

@@ -9,7 +9,8 @@ from harness import DATA, heading, race, sequences
 
 import seqalign_nb as sa
 
-PAIRS, QUERIES_SEARCHED = 6000, 300
+PAIRS = 6000
+QUERIES_SEARCHED = 300
 domains = sa.read(DATA / "scop40/domains.fa.gz")
 classes = [domain.id.rpartition("/")[2][0] for domain in domains]
 rng = np.random.default_rng(0)
@@ -57,7 +58,8 @@ query, target = [protein[:300] for protein in sequences("proteins/queries_100.fa
 
 def usual_loop():
     """As most would write it, with no fit."""
-    letters, scores = list(target), []
+    letters = list(target)
+    scores = []
     for _ in range(1000):
         random.shuffle(letters)
         scores.append(parasail.sw_striped_16(query, "".join(letters), 12, 1, parasail.blosum62).score)
@@ -66,7 +68,8 @@ def usual_loop():
 
 def tuned_loop():
     """The quickest plain loop: a stored profile, NumPy's shuffle, and no fit."""
-    profile, letters = parasail.profile_create_16(query, parasail.blosum62), np.frombuffer(target.encode(), np.uint8)
+    profile = parasail.profile_create_16(query, parasail.blosum62)
+    letters = np.frombuffer(target.encode(), np.uint8)
     shuffles = (rng.permutation(letters).tobytes().decode() for _ in range(1000))
     return len([parasail.sw_striped_profile_16(profile, each, 12, 1).score for each in shuffles])
 

@@ -21,7 +21,8 @@ MOVES = {
 
 print("\n| Lab | Median answer |\n| --- | --- |")
 for name, (control, first) in MOVES.items():
-    lab, times = getattr(sa.widgets, name)(), []
+    lab = getattr(sa.widgets, name)()
+    times = []
     for k in range(15):
         start = time.perf_counter()
         lab.controls[control].value = first + k % 3 * lab.controls[control].step

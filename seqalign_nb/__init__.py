@@ -108,8 +108,16 @@ if _TYPE_CHECKING:
     from seqalign_nb.genes.spliced import align_spliced as align_spliced
     from seqalign_nb.genes.translated import align_translated as align_translated
     from seqalign_nb.genomes.compare import compare as compare
+    from seqalign_nb.hmms.profile_hmms import ProfileHMM as ProfileHMM
+    from seqalign_nb.hmms.profile_hmms import read_hmms as read_hmms
+    from seqalign_nb.hmms.profile_hmms import search_hmms as search_hmms
     from seqalign_nb.homology.databases import index as index
     from seqalign_nb.homology.search import search as search
+    from seqalign_nb.motifs.discover import discover_motifs as discover_motifs
+    from seqalign_nb.motifs.motif_files import read_motifs as read_motifs
+    from seqalign_nb.motifs.motifs import Motif as Motif
+    from seqalign_nb.motifs.patterns import Pattern as Pattern
+    from seqalign_nb.motifs.scan import scan as scan
     from seqalign_nb.multiple.align_multiple import align_multiple as align_multiple
     from seqalign_nb.multiple.distances import distances as distances
     from seqalign_nb.multiple.objectives import alignment_accuracy as alignment_accuracy
@@ -130,14 +138,6 @@ if _TYPE_CHECKING:
     from seqalign_nb.pairwise.many import align_many as align_many
     from seqalign_nb.pairwise.many import score_many as score_many
     from seqalign_nb.pairwise.modes import Mode as Mode
-    from seqalign_nb.motifs.discover import discover_motifs as discover_motifs
-    from seqalign_nb.motifs.motif_files import read_motifs as read_motifs
-    from seqalign_nb.motifs.motifs import Motif as Motif
-    from seqalign_nb.motifs.patterns import Pattern as Pattern
-    from seqalign_nb.hmms.profile_hmms import ProfileHMM as ProfileHMM
-    from seqalign_nb.hmms.profile_hmms import read_hmms as read_hmms
-    from seqalign_nb.hmms.profile_hmms import search_hmms as search_hmms
-    from seqalign_nb.motifs.scan import scan as scan
     from seqalign_nb.runtime.errors import LimitError as LimitError
     from seqalign_nb.runtime.errors import PluginError as PluginError
     from seqalign_nb.runtime.errors import SeqalignError as SeqalignError

@@ -71,7 +71,8 @@ def _check_gap_model(gap: Any) -> None:
 def _check_aligner(method: Any, *, exact: bool = True) -> None:
     def trial(query: str, target: str, mode: str, gap: Any) -> None:
         options: dict[str, Any] = {"mode": mode, "gap": gap, "alphabet": DNA}
-        found, best = sa.align(query, target, method=method, **options), sa.score(query, target, **options)
+        found = sa.align(query, target, method=method, **options)
+        best = sa.score(query, target, **options)
         case = f"for {query!r} and {target!r} in mode {mode}"
         _require(found.score == found.rescore(), f"its path must add up to its score, {case}")
         _require(
@@ -118,7 +119,8 @@ def _check_hasher(given: Any) -> None:
 
 
 def _check_seed(given: Any) -> None:
-    seed, letters = sa.Seed(given), sa.random_sequence(300, rng=0)
+    seed = sa.Seed(given)
+    letters = sa.random_sequence(300, rng=0)
     _require(math.isclose(seed.sensitivity(identity=1), 1), "it must hit identical sequences")
     _require(
         sa.compare(letters, letters, seed=seed, preset="close", mask="none").covered == (300, 300),

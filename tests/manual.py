@@ -39,8 +39,11 @@ COMMAND_LINES = sorted(
 
 
 def make_files(folder):
-    globins, (mrna, gene), pylori = sa.example("globins"), sa.example("fau"), sa.example("pylori")[0]
-    genome, family = sa.Sequence(pylori.letters[:60_000], "contig"), sa.align_multiple(globins)
+    globins = sa.example("globins")
+    mrna, gene = sa.example("fau")
+    pylori = sa.example("pylori")[0]
+    genome = sa.Sequence(pylori.letters[:60_000], "contig")
+    family = sa.align_multiple(globins)
     promoters = [sa.random_sequence(40, rng=k) + "TTGACAGCTAGC" + sa.random_sequence(30, rng=k + 99) for k in range(12)]
     contents = {
         "a.fa query.fa protein.fa": globins[:1],

@@ -11,7 +11,8 @@ import seqalign_nb as sa
 AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
 ENDS = ("query_start", "query_end", "target_start", "target_end")
 MODES = [sa.Mode(**dict(zip(ENDS, flags, strict=True))) for flags in itertools.product([False, True], repeat=4)]
-GLOBAL, LOCAL = MODES[0], sa.Mode(local=True)
+GLOBAL = MODES[0]
+LOCAL = sa.Mode(local=True)
 AROUND_LANE_WIDTHS = [0, 1, 2, 3, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 64, 65]
 
 
@@ -68,12 +69,14 @@ def biopython(mode, matrix, gap, **_):
     """Biopython's aligner for the same options. It takes the target first."""
     aligner = Align.PairwiseAligner(mode="local" if mode.local else "global")
     if isinstance(matrix, sa.MatchMismatch):
-        aligner.match_score, aligner.mismatch_score = matrix.match, matrix.mismatch
+        aligner.match_score = matrix.match
+        aligner.mismatch_score = matrix.mismatch
     elif isinstance(matrix, str):
         aligner.substitution_matrix = substitution_matrices.load(matrix)
     else:
         aligner.substitution_matrix = substitution_matrices.Array(matrix.letters, data=matrix.scores.T.copy())
-    aligner.open_gap_score, aligner.extend_gap_score = -gap.open - gap.extend, -gap.extend
+    aligner.open_gap_score = -gap.open - gap.extend
+    aligner.extend_gap_score = -gap.extend
     names = ["left_insertion", "right_insertion", "left_deletion", "right_deletion"]
     for end, name in zip(ENDS, names, strict=True):
         if getattr(mode, end) and not mode.local:
@@ -83,7 +86,9 @@ def biopython(mode, matrix, gap, **_):
 
 def exhaustive(query, target, mode, scheme, band=(-99, 99)):
     """{(query_span, target_span, cigar): score} for every alignment that the mode and band allow."""
-    n, m, found = len(query), len(target), {}
+    n = len(query)
+    m = len(target)
+    found = {}
     records = sa.Sequence(query), sa.Sequence(target)
 
     @cache

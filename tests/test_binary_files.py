@@ -23,7 +23,8 @@ def two_bit(records, order="<", version=0):
         return [len(spans), *(start for start, _ in spans), *(stop - start for start, stop in spans)]
 
     offset_format = order + "IQ"[version]
-    index, body = b"", b""
+    index = b""
+    body = b""
     first = 16 + sum(1 + len(name) + struct.calcsize(offset_format) for name in records)
     for name, letters in records.items():
         index += bytes([len(name)]) + name.encode() + struct.pack(offset_format, first + len(body))
@@ -38,7 +39,8 @@ def ab1(letters="GATTACANNC", sample=b"clone 7"):
     entries = [(b"SMPL", 1, 18, bytes([len(sample)]) + sample)]
     if letters:
         entries += [(b"PBAS", 2, 2, letters.encode()), (b"PCON", 2, 2, bytes(range(30, 30 + len(letters))))]
-    body, directory = b"", b""
+    body = b""
+    directory = b""
     for tag, number, kind, data in entries:
         directory += struct.pack(">4sIHHIIII", tag, number, kind, 1, len(data), len(data), 128 + len(body), 0)
         body += data

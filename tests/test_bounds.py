@@ -27,7 +27,8 @@ from seqalign_nb.seeding.suffix_arrays import maximal_matches, maximal_repeats
 pytestmark = pytest.mark.kernels
 with_checks = pytest.mark.skipif(not numba.config.BOUNDSCHECK, reason="needs bounds checks, as in `make widths`")
 
-BASES, AMINO_ACIDS = "ACGT", PROTEIN.letters[:20]
+BASES = "ACGT"
+AMINO_ACIDS = PROTEIN.letters[:20]
 WIDTHS = (1, 2, 7, 8, 9, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129)
 EXTREMES = (0, -1, 1, 1e-9, 2**31, 10**12, 2**60, 2**62, math.nan, math.inf)
 MODES = ("global", "local", "semiglobal", "fit")
@@ -72,7 +73,8 @@ def each_option(*names, values=EXTREMES):
 
 def sane_or_refused(check, cases):
     """Runs `check` on each tuple of arguments. It may raise only SeqalignError, and not every time."""
-    faults, accepted = [], 0
+    faults = []
+    accepted = 0
     for case in cases:
         try:
             check(*case)
@@ -303,7 +305,8 @@ def test_translated_hits_add_up():
     def check(translate, queries, database):
         assert_hits_lie_within(sa.search(queries, database, translate=translate, evalue=10**6, max_hits=2, threads=1))
 
-    dna, protein = edges(), edges(AMINO_ACIDS)
+    dna = edges()
+    protein = edges(AMINO_ACIDS)
     sane_or_refused(
         check, [("query", dna, protein), ("database", protein, dna), ("both", dna, dna), ("both", [""], [])]
     )
@@ -398,7 +401,8 @@ def test_sites_lie_in_the_sequences():
 @with_checks
 def test_discovered_sites_lie_in_the_sequences(method):
     def check(family, width):
-        records, options = sa.SequenceSet(family), {"restarts": 1} if method == "gibbs" else {}
+        records = sa.SequenceSet(family)
+        options = {"restarts": 1} if method == "gibbs" else {}
         for motif in sa.discover_motifs(records, method=method, width=width, count=2, alphabet="dna", rng=1, **options):
             assert all(within(site.span, records[site.target_id]) for site in motif.sites)
 
@@ -410,7 +414,8 @@ def test_discovered_sites_lie_in_the_sequences(method):
 @with_checks
 def test_the_best_path_of_an_hmm_is_no_likelier_than_all_paths(mode):
     def check(rows):
-        model, sequences = sa.ProfileHMM.build(sa.MultipleAlignment(rows, alphabet="protein")), edges(AMINO_ACIDS)[::2]
+        model = sa.ProfileHMM.build(sa.MultipleAlignment(rows, alphabet="protein"))
+        sequences = edges(AMINO_ACIDS)[::2]
         for each in sequences:
             assert model.viterbi(each, mode=mode).bits <= model.forward(each, mode=mode) + 1e-3
             assert model.posteriors(each, mode=mode).shape == (len(each), len(model))
@@ -454,7 +459,8 @@ def test_exons_and_translations_lie_in_the_sequences(mode):
         found = sa.align_translated(*pair, mode=mode, **options)
         assert within(found.query_span, pair[0]) and within(found.target_span, pair[1])
 
-    dna, costs = ["", "A", "AC", "TAA", "N" * 21, text(19), text(20), text(45)], (0, 1e-9, 10**12, math.nan)
+    dna = ["", "A", "AC", "TAA", "N" * 21, text(19), text(20), text(45)]
+    costs = (0, 1e-9, 10**12, math.nan)
     scorings = [{}, *SCORINGS[2:3], *SCORINGS[6:]]
     sane_or_refused(spliced, product(pairs(dna), scorings + each_option("intron", "noncanonical", values=costs)))
     both = product(dna, ["", "M", "*", "XXX", text(17, AMINO_ACIDS)])
@@ -481,7 +487,8 @@ def test_a_word_that_runs_off_the_last_record_is_refused():
 
 def test_hits_are_true_even_if_the_hasher_samples_its_words():
     class Sampler:
-        span, rng = 4, np.random.default_rng(0)
+        span = 4
+        rng = np.random.default_rng(0)
 
         def words(self, codes, alphabet):
             positions, keys = Kmers(4).words(codes, alphabet)
@@ -515,7 +522,8 @@ def test_the_joins_of_a_tree_cannot_be_made_into_a_cycle():
 def stored_with(path, section, start=None, size=None):
     """A stored database whose directory misplaces one section, under a checksum that matches."""
     sa.index([text(60), text(70)], path)
-    data, preamble = path.read_bytes(), struct.Struct("<8sIIQQ")
+    data = path.read_bytes()
+    preamble = struct.Struct("<8sIIQQ")
     signature, version, _, end, _ = preamble.unpack_from(data)
     facts = json.loads(data[end:])
     old = facts["sections"][section]

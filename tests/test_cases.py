@@ -94,7 +94,8 @@ def test_underflow():
 def test_a_gap_across_the_midpoint(gap, score, checkpoints, monkeypatch):
     monkeypatch.setattr(linear_space, "LEAF_CELLS", 1)
     monkeypatch.setattr(linear_space, "CHECKPOINTS", checkpoints)
-    short, long = "ACGTACGCAGCA", "ACGTAC" + "T" * 40 + "GCAGCA"
+    short = "ACGTACGCAGCA"
+    long = "ACGTAC" + "T" * 40 + "GCAGCA"
     for pair, cigar in [((short, long), "6=40D6="), ((long, short), "6=40I6=")]:
         found = sa.align(*pair, gap=gap, method="linear-space")
         assert (found.score, found.cigar) == (score, cigar)

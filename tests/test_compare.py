@@ -36,7 +36,9 @@ def pairs_of(alignment):
 
 @pytest.fixture(scope="module")
 def rearranged():
-    a, b, c = dna(9000, 1), dna(3000, 2), dna(2000, 3)
+    a = dna(9000, 1)
+    b = dna(3000, 2)
+    c = dna(2000, 3)
     queries = [sa.Sequence(a + b, "one"), sa.Sequence("", "empty"), sa.Sequence(dna(500, 4) + "N" * 50 + c, "two")]
     targets = [sa.Sequence(changed(c, 0.05), "x"), sa.Sequence(changed(a + reverse_complement(b), 0.05), "y")]
     return queries, targets
@@ -82,7 +84,8 @@ def test_results_depend_on_neither_threads_nor_other_queries(rearranged):
 
 
 def test_a_self_comparison_reports_each_repeat_once():
-    unit, other = dna(400, 1), dna(300, 2)
+    unit = dna(400, 1)
+    other = dna(300, 2)
     genome = unit + dna(900, 3) + other + unit + dna(700, 4) + reverse_complement(other)
     found = sa.compare([genome, dna(100, 5) + unit], preset="close")
     seen = sorted(
@@ -112,7 +115,8 @@ def test_paf_counts_no_n_as_a_match_and_refuses_a_shared_name():
 
 
 def test_lower_case_is_crossed_but_not_seeded():
-    a, b = dna(300, 1), dna(300, 2)
+    a = dna(300, 1)
+    b = dna(300, 2)
     assert [each.query_span for each in sa.compare(a + b.lower(), a + b)] == [(0, 600)]
     assert not sa.compare(dna(300, 3) + b.lower(), b)
     with pytest.warns(UserWarning, match="lower case"):
@@ -153,7 +157,8 @@ def test_bad_options_are_refused(options):
 
 
 def test_every_format_tells_the_same_story(rearranged):
-    found, texts = sa.compare(*rearranged, preset="close"), {}
+    found = sa.compare(*rearranged, preset="close")
+    texts = {}
     for name in ("paf", "maf", "blast6", "json", "text"):
         sa.write(found, stream := io.StringIO(), format=name)
         texts[name] = stream.getvalue()

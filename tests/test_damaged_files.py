@@ -35,7 +35,8 @@ def changed_lines(text):
 
 def changed_bytes(text, rng, count):
     for _ in range(count):
-        data, at = bytearray(text.encode()), rng.randrange(len(text))
+        data = bytearray(text.encode())
+        at = rng.randrange(len(text))
         data[at : at + rng.randrange(2)] = rng.choice([b"", *(bytes([byte]) for byte in b"\n\0 >#/'\"([,;:-x7\xff")])
         yield bytes(data)
 
@@ -58,7 +59,8 @@ def test_a_changed_byte_loses_no_record(format):
 
 @pytest.mark.parametrize("format", OTHERS)
 def test_a_cut_gives_a_message_or_the_start(format):
-    text, clean = SAMPLES[format].text, SAMPLES[format].read()
+    text = SAMPLES[format].text
+    clean = SAMPLES[format].read()
     for cut in range(0, len(text), 1 + len(text) // 150):
         found = attempt(text[:cut], format)
         if found and format in ("stockholm", "phylip", "sequential phylip", "msf", "newick", "hmmer3"):
@@ -84,7 +86,8 @@ def test_a_cut_inside_a_motif_or_model_is_reported(format, start, end):
 
 @pytest.mark.parametrize("format", SAMPLES)
 def test_odd_numbers_are_refused_or_harmless(format):
-    text, rng = SAMPLES[format].text, random.Random(format)
+    text = SAMPLES[format].text
+    rng = random.Random(format)
     numbers = list(re.finditer(r"\d[\d.]*", text))
     for number in numbers[:12] + rng.sample(numbers, min(len(numbers), 8)):
         for odd in ODD_NUMBERS:
@@ -162,7 +165,9 @@ def test_deep_nesting_needs_no_recursion():
 
 @pytest.mark.parametrize("format", [*OTHERS, "fasta"])
 def test_long_runs_take_linear_time(format):
-    text, rng, began = SAMPLES[format].text, random.Random(format), time.process_time()
+    text = SAMPLES[format].text
+    rng = random.Random(format)
+    began = time.process_time()
     for unit in (" ", "\n", "1", "A", "[", "'", ")", "‘"):
         for at in (0, rng.randrange(len(text)), len(text) - 2, len(text)):
             attempt(text[:at] + unit * 20_000 + "!" + text[at:], format)
@@ -179,14 +184,16 @@ def test_long_runs_in_a_record_take_linear_time(start):
 
 @pytest.mark.parametrize("format", ["fastq", "genbank", "embl", "swiss"])
 def test_a_cut_inside_a_record_is_always_reported(format):
-    text, size = SAMPLES[format].text, len(RECORDS[format].format(0))
+    text = SAMPLES[format].text
+    size = len(RECORDS[format].format(0))
     for cut in range(size + 1, 2 * size - 1):
         assert attempt(text[:cut]) is None, text[:cut]
 
 
 @pytest.mark.parametrize("format", ["fastq", "genbank", "embl", "swiss"])
 def test_a_lost_line_loses_no_record_or_letter(format):
-    lines, clean = SAMPLES[format].text.splitlines(keepends=True), attempt(SAMPLES[format].text)
+    lines = SAMPLES[format].text.splitlines(keepends=True)
+    clean = attempt(SAMPLES[format].text)
     for k in range(len(lines)):
         records = attempt("".join(lines[:k] + lines[k + 1 :]))
         assert records is None or list(map(str, records)) == list(map(str, clean)), k
@@ -194,7 +201,8 @@ def test_a_lost_line_loses_no_record_or_letter(format):
 
 @pytest.mark.parametrize("format", RECORDS)
 def test_a_damaged_byte_loses_no_record_or_feature(format):
-    rng, clean = random.Random(format), attempt(SAMPLES[format].text)
+    rng = random.Random(format)
+    clean = attempt(SAMPLES[format].text)
     for _ in range(500):
         data = bytearray(SAMPLES[format].text.encode())
         at = rng.randrange(len(data))
@@ -210,7 +218,8 @@ def test_a_damaged_byte_loses_no_record_or_feature(format):
 
 @pytest.mark.parametrize("format", RECORDS)
 def test_heavy_damage_gives_records_or_a_message(format):
-    rng, text = random.Random(format), SAMPLES[format].text
+    rng = random.Random(format)
+    text = SAMPLES[format].text
     for _ in range(300):
         cuts = [sorted(rng.sample(range(len(text)), 2)) for _ in range(3)]
         assert attempt(text[: cuts[0][1]] + "".join(text[start:end] for start, end in cuts[1:]) + "\n//\n") != []
@@ -222,7 +231,8 @@ def test_a_stray_quote_cannot_swallow_a_feature(format):
 
 
 def test_damaged_gzip_is_never_misread():
-    packed, clean = gzip.compress(SAMPLES["fasta"].text.encode(), mtime=0), attempt(SAMPLES["fasta"].text)
+    packed = gzip.compress(SAMPLES["fasta"].text.encode(), mtime=0)
+    clean = attempt(SAMPLES["fasta"].text)
     for at in range(len(packed)):
         assert attempt(packed[:at]) is None
         assert attempt(packed[:at] + bytes([packed[at] ^ 16]) + packed[at + 1 :]) in (None, clean)

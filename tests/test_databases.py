@@ -17,7 +17,8 @@ from seqalign_nb.formats.fasta_chunks import read_in_parts
 from seqalign_nb.homology.databases import open_database
 from seqalign_nb.homology.exact import exact
 
-PROTEINS, GLOBINS = [each for each in sa.example("swissprot") if len(each) < 1500], sa.example("globins")
+PROTEINS = [each for each in sa.example("swissprot") if len(each) < 1500]
+GLOBINS = sa.example("globins")
 
 
 def story(hits):
@@ -48,7 +49,8 @@ def test_records_come_back_as_they_went(records, tmp_path):
 def test_any_damage_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(database_files, "_BLOCK", 256)
     sa.index(GLOBINS, path := tmp_path / "db")
-    whole, rng = path.read_bytes(), random.Random(0)
+    whole = path.read_bytes()
+    rng = random.Random(0)
     for size in [2, 8, 31, 32, *rng.sample(range(33, len(whole)), 20), len(whole) - 1]:
         path.write_bytes(whole[:size])
         with pytest.raises(sa.SeqalignError, match="truncated"):
@@ -84,7 +86,8 @@ def test_a_file_larger_than_the_budget_gives_the_same_hits(name, tmp_path, monke
 
 
 def test_parts_give_what_read_gives(tmp_path):
-    rng, path = random.Random(0), tmp_path / "in.fa"
+    rng = random.Random(0)
+    path = tmp_path / "in.fa"
     pieces = [">a b", ">", "> c", " >d", ">é", "ACGT", "ac gt 10", "", ";note", "MK3W", "A title", "ACGT>glued", "+"]
     for _ in range(300):
         text = rng.choice(["\n", "\r\n", "\r"]).join(

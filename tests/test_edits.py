@@ -47,7 +47,8 @@ def test_bits_equal_the_table(mode, letters):
     for _ in range(80):
         query, target = random_pair(rng, letters, AROUND_WORDS)
         expected = sa.align(query, target, mode=mode, **UNIT_COSTS)
-        distance, found = -expected.score, sa.edit_alignment(query, target, mode=mode)
+        distance = -expected.score
+        found = sa.edit_alignment(query, target, mode=mode)
         assert sa.edit_distance(query, target, mode=mode) == distance == -found.rescore()
         assert (found.score, found.cigar, found.target_span) == (expected.score, expected.cigar, expected.target_span)
         for cut_off in {0, distance // 2, max(distance - 1, 0), distance, distance + 1}:

@@ -50,10 +50,8 @@ def test_the_textbook_aligners_agree():
     for _ in range(150):
         letters, options = random_scoring(rng)
         options |= {"mode": random_mode(rng), "gap": random_lines(rng)}
-        pair, method = (
-            random_pair(rng, letters, range(12)),
-            "smith-waterman" if options["mode"].local else "needleman-wunsch",
-        )
+        pair = random_pair(rng, letters, range(12))
+        method = "smith-waterman" if options["mode"].local else "needleman-wunsch"
         assert summary(sa.align(*pair, method=method, **options)) == summary(sa.align(*pair, method="gotoh", **options))
 
 
@@ -125,7 +123,8 @@ def test_text_with_thousands_of_letters():
     rng = random.Random(0)
     letters = [chr(code) for code in range(0x4E00, 0x6000)] + ["😀", "-", " "]
     for _ in range(30):
-        pair, options = random_pair(rng, letters), {"alphabet": "text", "mode": random_mode(rng)}
+        pair = random_pair(rng, letters)
+        options = {"alphabet": "text", "mode": random_mode(rng)}
         found = sa.align(*pair, **options)
         assert summary(found) == summary(sa.align(*pair, method="gotoh", **options))
         assert found.rescore() == found.score

@@ -65,7 +65,8 @@ def test_the_python_of_each_page_runs(page, from_wheel, tmp_path):
 @pytest.mark.installed
 @pytest.mark.parametrize("line", COMMAND_LINES)
 def test_each_command_line_runs_and_gives_a_result(line, from_wheel, files, tmp_path):
-    words, folder = shlex.split(line)[1:], shutil.copytree(files, tmp_path / "files")
+    words = shlex.split(line)[1:]
+    folder = shutil.copytree(files, tmp_path / "files")
     output = folder / words[words.index("-o") + 1] if "-o" in words else None
     if output:
         output.unlink(missing_ok=True)

@@ -34,7 +34,8 @@ def test_planted_frameshifts_are_found_on_either_strand(change):
     for at in range(130, 380, 37):
         dna = sa.Sequence(MRNA.letters[:at] + "GC"[: max(change, 0)] + MRNA.letters[at - min(change, 0) :])
         plus, minus = (sa.align_translated(each, PROTEIN) for each in (dna, dna.reverse_complement()))
-        (shift,), (other,) = plus.frameshifts, minus.frameshifts
+        (shift,) = plus.frameshifts
+        (other,) = minus.frameshifts
         assert (
             (shift.change - change) % 3 == 0
             and abs(shift.position - at) <= 6
@@ -44,11 +45,10 @@ def test_planted_frameshifts_are_found_on_either_strand(change):
 
 
 def test_with_frameshifts_priced_out_it_is_the_best_of_six_frames():
-    dna, protein = sa.example("rhodopsins")[1], sa.find_orfs(sa.example("rhodopsins")[0], min_length=900)[0].protein
-    (hit, *_), found = (
-        sa.search(dna, [protein], method="exact"),
-        sa.align_translated(dna, protein, frameshift=1000, stop=4),
-    )
+    dna = sa.example("rhodopsins")[1]
+    protein = sa.find_orfs(sa.example("rhodopsins")[0], min_length=900)[0].protein
+    hit, *_ = sa.search(dna, [protein], method="exact")
+    found = sa.align_translated(dna, protein, frameshift=1000, stop=4)
     assert (found.score, found.query_span) == (hit.score, hit.query_span)
 
 
@@ -120,8 +120,10 @@ def test_gene_strands_and_start_codons():
 
 @pytest.mark.parametrize("table", list(unambiguous_dna_by_id))
 def test_every_genetic_code(table):
-    code, text = unambiguous_dna_by_id[table], sa.random_sequence(1500, rng=table)
-    starts, stops = "|".join(code.start_codons), "|".join(code.stop_codons)
+    code = unambiguous_dna_by_id[table]
+    text = sa.random_sequence(1500, rng=table)
+    starts = "|".join(code.start_codons)
+    stops = "|".join(code.stop_codons)
     expected = {match.span(1) for match in re.finditer(f"(?=((?!{stops})(?:{starts})(?:...)*?(?:{stops})))", text)}
     found = sa.find_orfs(text, table=table, starts="table", nested=True, min_length=0, strand="plus")
     assert {each.span for each in found} == expected != set()
@@ -132,7 +134,8 @@ def test_every_genetic_code(table):
 
 
 def test_a_circle_has_the_same_orfs_however_it_is_turned():
-    rng, text = random.Random(0), sa.random_sequence(401, rng=3)
+    rng = random.Random(0)
+    text = sa.random_sequence(401, rng=3)
     expected = sorted(each.letters for each in sa.find_orfs(text, min_length=0, circular=True))
     for at in rng.sample(range(401), 30):
         found = sa.find_orfs([sa.Sequence(text[at:] + text[:at], "ring", circular=True)], min_length=0)

@@ -138,7 +138,8 @@ def test_a_target_of_only_weak_domains_is_listed_by_its_best(element):
 # Fragments
 
 
-CORE, TAIL = "ACDEFGHIKL", "MNPQRSTVWYMNPQRSTVWYMNPQ"
+CORE = "ACDEFGHIKL"
+TAIL = "MNPQRSTVWYMNPQRSTVWYMNPQ"
 BLANK = "-" * len(TAIL)
 
 
@@ -208,7 +209,8 @@ def test_maxl_is_written_only_if_it_was_read(element):
 
 
 def test_nhmmer_finds_a_long_hit_whole(tool, tmp_path):
-    left, right = ELEMENT[:60], ELEMENT[60:]
+    left = ELEMENT[:60]
+    right = ELEMENT[60:]
     rows = [left + "-" * 400 + right] * 3 + [left + noise(400, k) + right for k in (1, 2)]
     sa.write(sa.ProfileHMM.build(rows), tmp_path / "model.hmm")
     sa.write([noise(3000, 3) + left + noise(400, 4) + right + noise(3000, 5)], tmp_path / "target.fa")
@@ -284,7 +286,8 @@ def test_a_dna_cutoff_does_not_depend_on_the_length_of_the_record():
 
 
 def test_the_gathering_cutoff_agrees_with_hmmsearch(data, tool, tmp_path):
-    model, database = tmp_path / "model.hmm", tmp_path / "targets.fa"
+    model = tmp_path / "model.hmm"
+    database = tmp_path / "targets.fa"
     sa.write(sa.ProfileHMM.build(data / "pfam/RRM_1.sto"), model)
     sa.write(sa.read(data / "proteins/uniprot_20k.fa.gz")[:10_000], database)
     theirs = [row[0] for row in table_of(tmp_path, tool("hmmsearch"), "--domtblout", "--cut_ga", model, database)]

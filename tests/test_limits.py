@@ -122,7 +122,8 @@ def test_a_job_runs_within_the_memory_that_it_asks_for_and_no_less(name, monkeyp
             return re.search(r"needs ([\d.]+) ([kM])B", str(error)) or True
         return False
 
-    low, high = 10**4, 10**8
+    low = 10**4
+    high = 10**8
     assert is_refused(low) and not is_refused(high)
     while high - low > low // 50:
         middle = int((low * high) ** 0.5)

@@ -114,7 +114,9 @@ def test_a_split_read(find, samtools, tmp_path):
     assert qualities(found) == [60, 60, 0, 0]
     lines = rows(found)
     assert [line[1] for line in lines] == ["0", "2064", "2048", "256"]
-    a, b, c = "a,1,+,300=300S,60,0;", "b,1,-,100S200=300S,60,0;", "c,1,+,500S100=,0,0;"
+    a = "a,1,+,300=300S,60,0;"
+    b = "b,1,-,100S200=300S,60,0;"
+    c = "c,1,+,500S100=,0,0;"
     assert [line[-1] for line in lines] == [f"SA:Z:{b}{c}", f"SA:Z:{a}{c}", f"SA:Z:{a}{b}", "NM:i:0"]
     sa.write(found, tmp_path / "out.sam")
     assert subprocess.check_output([samtools, "view", "-c", "-q", "30", tmp_path / "out.sam"]) == b"2\n"

@@ -50,9 +50,11 @@ def tiny_pair(rng):
 def test_any_gap_cost_gives_the_best_and_every_tie():
     rng = random.Random(0)
     for _ in range(200):
-        pair, mode = tiny_pair(rng), random_mode(rng)
+        pair = tiny_pair(rng)
+        mode = random_mode(rng)
         given = {"mode": mode, "gap": random_gap(rng), "alphabet": "dna"}
-        found, optima = sa.align(*pair, **given), sa.optimal_alignments(*pair, **given)
+        found = sa.align(*pair, **given)
+        optima = sa.optimal_alignments(*pair, **given)
         scores = exhaustive(*pair, mode, found.scheme)
         best = pytest.approx(max(scores.values()), abs=1e-7)
         assert found.score == best and found.rescore() == best and sa.score(*pair, **given) == best
@@ -96,7 +98,10 @@ def test_a_table_of_costs_is_quadratic_and_a_logarithm_is_not(monkeypatch):
 def test_a_band_gives_the_best_path_inside_it():
     rng = random.Random(3)
     for _ in range(300):
-        pair, mode, width, diagonal = tiny_pair(rng), random_mode(rng), rng.randrange(3), rng.randint(-3, 3)
+        pair = tiny_pair(rng)
+        mode = random_mode(rng)
+        width = rng.randrange(3)
+        diagonal = rng.randint(-3, 3)
         given = {"gap": random_lines(rng), "alphabet": "dna"}
         scores = exhaustive(*pair, mode, sa.Scheme(**given), (diagonal - width, diagonal + width))
         given |= {"mode": mode, "band": width, "diagonal": diagonal}
@@ -118,7 +123,8 @@ def test_local_hits_are_the_best_that_share_no_pair():
     for _ in range(60):
         pair = tiny_pair(rng)
         scheme = sa.Scheme(gap=rng.choice([sa.Affine(0, 1), sa.Logarithmic(1, 1)]), alphabet="dna")
-        records, used = [sa.Sequence(letters) for letters in pair], set()
+        records = [sa.Sequence(letters) for letters in pair]
+        used = set()
         scores = exhaustive(*pair, LOCAL, scheme)
         remaining = [(s, pairs_of(sa.Alignment(*records, s, *key, scheme))) for key, s in scores.items() if s > 0]
         for hit in sa.local_alignments(*pair, count=None, gap=scheme.gap, alphabet="dna"):
@@ -142,13 +148,15 @@ def test_local_hits_are_the_same_in_linear_space(monkeypatch):
 
 def xdrop_plain(query, target, xdrop, band):
     """The highest cell, when a cell dies outside the band or more than `xdrop` below the best of the rows above."""
-    best, cells = 0, {}
+    best = 0
+    cells = {}
     dead = (-math.inf,) * 3
     for i in range(len(query) + 1):
         cutoff = best - xdrop
         for j in range(max(i - band, 0), min(i + band, len(target)) + 1):
             above, left, diagonal = (cells.get(key, dead) for key in [(i - 1, j), (i, j - 1), (i - 1, j - 1)])
-            down, across = max(above[1], above[0] - 5) - 2, max(left[2], left[0] - 5) - 2
+            down = max(above[1], above[0] - 5) - 2
+            across = max(left[2], left[0] - 5) - 2
             paired = diagonal[0] + (2 if i and j and query[i - 1] == target[j - 1] else -3)
             if (value := max(down, across, paired) if i or j else 0) >= cutoff:
                 cells[i, j], best = (value, down, across), max(best, value)
@@ -160,7 +168,9 @@ def test_gapped_extension_equals_the_plain_version():
     for _ in range(150):
         left, right = (random_pair(rng, "ACGT", range(60)) for _ in range(2))
         pair = [left[k][::-1] + "GATT" + right[k] for k in range(2)]
-        xdrop, band, seed = rng.choice([0, 5, 12, 30, 999]), rng.choice([0, 2, 7, 999]), (*map(len, left), 4)
+        xdrop = rng.choice([0, 5, 12, 30, 999])
+        band = rng.choice([0, 2, 7, 999])
+        seed = (*map(len, left), 4)
         found = sa.extend(*pair, seed=seed, xdrop=xdrop, band=band)
         assert found.score == found.rescore() == 8 + sum(xdrop_plain(*side, xdrop, band) for side in (left, right))
 

@@ -45,7 +45,8 @@ def test_a_scan_agrees_with_biopython_on_both_strands(width):
         motif.consensus[:-1],
         motif.consensus[-1:] + "ACGT" * 20,
     ]
-    least, expected = motif.threshold(0.02) - 1e-3 if width > 1 else -1, {}
+    least = motif.threshold(0.02) - 1e-3 if width > 1 else -1
+    expected = {}
     for k, text in ((k, text) for k, text in enumerate(texts) if len(text) >= width):
         for strand, matrix in (("+", peer), ("-", peer.reverse_complement())):
             scores = np.atleast_1d(matrix.calculate(text.upper()))
@@ -62,10 +63,8 @@ def test_pvalues_equal_enumeration(pseudocount):
     background = {"A": 0.4, "C": 0.1, "G": 0.2, "T": 0.3}
     motif = sa.Motif([site[:5] for site in SITES], pseudocount=pseudocount, background=background)
     words = list(map("".join, product("ACGT", repeat=5)))
-    scores, chances = (
-        np.array(list(map(motif.score, words))),
-        np.array([np.prod([background[x] for x in word]) for word in words]),
-    )
+    scores = np.array(list(map(motif.score, words)))
+    chances = np.array([np.prod([background[x] for x in word]) for word in words])
     expected = np.array([chances[scores >= score - 1e-9].sum() for score in scores])
     assert np.allclose(list(map(motif.pvalue, scores)), expected)
     for pvalue in (0.004, 0.01, 0.05):
@@ -166,7 +165,8 @@ def test_the_models_of_meme():
 
 
 def test_backgrounds_decide_what_is_surprising(tmp_path):
-    records, rich = planted(["AATATT", "GCGGAC"], 20), {"A": 4, "C": 1, "G": 1, "T": 4}
+    records = planted(["AATATT", "GCGGAC"], 20)
+    rich = {"A": 4, "C": 1, "G": 1, "T": 4}
     (tmp_path / "table").write_text(
         "# seq\tfrequency\n" + "".join(f"{a}{b}\t{rich[a] * rich[b] / 100}\n".lower() for a in rich for b in rich)
     )

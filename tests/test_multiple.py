@@ -85,7 +85,8 @@ def best_by_brute_force(sequences, scheme):
     def best(places, lasts):
         options = []
         for moves in product(*[(0, 1) if at < len(each) else (0,) for at, each in zip(places, sequences, strict=True)]):
-            total, kinds = 0, []
+            total = 0
+            kinds = []
             for (a, b), last in zip(pairs, lasts, strict=True):
                 kinds.append((moves[a], moves[b]) if moves[a] or moves[b] else last)
                 if moves[a] and moves[b]:
@@ -103,7 +104,8 @@ def best_by_brute_force(sequences, scheme):
 
 @pytest.mark.parametrize("gap", [(11, 1), (1.5, 0.5), 2, sa.Constant(3)])
 def test_exact_equals_brute_force_and_nothing_beats_it(gap):
-    rng, options = random.Random(2), {"alphabet": "protein", "gap": gap}
+    rng = random.Random(2)
+    options = {"alphabet": "protein", "gap": gap}
     for count in (2, 3, 3, 3, 4, 4, 4):
         sequences = ["".join(rng.choices("WKLD", k=rng.randint(0, 7 - count))) for _ in range(count - 1)]
         sequences.append(rng.choice([sequences[0], "WLD"]))
@@ -133,7 +135,8 @@ def test_exact_takes_eight_short_sequences_and_refuses_too_much(monkeypatch):
 def test_any_anchors_that_can_hold_do(method):
     rng = random.Random(4)
     for _ in range(8):
-        sequences, anchors = relatives(rng, 4, 40 if method in MERGING else 9), []
+        sequences = relatives(rng, 4, 40 if method in MERGING else 9)
+        anchors = []
         places = [sorted(rng.sample(range(60), len(each))) for each in sequences]  # a random alignment to draw from
         for at in rng.sample(range(60), 60):
             if len(rows := [k for k in range(4) if at in places[k] and rng.random() < 0.7]) > 1 and len(anchors) < 6:
@@ -204,10 +207,8 @@ def test_posteriors_hold_when_the_best_path_is_far_behind_in_its_row(size):
     task = MultipleTask([first + second, second + first], [1, 1], sa.Scheme(alphabet="protein"))
     model = PairModel(task)
     query, target = map(model.side, task._codes)
-    found, expected = (
-        Target(target, model, 2 * size + 9).posteriors((query, query.reversed())),
-        plain_posteriors(query, target, model),
-    )
+    found = Target(target, model, 2 * size + 9).posteriors((query, query.reversed()))
+    expected = plain_posteriors(query, target, model)
     table = np.zeros_like(expected)
     table[found[:, 0].astype(int), found[:, 1].astype(int)] = found[:, 2]
     assert abs(table - expected).max() <= CUTOFF * 1.01 and table.max() > 0.99

@@ -83,10 +83,8 @@ def test_suffixes_and_escaping(tmp_path):
 
 def test_newick_keeps_names_and_lengths():
     tree = sa.build_tree(FAMILY)
-    again, theirs = (
-        sa.read_tree(io.StringIO("A title\n" + written(tree, "newick"))),
-        Phylo.read(io.StringIO(str(tree)), "newick"),
-    )
+    again = sa.read_tree(io.StringIO("A title\n" + written(tree, "newick")))
+    theirs = Phylo.read(io.StringIO(str(tree)), "newick")
     assert str(again) == str(tree) and sorted(again.names) == sorted(IDS)
     assert theirs.count_terminals() == 4 and theirs.total_branch_length() == pytest.approx(tree.lengths.sum(), rel=1e-5)
     ladder = "(" * 3000 + "a" + "".join(f",x{k})" for k in range(3000)) + ";"
@@ -95,7 +93,8 @@ def test_newick_keeps_names_and_lengths():
 
 def test_neighbour_joining_agrees_with_biopython():
     family = sa.example("globins")
-    table, names = sa.distances(family), [each.id for each in family]
+    table = sa.distances(family)
+    names = [each.id for each in family]
     theirs = DistanceTreeConstructor().nj(DistanceMatrix(names, [row[: k + 1].tolist() for k, row in enumerate(table)]))
     ours = Phylo.read(io.StringIO(str(sa.build_tree(family))), "newick")
     assert np.allclose(*([tree.distance(names[0], name) for name in names] for tree in (ours, theirs)), atol=1e-4)

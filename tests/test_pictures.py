@@ -66,7 +66,8 @@ def test_pictures_and_the_lab_of_a_family():
     assert drawn("multiple", found[:, :20]).texts and not drawn("multiple", found[:, :0]).images
     tree = sa.read_tree(io.StringIO("(a:1,('$':2,c:3):4);"))
     assert [each.get_position() for each in drawn("tree", tree).texts] == [(1, 0), (6, 1), (7, 2)]
-    lab, seen = sa.widgets.multiple_lab(), set()
+    lab = sa.widgets.multiple_lab()
+    seen = set()
     for method in lab.controls["method"].options:
         lab.controls["method"].value = method
         seen.add(lab.text)
@@ -82,7 +83,8 @@ def test_logos_and_the_motif_lab():
     )
     lab = sa.widgets.motif_lab()
     for method in lab.controls["method"].options:
-        lab.controls["width"].value, lab.controls["method"].value = 4, method
+        lab.controls["width"].value = 4
+        lab.controls["method"].value = method
         assert "sites at P" in lab.text
     lab.controls["query"].value = ">x\nAC<b>3"
     assert "'<'" in lab.text and not lab._extra.value
@@ -101,7 +103,8 @@ def test_maps_of_genes_and_their_lab():
     tips = [path.vertices[2].tolist() for path in drawn("genes", found).collections[0].get_paths()]
     assert tips == [[11, 3], [11, -3]] and not drawn("genes", []).collections[0].get_paths()
     assert len(drawn("exons", sa.align_spliced(*sa.example("fau"))).lines) == 4
-    lab, seen = sa.widgets.gene_lab(), set()
+    lab = sa.widgets.gene_lab()
+    seen = set()
     for name, value in [("table", 2), ("method", "long-orfs"), ("method", "self-training"), ("query", "ACGT<")]:
         lab.controls[name].value = value
         seen.add(lab.text)
@@ -120,8 +123,10 @@ def test_the_dotplot_command(tmp_path):
 @pytest.mark.parametrize("name", LABS)
 def test_a_lab_takes_pasted_text_and_shows_bad_input_as_a_message(name):
     lab = getattr(sa.widgets, name)()
-    box, start = lab.controls["query"], lab.text
-    original, letters = box.value, str(sa.read(io.StringIO(box.value))[0])
+    box = lab.controls["query"]
+    start = lab.text
+    original = box.value
+    letters = str(sa.read(io.StringIO(box.value))[0])
     for text, message in [("", "empty"), (">x\nAC<b>3", "'<'"), (">x\n" + "A" * 10_001, "this lab takes")]:
         box.value = text
         assert message in lab.text and "<b>" not in lab._summary.value and not lab._picture.value
@@ -133,9 +138,11 @@ def test_a_lab_takes_pasted_text_and_shows_bad_input_as_a_message(name):
 
 @pytest.mark.parametrize("name", LABS)
 def test_no_setting_of_a_control_raises(name):
-    lab, seen = getattr(sa.widgets, name)(), set()
+    lab = getattr(sa.widgets, name)()
+    seen = set()
     for control in lab.controls.values():
-        start, options = control.value, getattr(control, "options", ())
+        start = control.value
+        options = getattr(control, "options", ())
         for value in options[:10] if len(options) < 12 else options[:3] if name == "alignment_explorer" else ():
             control.value = value
             seen.add(lab.text)

@@ -46,7 +46,8 @@ def test_a_forked_pool_after_threaded_work():
 
 def test_a_read_only_install_with_no_home_works(tmp_path):
     """A file in the place of each folder for caches stops even root from writing."""
-    package, blocked = tmp_path / "seqalign_nb", tmp_path / "seqalign_nb/__pycache__"
+    package = tmp_path / "seqalign_nb"
+    blocked = tmp_path / "seqalign_nb/__pycache__"
     shutil.copytree(Path(sa.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
     for folder in {path.parent for path in package.rglob("*.py")}:
         (folder / "__pycache__").touch()
@@ -62,7 +63,8 @@ def side_by_side(problem):
 
 def test_any_executor_gives_the_same_results():
     proteins = list(sa.example("flavodoxins")) * 3
-    scores, paths = family_scores(1), [each.cigar for each in sa.align_many(proteins[:3], proteins)]
+    scores = family_scores(1)
+    paths = [each.cigar for each in sa.align_many(proteins[:3], proteins)]
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
         assert sa.score_many(proteins, proteins, mode="local", executor=executor).tolist() == scores
         assert [each.cigar for each in sa.align_many(proteins[:3], proteins, executor=executor)] == paths

@@ -41,12 +41,11 @@ def test_hmmsearch_accepts_our_model_and_agrees(hmm, tool, tmp_path):
 
 
 def test_pfam_kinases(data, tool, tmp_path):
-    model, database = data / "pfam/Pkinase.hmm", data / "proteins/uniprot_20k.fa.gz"
+    model = data / "pfam/Pkinase.hmm"
+    database = data / "proteins/uniprot_20k.fa.gz"
     theirs = by_hmmsearch(tool, tmp_path, model, database)
-    ours, wanted = (
-        {hit.target_id for hit in sa.search_hmms(model, database, evalue=1e-5)},
-        {name for name in theirs if theirs[name][0] <= 1e-5},
-    )
+    ours = {hit.target_id for hit in sa.search_hmms(model, database, evalue=1e-5)}
+    wanted = {name for name in theirs if theirs[name][0] <= 1e-5}
     assert len(ours & wanted) >= 0.98 * len(wanted) > 400
     assert sum(theirs.get(name, [2])[0] > 1 for name in ours) <= 0.02 * len(ours)
 
@@ -55,10 +54,8 @@ def test_pfam_kinases(data, tool, tmp_path):
 def test_the_filter_loses_no_clear_hit_and_threads_change_nothing():
     hmm = sa.ProfileHMM.build([GLOBINS[0]])
     database = [*GLOBINS, "", "W", "X*" * 40, *(sa.random_sequence(3000, model="protein", rng=k) for k in range(250))]
-    quick, full = (
-        hmm.search(database, evalue=1e-3, threads=3),
-        hmm.search(database, evalue=1e-3, method="exact", threads=1),
-    )
+    quick = hmm.search(database, evalue=1e-3, threads=3)
+    full = hmm.search(database, evalue=1e-3, method="exact", threads=1)
     assert written(quick, "json") == written(full, "json") and len(quick) >= 6
     assert quick.stages["scored by Forward"] < 30 < full.stages["scored by Forward"]
 
@@ -85,7 +82,8 @@ def test_chance_hits_are_as_many_as_promised(hmm):
 def test_dna_on_both_strands(tool, tmp_path):
     word = sa.random_sequence(60, rng=0)
     hmm = sa.ProfileHMM.build([word, word[:30] + "--" + word[32:], word])
-    copy, noise = sa.Sequence(word[:20] + word[23:]), sa.random_sequence(500, rng=1)
+    copy = sa.Sequence(word[:20] + word[23:])
+    noise = sa.random_sequence(500, rng=1)
     hits = hmm.search(["", noise + str(copy) + noise + str(copy.reverse_complement()) + "NN"], evalue=1e-3)
     assert sorted((hit.strand, hit.target_span, hit.alignment.matches) for hit in hits) == [
         ("+", (500, 557), 57),
@@ -173,8 +171,10 @@ def test_psi_gains_stops_and_does_not_depend_on_order_or_threads():
 
 
 def test_phi_goes_through_the_pattern_even_where_the_best_alignment_does_not():
-    first, second = str(GLOBINS[0]), str(FLAVODOXINS[0])[:40]
-    query, target = first + second[:20] + "WCAAHW" + second[20:], second[:20] + "WCAAAAHW" + second[20:] + first
+    first = str(GLOBINS[0])
+    second = str(FLAVODOXINS[0])[:40]
+    query = first + second[:20] + "WCAAHW" + second[20:]
+    target = second[:20] + "WCAAAAHW" + second[20:] + first
     (hit,) = sa.search([query], [target, first], method="phi", pattern="W-C-x(2,4)-H-W")
     assert (
         hit.query_span == (len(first), len(query))

@@ -68,7 +68,8 @@ def test_every_method_finds_what_is_clear_and_never_beats_exact(method, nothing_
 @pytest.mark.kernels
 @pytest.mark.parametrize("method", METHODS)
 def test_dna_is_found_on_both_strands(method, nothing_is_quick):
-    gene, other = dna(300, 1), dna(200, 2)
+    gene = dna(300, 1)
+    other = dna(200, 2)
     database = [
         dna(2000, 3) + changed(gene, 0.08, "ACGT") + dna(500, 4),
         "",
@@ -128,9 +129,11 @@ def test_translated_hits_lie_where_the_gene_is(method, table):
 
 @pytest.mark.parametrize("place", [0, 8150, 16_380, 69_900])
 def test_windows_of_a_long_target_lose_nothing(place):
-    query, genome = dna(80, 1), dna(70_000, 2)
+    query = dna(80, 1)
+    genome = dna(70_000, 2)
     genome = genome[:place] + query[:40] + "A" * 25 + query[40:] + genome[place:]
-    hit, expected = sa.search(query, [genome], method="exact")[0], sa.align(query, genome, mode="local")
+    hit = sa.search(query, [genome], method="exact")[0]
+    expected = sa.align(query, genome, mode="local")
     assert (hit.score, hit.target_span, hit.alignment.cigar) == (expected.score, expected.target_span, expected.cigar)
 
 
@@ -226,7 +229,8 @@ def test_empty_and_odd_inputs(method):
 
 
 def test_the_formats(tmp_path, samtools):
-    hits, texts = sa.search(QUERIES, PROTEINS, evalue=1e-3), {}
+    hits = sa.search(QUERIES, PROTEINS, evalue=1e-3)
+    texts = {}
     for name in ("blast6", "json", "text"):
         sa.write(hits, stream := io.StringIO(), format=name)
         texts[name] = stream.getvalue()

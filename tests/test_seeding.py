@@ -194,10 +194,12 @@ def test_masks_agree_with_ncbis(tool, tmp_path, program, example, agreement):
 def test_binned_dots_are_sums_of_single_ones():
     a, b = (str(each)[:2500].upper() for each in sa.example("mitochondria")[:2])
     for options in [{"word": 7}, {"window": 20, "threshold": 10}, {"window": 9, "threshold": 500, "matrix": "HOXD70"}]:
-        fine, coarse = sa.dots(a, b, bins=2500, **options), sa.dots(a, b, bins=50, **options)
+        fine = sa.dots(a, b, bins=2500, **options)
+        coarse = sa.dots(a, b, bins=50, **options)
         for strand in ("plus", "minus"):
             assert (getattr(fine, strand).reshape(50, 50, 50, 50).sum(axis=(1, 3)) == getattr(coarse, strand)).all()
-    by_word, by_window = sa.dots(a, b, word=6, bins=2500), sa.dots(a, b, window=6, threshold=12, bins=2500)
+    by_word = sa.dots(a, b, word=6, bins=2500)
+    by_window = sa.dots(a, b, window=6, threshold=12, bins=2500)
     assert by_word.minus.any() and (by_word.plus == by_window.plus).all() and (by_word.minus == by_window.minus).all()
     assert sa.dots("A" * 10**5, word=10).plus.sum() == (10**5 - 9) ** 2
 

@@ -197,7 +197,8 @@ def test_pvalues_of_random_pairs_are_calibrated(model, options):
 
 @pytest.mark.parametrize("method", ["karlin-altschul", "shuffle", "database"])
 def test_pvalues_of_unrelated_domains_are_calibrated(data, method):
-    domains, rng = sa.read(data / "scop40" / "domains.fa.gz"), random.Random(0)
+    domains = sa.read(data / "scop40" / "domains.fa.gz")
+    rng = random.Random(0)
     extra = {"database": domains[::25]} if method == "database" else {}
     pairs = (rng.sample(domains, 2) for _ in itertools.count())
     unrelated = (pair for pair in pairs if len({each.id.rpartition("/")[2][0] for each in pair}) == 2)
@@ -230,7 +231,8 @@ def test_shuffles_keep_exactly_what_they_promise():
     rng = random.Random(0)
     for seed in range(400):
         sequence = random_letters(rng, rng.choice(["A", "AC", "ACGT", "AB字😀"]), rng.randrange(80))
-        k, window = rng.randint(1, 5), rng.randint(2, 30)
+        k = rng.randint(1, 5)
+        window = rng.randint(2, 30)
         assert words(sa.shuffle(sequence, k=k, rng=seed), k) == words(sequence, k)
         moved = sa.shuffle(sequence, window=window, rng=seed)
         assert all(sorted(moved[at : at + window]) == sorted(sequence[at : at + window]) for at in range(0, 80, window))
@@ -247,7 +249,8 @@ def test_every_valid_shuffle_is_equally_likely(sequence, k):
 
 def test_word_probabilities_equal_enumeration():
     assert [sa.word_probability(word, 10, model={"0": 1, "1": 1}) * 1024 for word in ("00", "01")] == [880, 1013]
-    steps, start = {"A": {"A": 0.9, "B": 0.1}, "B": {"A": 0.3, "B": 0.7}}, {"A": 0.75, "B": 0.25}
+    steps = {"A": {"A": 0.9, "B": 0.1}, "B": {"A": 0.3, "B": 0.7}}
+    start = {"A": 0.75, "B": 0.25}
     texts = list(map("".join, itertools.product("AB", repeat=9)))
     for word in ["A", "ABA", "AAB", "BBBB", "ABAABA", "A" * 10]:
         chances = (start[t[0]] * math.prod(steps[a][b] for a, b in itertools.pairwise(t)) for t in texts if word in t)
@@ -259,7 +262,8 @@ def test_word_probabilities_equal_enumeration():
 def test_a_fitted_chain_reproduces_word_frequencies():
     human = str(sa.example("mitochondria")["human"]).upper()
     chain = sa.MarkovChain.fit([human, "NNNN", ""], order=2)
-    real, made = words(human, 3), words(sa.random_sequence(100 * len(human), model=chain, rng=0), 3)
+    real = words(human, 3)
+    made = words(sa.random_sequence(100 * len(human), model=chain, rng=0), 3)
     assert all(made[word] / 100 == pytest.approx(count, rel=0.06) for word, count in real.items())
     assert sa.word_probability("CGC", 3, model=chain) == pytest.approx(real["CGC"] / len(human), rel=0.02)
     assert sa.word_probability("CGCA", 9, model=sa.MarkovChain.fit(human, order=6)) == pytest.approx(

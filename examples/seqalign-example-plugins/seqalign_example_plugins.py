@@ -12,12 +12,13 @@ import seqalign_nb as sa
 from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.genes.find_genes import GeneTask
 from seqalign_nb.homology.searchers import Match, SearchTask
+from seqalign_nb.motifs.finders import MotifTask
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.pairwise.problems import Path, Problem
-from seqalign_nb.motifs.finders import MotifTask
 from seqalign_nb.seeding.hashing import Kmers, Words
 
-_LETTERS, _OILY = "ARNDCQEGHILKMFPSTWYV", set("ACFILMVW")
+_LETTERS = "ARNDCQEGHILKMFPSTWYV"
+_OILY = set("ACFILMVW")
 HYDROPATHY = sa.Matrix(
     _LETTERS,
     [[5 if a == b else 0 if (a in _OILY) == (b in _OILY) else -3 for b in _LETTERS] for a in _LETTERS],
@@ -41,8 +42,11 @@ def one_gap(problem: Problem) -> Path:
     """The best global path with no more than the one gap that the lengths force."""
     if problem.mode != sa.Mode():
         raise sa.SeqalignError("method 'one-gap' is for global alignment")
-    query, target, scheme = problem.query, problem.target, problem.scheme
-    pairs, size = min(len(query), len(target)), abs(len(query) - len(target))
+    query = problem.query
+    target = problem.target
+    scheme = problem.scheme
+    pairs = min(len(query), len(target))
+    size = abs(len(query) - len(target))
     before = scheme.pair_scores(query[:pairs], target[:pairs])
     after = scheme.pair_scores(query[len(query) - pairs :], target[len(target) - pairs :])
     score, place = max((before[:k].sum() + after[k:].sum(), k) for k in range(pairs + 1))
@@ -64,7 +68,8 @@ class StartsWithA:
 
 def resampling(alignment: sa.Alignment, *, rng: Any, threads: int | None) -> sa.Significance:
     """Judge by 200 random targets, whose letters are drawn from the real one's with replacement."""
-    letters, scheme = list(alignment.target), alignment.scheme
+    letters = list(alignment.target)
+    scheme = alignment.scheme
     decoys = ["".join(row) for row in np.random.default_rng(rng).choice(letters, (200, len(letters)))]
     scoring = {"matrix": scheme.matrix, "gap": scheme.gap, "alphabet": scheme.alphabet}
     null = sa.score_many(alignment.query, decoys, mode=alignment.mode, threads=threads, **scoring)[0]
@@ -85,7 +90,9 @@ def same_length(task: SearchTask, *, within: float = 0.2) -> Iterator[Match]:
 
 def star(task: MultipleTask) -> list[str]:
     """Align every sequence with the longest, and make room between its letters for what any of them inserts."""
-    centre, scheme, pieces = max(task.sequences, key=len), task.scheme, []
+    centre = max(task.sequences, key=len)
+    scheme = task.scheme
+    pieces = []
     for sequence in task.sequences:
         upper, lower = sa.align(centre, sequence, matrix=scheme.matrix, gap=scheme.gap, alphabet=scheme.alphabet).rows
         pieces.append([lower[slice(*part.span())] for part in re.finditer("-*[^-]|-*$", upper)][: len(centre) + 1])
@@ -95,7 +102,8 @@ def star(task: MultipleTask) -> list[str]:
 
 def widespread(task: MotifTask) -> Iterator[sa.Motif]:
     """The words that the most sequences have, on the forward strand."""
-    width, holders = task.width or 6, dict[str, dict[int, int]]()
+    width = task.width or 6
+    holders = dict[str, dict[int, int]]()
     for number, record in enumerate(task.sequences):
         for start in range(len(record) - width + 1):
             holders.setdefault(record.letters[start : start + width].upper(), {}).setdefault(number, start)

@@ -169,7 +169,8 @@ def align(
     options = {name: value for name, value in shared.given_options(locals()).items() if value is not False}
     from seqalign_nb.formats.writing import PAIR_FORMATS, PLAIN_FORMATS, writing
 
-    task, formats = _choose_task(options), PLAIN_FORMATS if translated else PAIR_FORMATS
+    task = _choose_task(options)
+    formats = PLAIN_FORMATS if translated else PAIR_FORMATS
     if spliced:
         from seqalign_nb.genes.spliced import SPLICED_FORMATS
 

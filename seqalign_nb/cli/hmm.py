@@ -96,7 +96,8 @@ def search(
 
     shared.spare(output, models, database)
     with writing(output, format, PAIR_FORMATS) as write, shared.cluster(scheduler) as executor:
-        given, targets = sa.read_hmms(models), shared.read_collection(database, literal)
+        given = sa.read_hmms(models)
+        targets = shared.read_collection(database, literal)
         hits = Fleeting(sa.search_hmms(given, targets, executor=executor, **options))
         write(iter(hits) if rows else hits)
 

@@ -79,7 +79,8 @@ def msa(
     if tree_output not in (None, "-") and os.path.realpath(str(tree_output)) == os.path.realpath(output):
         raise SeqalignError("the tree would replace the alignment; give --tree-output a file of its own")
     shared.spare(tree_output or "-", sequences, to)  # but the alignment may replace its own sequences
-    anchors, tree_formats = list(map(_anchor, anchor or ())), PLAIN_FORMATS | {"newick": PLAIN_FORMATS["text"]}
+    anchors = list(map(_anchor, anchor or ()))
+    tree_formats = PLAIN_FORMATS | {"newick": PLAIN_FORMATS["text"]}
     with (
         writing(output, format, MULTIPLE_FORMATS) as write,
         writing(tree_output or "-", None, tree_formats) as write_tree,

@@ -36,7 +36,8 @@ class Scoring(Protocol):
         """The score of those pairs, less the cost of each gap: "I" or "D", with its letters."""
 
 
-_NO_SIGNS, _NO_DIGITS = str.maketrans("=XID", "    "), str.maketrans("", "", "0123456789")
+_NO_SIGNS = str.maketrans("=XID", "    ")
+_NO_DIGITS = str.maketrans("", "", "0123456789")
 
 
 def _lengths_and_signs(cigar: str) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
@@ -302,7 +303,8 @@ def _heading(alignment: Alignment) -> str:
     def share(fraction: float, columns: int) -> str:
         return f"{round(fraction * columns)}/{columns} ({fraction:.1%})"
 
-    query, target = alignment.query, alignment.target
+    query = alignment.query
+    target = alignment.target
     strand = ", minus strand" if alignment.strand == "-" else ""
     lines = [
         f"{query.id or 'query'} ({len(query)}) against {target.id or 'target'} ({len(target)}){strand}",
@@ -327,11 +329,14 @@ def _heading(alignment: Alignment) -> str:
 
 def _gap_letters(alignment: Alignment) -> list[tuple[str, Codes]]:
     query, target = map(alignment.scheme.alphabet.encode, alignment._letters)
-    gaps, i, j = [], 0, 0
+    gaps = []
+    i = 0
+    j = 0
     for length, sign in cigar_runs(alignment.cigar):
         if sign in "ID":
             gaps.append((sign, query[i : i + length] if sign == "I" else target[j : j + length]))
-        i, j = i + length * (sign != "D"), j + length * (sign != "I")
+        i = i + length * (sign != "D")
+        j = j + length * (sign != "I")
     return gaps
 
 # %% ../../nbs/core/07_alignments.ipynb #c957ecbb

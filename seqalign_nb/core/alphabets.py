@@ -89,7 +89,8 @@ FOR_DNA_AND_PROTEIN = "to compare DNA with protein, use search or align_translat
 
 
 def _complaint(alphabet: Alphabet, text: str, position: int, owner: str) -> str:
-    letter, kind = text[position], "nucleotide" if alphabet is DNA else "amino acid"
+    letter = text[position]
+    kind = "nucleotide" if alphabet is DNA else "amino acid"
     advice = "remove the gaps from sequences that are already aligned" if letter in "-." else _CORRECT_IT
     if len(text) < _LONGEST_PATH and os.path.isfile(text):
         return f"{owner} is {text!r}, the name of a file, where letters were expected"
@@ -194,9 +195,13 @@ def census(text: str) -> Census:
 
 def guess_alphabet(*censuses: Census) -> Alphabet:
     """DNA or protein, whichever fits all the inputs together."""
-    letters, unusual, amino_acids = 0, 0, False
+    letters = 0
+    unusual = 0
+    amino_acids = False
     for each in censuses:
-        letters, unusual, amino_acids = letters + each[0], unusual + each[1], amino_acids or each[2]
+        letters = letters + each[0]
+        unusual = unusual + each[1]
+        amino_acids = amino_acids or each[2]
     if letters >= 50 and unusual * 10 <= letters:
         return DNA
     return PROTEIN if amino_acids or unusual * 2 >= max(letters, 1) else DNA

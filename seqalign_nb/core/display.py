@@ -42,7 +42,8 @@ def one_word(name: str, otherwise: str) -> str:
 def _blocks(upper: Row, marks: str, lower: Row, width: int) -> Iterator[list[tuple[str, str, str]]]:
     rows = (upper, lower)
     names = [printable(row.name if len(row.name) <= 24 else row.name[:21] + "...") for row in rows]
-    name_width, digits = max(map(len, names)), len(str(max(row.first for row in rows) + len(marks)))
+    name_width = max(map(len, names))
+    digits = len(str(max(row.first for row in rows) + len(marks)))
     positions = [row.first for row in rows]
     for start in range(0, len(marks), width):
         lines = []

@@ -59,7 +59,8 @@ class Feature:
 
 # %% ../../nbs/core/03_features.ipynb #47676f1f
 def _part(part: Any, length: int) -> Part:
-    start, end = type(part.start).__name__, type(part.end).__name__
+    start = type(part.start).__name__
+    end = type(part.end).__name__
     return Part(
         0 if start == "UnknownPosition" else int(part.start),
         length if end == "UnknownPosition" else int(part.end),

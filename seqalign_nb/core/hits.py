@@ -107,11 +107,9 @@ _COLUMNS = "query_id target_id score bits evalue identity length query_start que
 
 
 def _row(hit: Hit) -> list[str]:
-    (a, b), (c, d), frames = (
-        hit.query_span,
-        hit.target_span,
-        [f"{each:+}" for each in (hit.query_frame, hit.target_frame) if each],
-    )
+    a, b = hit.query_span
+    c, d = hit.target_span
+    frames = [f"{each:+}" for each in (hit.query_frame, hit.target_frame) if each]
     worth = (
         hit.score,
         f"{hit.bits:.1f}",
@@ -137,7 +135,9 @@ class Hits(Results[Hit]):
     """The hits of a search: in the order of the queries, then by the target's best E-value. Reading them runs it."""
 
     def __init__(self, answers: Iterator[Answer], heading: str, stages: Counter[str]) -> None:
-        self._waiting, self._heading, self._stages = answers, heading, stages
+        self._waiting = answers
+        self._heading = heading
+        self._stages = stages
         self._answers: list[Answer] = []
         self._hits: list[Hit] = []
         self._failure: BaseException | None = None

@@ -212,7 +212,8 @@ class _Columns(SetOnce):
 
     @cached_property
     def _counts(self) -> NDArray[np.int64]:
-        counts, columns = np.zeros((self.length, GAP + 1), np.int64), np.arange(self.length)
+        counts = np.zeros((self.length, GAP + 1), np.int64)
+        columns = np.arange(self.length)
         for row in self._codes:
             counts[columns, row] += 1
         return counts
@@ -353,7 +354,8 @@ class MultipleAlignment(_Columns, abc.Sequence[Sequence]):
         columns = 80 * max(150 // len(self), 3)
         is_cut = len(self) > 50 or self.length > columns
         heading = self._heading() + "\nThis is only the top left corner; print() shows all" * is_cut
-        rows, notes = [row[:columns] for row in self.rows[:50]], {k: v[:columns] for k, v in self._notes().items()}
+        rows = [row[:columns] for row in self.rows[:50]]
+        notes = {k: v[:columns] for k, v in self._notes().items()}
         return many_rows_as_html(heading, self.ids[:50], rows, notes, self.alphabet)
 
     def _as_json(self) -> dict[str, Any]:

@@ -31,7 +31,8 @@ def _blocks(
     names: Sequence[str], rows: Sequence[str], notes: dict[str, str], width: int
 ) -> Iterator[list[tuple[str, str, str]]]:
     labels = [printable(name if len(name) <= 30 else name[:27] + "...") for name in (*names, *notes)]
-    margin, counts = max(map(len, labels)) + 2, [0] * len(rows)
+    margin = max(map(len, labels)) + 2
+    counts = [0] * len(rows)
     for start in range(0, max(len(rows[0]), 1), width):
         pieces = [line[start : start + width] for line in (*rows, *notes.values())]
         counts = [count + len(piece) - piece.count("-") for count, piece in zip(counts, pieces, strict=False)]

@@ -30,7 +30,8 @@ KINDS = (
     "motif_finders",
     "gene_finders",
 )
-_OUR_PACKAGE, _THIS_PROGRAM = "seqalign-nb", "this program"
+_OUR_PACKAGE = "seqalign-nb"
+_THIS_PROGRAM = "this program"
 
 # %% ../../nbs/core/11_registry.ipynb #6dbc2124
 @dataclass(frozen=True)
@@ -127,7 +128,8 @@ on_register: list[Callable[[], None]] = []  # clears each cache that is keyed by
 # %% ../../nbs/core/11_registry.ipynb #40d329ca
 def register(kind: str, name: str) -> Callable[[_Component], _Component]:
     """A decorator that makes its component available as `name`, until the program ends."""
-    table, plugin = _entries(kind), Plugin(kind, name, _THIS_PROGRAM)
+    table = _entries(kind)
+    plugin = Plugin(kind, name, _THIS_PROGRAM)
 
     def add(component: _Component) -> _Component:
         holder = table.get(name.lower(), (plugin,))[0]

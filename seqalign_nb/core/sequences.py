@@ -384,7 +384,9 @@ def deferred(
 ) -> SequenceSet:
     """A collection whose record at each position is `make(position, texts[position])`."""
     records = SequenceSet(source=source)
-    records._things, records._texts, records._make = list(texts), texts, make
+    records._things = list(texts)
+    records._texts = texts
+    records._make = make
     records._headers = headers
     return records
 

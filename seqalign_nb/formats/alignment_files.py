@@ -40,7 +40,8 @@ class _Lines(io.StringIO):
 
     def __init__(self, lines: list[tuple[int, str]]) -> None:
         super().__init__("".join(line + "\n" for _, line in lines))
-        self._numbers, self.number = (number for number, _ in lines), 1
+        self._numbers = (number for number, _ in lines)
+        self.number = 1
 
     def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
         self.number = next(self._numbers, self.number)
@@ -282,7 +283,8 @@ def _kind_of(line: str, format: str | None, flags: int = 0) -> str | None:
 def _header(text: Text, format: str | None) -> tuple[int, str] | None:
     """The number of the header's line, and the format."""
     top = enumerate(text.content[:20_000].split("\n"), 1)
-    lines, loose = [(number, " ".join(line.split())) for number, line in top if line.strip()], None
+    lines = [(number, " ".join(line.split())) for number, line in top if line.strip()]
+    loose = None
     for (number, line), (_, below) in pairwise([*lines, (0, "")]):
         if re.match(f">|{FIRST_LINE}", line):
             return None
@@ -348,7 +350,8 @@ def _located(error: SeqalignError, rows: SequenceSet, text: Text) -> SeqalignErr
 
 def _check_title(text: Text, columns: int) -> None:
     first = re.search(r"(?m)^[ \t]*>", text.content)
-    above, count = text.content[: first.start() if first else 0].split("\n"), 0
+    above = text.content[: first.start() if first else 0].split("\n")
+    count = 0
     for number, line in reversed(list(enumerate(map(str.strip, above), 1))):
         if not re.fullmatch(r"[A-Z*.~-]*|[a-z*.~-]*", line):
             return

@@ -18,7 +18,9 @@ from seqalign_nb.runtime.errors import SeqalignError
 def distinct_names(alignment: MultipleAlignment) -> list[str]:
     """The ids as single words, with repeats numbered."""
     words = [re.sub(r"^(?=//|[*:.]+$)", "_", one_word(name, f"seq{k}")) for k, name in enumerate(alignment.ids, 1)]
-    taken, uses, names = set(words), dict.fromkeys(words, 0), []
+    taken = set(words)
+    uses = dict.fromkeys(words, 0)
+    names = []
     for word in words:
         uses[word] += 1
         while uses[word] > 1 and f"{word}_{uses[word]}" in taken:
@@ -40,7 +42,8 @@ def _lines(names: list[str], rows: list[str]) -> str:
 
 # %% ../../nbs/formats/26_alignment_output.ipynb #b7c158c2
 def _clustal(alignment: MultipleAlignment) -> str:
-    names, rows = [*distinct_names(alignment), ""], [*alignment.rows, alignment._marks]
+    names = [*distinct_names(alignment), ""]
+    rows = [*alignment.rows, alignment._marks]
     blocks = (_lines(names, [row[start : start + 60] for row in rows]) for start in range(0, alignment.length, 60))
     return "CLUSTAL W multiple sequence alignment\n\n\n" + "\n".join(blocks)
 

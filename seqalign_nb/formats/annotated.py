@@ -38,7 +38,8 @@ def _entries(text: Text) -> Iterator[_Lines]:
             continue
         if not entry:
             if _FIRST_LINE.match(bare):
-                entry, margin = [(number, bare)], line[: line.index(bare)]
+                entry = [(number, bare)]
+                margin = line[: line.index(bare)]
             elif _REMAINS.match(bare) or holds_residues(bare):
                 raise text.error(number, f"{excerpt(bare)} is in no record: a LOCUS or ID line is missing or cut short")
         elif bare == "//":
@@ -133,7 +134,10 @@ def _refuse_buried(text: Text, number: int, line: str) -> None:
 # %% ../../nbs/formats/06_annotated.ipynb #6547d40f
 def _table(text: Text, lines: _Lines, prefix: str) -> tuple[list[str], list[str]]:
     """The table's lines in their proper columns, and each feature's location."""
-    rows, locations, in_quotes, in_location = [], [], False, False
+    rows = []
+    locations = []
+    in_quotes = False
+    in_location = False
     for number, line in lines:
         bare = line.strip()
         in_key_column = line[:5].isspace() and line[5] not in " /"
@@ -164,7 +168,9 @@ _NEW_FEATURE = re.compile(r" {1,20}([A-Z_]+) +((?:[\w-]+:)?[<>?\d][<>?\d.]*)$")
 
 
 def _protein_table(text: Text, lines: _Lines) -> tuple[list[str], list[str]]:
-    rows, locations, indent = [], [], 0
+    rows = []
+    locations = []
+    indent = 0
     for number, line in lines:
         if old := _OLD_FEATURE.match(line):
             _refuse_buried(text, number, old[4] or "")
@@ -190,7 +196,9 @@ def _locus(title: _Title, length: int) -> str:
 
 
 def _genbank(text: Text, title: _Title, head: _Lines, length: int) -> tuple[list[str], list[str]]:
-    rows, table, section = [_locus(title, length)], [], ""
+    rows = [_locus(title, length)]
+    table = []
+    section = ""
     for number, line in head[1:]:
         word, _, rest = line.partition(" ")
         if word == "FEATURES":
@@ -264,7 +272,8 @@ def _sequence(text: Text, entry: _Lines, number: int) -> Sequence:
     first, first_line = entry[0]
     title, head, letters = _split_letters(text, entry)
     if first_line.startswith("LOCUS"):
-        kind, tag = "genbank", "gb"
+        kind = "genbank"
+        tag = "gb"
         rows, locations = _genbank(text, title, head, len(letters))
     else:
         status = re.search(r"\b(Reviewed|STANDARD|Unreviewed|PRELIMINARY);.* AA\b", first_line)

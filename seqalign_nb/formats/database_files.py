@@ -27,7 +27,8 @@ from seqalign_nb.formats.text import DATABASE_SIGNATURE, check_size
 from seqalign_nb.runtime.errors import SeqalignError
 
 Array: TypeAlias = NDArray[np.int64]
-VERSION, _BLOCK = 1, 2**20
+VERSION = 1
+_BLOCK = 2**20
 _PREAMBLE = struct.Struct("<8sIIQQ")  # signature, version, the directory's checksum, its start and its size
 
 # %% ../../nbs/formats/09_database_files.ipynb #bfe34b88
@@ -60,7 +61,8 @@ def write_file(stream: IO[bytes], parts: Iterable[SequenceSet], facts: dict[str,
         sections.setdefault(name, [stream.tell() - _PREAMBLE.size, 0])[1] += stream.write(data)
     stream.seek(_PREAMBLE.size)
     checksums = list(map(zlib.crc32, iter(lambda: stream.read(_BLOCK), b"")))
-    directory, start = json.dumps(facts | {"sections": sections, "checksums": checksums}).encode(), stream.tell()
+    directory = json.dumps(facts | {"sections": sections, "checksums": checksums}).encode()
+    start = stream.tell()
     stream.write(directory)
     stream.seek(0)
     stream.write(_PREAMBLE.pack(DATABASE_SIGNATURE, VERSION, zlib.crc32(directory), start, len(directory)))
@@ -71,7 +73,8 @@ class MappedFile:
     """An open database file. `facts` is its directory, and `circular` its circular records, if it lists them."""
 
     def __init__(self, stream: IO[bytes], name: str) -> None:
-        self.name, size = name, os.fstat(stream.fileno()).st_size
+        self.name = name
+        size = os.fstat(stream.fileno()).st_size
         if size < _PREAMBLE.size:
             raise self.fault(f"is truncated: it has only {size} bytes")
         self._map = mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
@@ -85,7 +88,8 @@ class MappedFile:
         if version < 1 or start + length < size or zlib.crc32(self._map[start:]) != checksum:
             raise self.fault("is damaged: its directory does not match its checksum")
         try:
-            self.facts, self._end = json.loads(self._map[start:]), start
+            self.facts = json.loads(self._map[start:])
+            self._end = start
             for name, (first, count) in self.facts["sections"].items():
                 if not (type(first) is type(count) is int and 0 <= first <= first + count <= start - _PREAMBLE.size):
                     raise ValueError(f"{name} lies outside the file")
@@ -163,6 +167,7 @@ def stored_records(path: Any) -> SequenceSet:
         file = MappedFile(stream, os.fsdecode(path))
     ends = file.letter_ends.tolist()
     check_size(ends[-1] + int(file.title_ends[-1]), file.name)
-    letters, titles = file.letters(0, len(ends) - 1).decode("latin-1"), file.read("titles", 0, int(file.title_ends[-1]))
+    letters = file.letters(0, len(ends) - 1).decode("latin-1")
+    titles = file.read("titles", 0, int(file.title_ends[-1]))
     texts = [letters[start:stop] for start, stop in pairwise(ends)]
     return deferred(texts, partial(_record_at, titles, file.title_ends, file.circular), file.name)

@@ -41,7 +41,8 @@ def _unnumbered(line: str, before: int) -> list[str]:
 def letters_of(lines: Iterable[str]) -> str:
     """The letters of sequence lines, without spaces and position numbers."""
     lines = [line for line in lines if line.strip() != "//"]
-    pieces, count = [], 0
+    pieces = []
+    count = 0
     for line in lines:
         pieces.append("".join(_unnumbered(line, count)))
         count += len(pieces[-1])
@@ -88,7 +89,8 @@ def _line_by_line(
     for number, line in enumerate(map(str.strip, lines), first_line + 1):
         if line.startswith(">"):
             yield header, letters_of(body)
-            header, body = line[1:], []
+            header = line[1:]
+            body = []
         elif _GLUED.match(line):
             raise text.error(number, "a '>' follows the letters; start each header on a line of its own")
         elif _OTHER_FORMAT.match(line):
@@ -102,8 +104,13 @@ def _line_by_line(
 # %% ../../nbs/formats/04_fasta.ipynb #ffdbd43f
 def _pairs(text: Text, start: int) -> tuple[list[str], list[str]]:
     """The headers, and the letters, from the `>` at `start` on."""
-    content, line, counted, headers, texts = text.content, 1, 0, [], []
-    find, size = content.find, len(content)
+    content = text.content
+    line = 1
+    counted = 0
+    headers = []
+    texts = []
+    find = content.find
+    size = len(content)
     wordy: list[tuple[int, str]] = []
     while start < size:
         body = find("\n", start) % (size + 1)  # the end of the text, if there is none
@@ -116,7 +123,8 @@ def _pairs(text: Text, start: int) -> tuple[list[str], list[str]]:
             headers.append(content[start + 1 : body])
             texts.append(letters)
         else:
-            line, counted = line + content.count("\n", counted, start), start
+            line = line + content.count("\n", counted, start)
+            counted = start
             for header, letters in _line_by_line(text, content[start + 1 : end], line, wordy):
                 headers.append(header)
                 texts.append(letters)
@@ -178,7 +186,9 @@ def _is_like_a_list(lengths: list[int]) -> bool:
 
 def _bare_letters(text: Text) -> str:
     advice = "if this file holds one, start it with a header such as '>name', or put '>' before its title"
-    lines, rows, count = text.content.split("\n"), {}, 0
+    lines = text.content.split("\n")
+    rows = {}
+    count = 0
     for number, line in enumerate(map(str.strip, lines), 1):
         if not line.startswith((";", "#")) and line not in ("//", "ORIGIN") and (words := _unnumbered(line, count)):
             if not _looks_like_letters(words):

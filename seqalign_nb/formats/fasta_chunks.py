@@ -44,7 +44,8 @@ def read_in_parts(source: Any, size: int) -> Iterator[SequenceSet]:
     if not (is_path(source) and source != "-" and os.path.isfile(source) and os.access(source, os.R_OK)):
         yield as_collection(source)
         return
-    name, chunks = os.fsdecode(source), unpacked_chunks(source)
+    name = os.fsdecode(source)
+    chunks = unpacked_chunks(source)
     start = next(chunks, b"")
     first = re.search(rb"(^|[\r\n]|\xef\xbb\xbf)>", start)
     if b"\0" in start or not first or not _is_ordinary_fasta(start, name):
@@ -57,5 +58,6 @@ def read_in_parts(source: Any, size: int) -> Iterator[SequenceSet]:
         if records == 0 and is_gapped_a3m(part):
             yield as_collection(source)
             return
-        lines, records = lines + text.content.count("\n"), records + len(part)
+        lines = lines + text.content.count("\n")
+        records = records + len(part)
         yield part

@@ -39,7 +39,8 @@ def as_fasta(sequences: Iterable[SequenceLike]) -> Iterator[str]:
 def as_fasta_rows(alignments: Iterable[Alignment]) -> Iterator[str]:
     for alignment in alignments:
         for name, row in zip(("query", "target"), alignment.rows, strict=True):
-            sequence, (start, end) = getattr(alignment, name), getattr(alignment, f"{name}_span")
+            sequence = getattr(alignment, name)
+            start, end = getattr(alignment, f"{name}_span")
             is_part = 0 < end - start < len(sequence) or crosses_origin(sequence, (start, end))
             notes = f"/start={start + 1} /end={end}" if is_part else ""
             strand = " /strand=-" if name == "query" and alignment.strand == "-" else ""

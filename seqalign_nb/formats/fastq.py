@@ -30,13 +30,17 @@ def _plus_line(text: Text, lines: list[str], start: int) -> int:
 def _record(text: Text, lines: list[str], start: int) -> tuple[str, str, int]:
     """The letters and qualities of the record at `start`, and the index of the line after it."""
     plus = _plus_line(text, lines, start)
-    letters, header = letters_of(lines[start + 1 : plus]), excerpt(lines[start])
-    pieces, count, at = [], 0, plus + 1
+    letters = letters_of(lines[start + 1 : plus])
+    header = excerpt(lines[start])
+    pieces = []
+    count = 0
+    at = plus + 1
     while count < len(letters):
         if at == len(lines):
             raise text.error(at, f"the file is truncated: {header} has {len(letters)} letters but {count} qualities")
         pieces.append("".join(lines[at].split()))
-        count, at = count + len(pieces[-1]), at + 1
+        count = count + len(pieces[-1])
+        at = at + 1
     quality = "".join(pieces)
     if count > len(letters):
         raise text.error(plus + 2, f"{header} has {len(letters)} letters but another number of qualities")
@@ -47,7 +51,8 @@ def _record(text: Text, lines: list[str], start: int) -> tuple[str, str, int]:
 # %% ../../nbs/formats/05_fastq.ipynb #7d18f24f
 def _reads(text: Text) -> Iterator[tuple[str, str, str]]:
     lines = list(map(str.strip, text.content.rstrip().split("\n")))
-    at, started = 0, False
+    at = 0
+    started = False
     while at < len(lines):
         line = lines[at]
         if not line.startswith("@"):

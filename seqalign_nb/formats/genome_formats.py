@@ -67,7 +67,9 @@ def as_maf(alignments: Iterable[Alignment]) -> Iterator[str]:
     for each, query, target in _with_names(pieces):
         if not each.scheme.alphabet.letters:
             raise SeqalignError("MAF holds DNA or protein, not text; write json or text")
-        (start, end), (first, last), (upper, lower) = each.query_span, each.target_span, each.rows
+        start, end = each.query_span
+        first, last = each.target_span
+        upper, lower = each.rows
         query += "_query" * (query == target and each.query.letters != each.target.letters)
         counted = start if each.strand == "+" else len(each.query) - end
         yield f"a score={each.score}\n"

@@ -20,12 +20,15 @@ _FIELDS = {
 
 # %% ../../nbs/formats/03_headers.ipynb #4c191085
 def _chain(word: str) -> list[tuple[str, str]]:
-    fields, found, at = word.split("|"), [], 0
+    fields = word.split("|")
+    found = []
+    at = 0
     while at + 1 < len(fields) and (count := _FIELDS.get(tag := fields[at].lower())):
         accession = fields[at + 1]
         second = fields[at + 2] if at + 2 < len(fields) else ""
         if tag == "gnl":
-            tag, accession = accession, second
+            tag = accession
+            accession = second
         elif count == 3:
             accession = "|".join(fields[at + 1 : at + 4])
         elif count == 2 and second in _FIELDS:

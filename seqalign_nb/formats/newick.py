@@ -43,7 +43,8 @@ def _check_notes(text: Text, start: int) -> None:
 
 # %% ../../nbs/formats/17_newick.ipynb #56434040
 def _length(text: Text, token: re.Match[str]) -> float:
-    word, at = token["length"].replace("\u2212", "-"), token.start("length")
+    word = token["length"].replace("\u2212", "-")
+    at = token.start("length")
     if not re.fullmatch(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?", word) or abs(float(word)) >= 1e100:
         raise _error_at(text, at, f"expected the length of a branch after ':', not {excerpt(word)}")
     if comma := re.match(r"-?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?(?=\s*[,)])", text.content[at : at + 60]):
@@ -61,7 +62,9 @@ def _name(token: re.Match[str]) -> str:
 def with_numbers(text: Text) -> tuple[str, list[str]]:
     """The tree with numbers for its leaves and no other labels, and the leaves' names."""
     names: list[str] = []
-    words, last, depth = [], "(", 0
+    words = []
+    last = "("
+    depth = 0
     for token in _TOKEN.finditer(text.content, _start_of_tree(text)):
         if not (part := token.lastgroup):
             break

@@ -47,7 +47,8 @@ class NumberTable:
     def __init__(self, text: Text) -> None:
         lines = enumerate(text.content.split("\n"), 1)
         rows = (Row(number, " ".join(line.split()), _fields(line)) for number, line in lines)
-        self.text, self.rows = text, [row for row in rows if re.search(r"[^-=_:+`~]", "".join(row.fields))]
+        self.text = text
+        self.rows = [row for row in rows if re.search(r"[^-=_:+`~]", "".join(row.fields))]
         words = (word for row in self.rows if "," in row.line and is_data(row.fields) for word in row.fields)
         self._mark = "," if any("," in word and not _THOUSANDS.fullmatch(word) for word in words) else "."
 

@@ -135,7 +135,8 @@ def _are_letters(blocks: list[str]) -> bool:
 
 
 def _is_one_sequence(text: Text) -> bool:
-    numbers, lines = [], []
+    numbers = []
+    lines = []
     for line in io.StringIO(text.content):
         words = line.split()
         blocks = [word for word in words if not _POSITION.fullmatch(word)]
@@ -248,7 +249,8 @@ def _record(row: _Row, header: _Row, name_column: int | None, column: int, numbe
     if name.startswith(">"):  # FASTA that was put on one line
         return titled(name[1:], letters, number)
 
-    properties, remarks = {}, []
+    properties = {}
+    remarks = []
     for k, cell in enumerate(row.cells):
         if cell and k not in (name_column, column):
             if header.cell(k).lower() in ("", "description"):
@@ -282,7 +284,8 @@ def _has_sequence(text: Text, row: _Row, column: int) -> bool:
 
 
 def _with_sequences(text: Text, body: list[_Row], header: _Row, column: int) -> list[_Row]:
-    kept, skipped = [], []
+    kept = []
+    skipped = []
     for row in body:
         if row.cells == header.cells:  # two files were joined
             continue

@@ -111,7 +111,8 @@ class _Followed(io.RawIOBase):
     """A stream, and then some more bytes."""
 
     def __init__(self, source: Any, ending: bytes) -> None:
-        self._source, self._ending = source, io.BytesIO(ending)
+        self._source = source
+        self._ending = io.BytesIO(ending)
 
     def readable(self) -> bool:
         return True
@@ -144,7 +145,8 @@ def _compression(start: bytes) -> str | None:
 
 def _unpack(source: IO[bytes], kind: str, name: str) -> Iterator[bytes]:
     try:
-        start, size = source.read(14), source.seek(0, os.SEEK_END)
+        start = source.read(14)
+        size = source.seek(0, os.SEEK_END)
         source.seek(max(size - 2**16, 0))
         if start[:4] == _BGZIP_END[:4] and start[12:] == b"BC" and _BGZIP_END not in source.read():
             raise EOFError
@@ -159,7 +161,9 @@ def _unpack(source: IO[bytes], kind: str, name: str) -> Iterator[bytes]:
 
 
 def _decompress(data: bytes, kind: str, name: str) -> bytes:
-    kept, size, small = [], 0, limits.memory // 16
+    kept = []
+    size = 0
+    small = limits.memory // 16
     for chunk in _unpack(io.BytesIO(data), kind, name):
         check_size(size := size + len(chunk), name)
         if size <= small:
@@ -233,7 +237,8 @@ def _check_text(text: Text) -> Text:
     if not text.content or text.content.isspace():
         raise SeqalignError(f"{text.name} is empty")
     if found := [at for at in map(text.content.find, _CONTROLS) if at >= 0]:
-        line, code = text.content.count("\n", 0, min(found)) + 1, ord(text.content[min(found)])
+        line = text.content.count("\n", 0, min(found)) + 1
+        code = ord(text.content[min(found)])
         raise text.error(line, f"this is a binary or damaged file, not text (it holds the code {code:#04x})")
     return text
 

@@ -29,16 +29,17 @@ class Replay:
         rows: int,
         block_cells: int = 2**22,
     ) -> None:
-        self._fill, self._rows, self._columns, self._block = fill, rows, state.shape[1], -1
+        self._fill = fill
+        self._rows = rows
+        self._columns = state.shape[1]
+        self._block = -1
         self._height = height = min(max(block_cells // self._columns, math.isqrt(rows * 8 * len(state))), rows)
         require_memory(
             4 * (height * self._columns + (rows // height + 2) * state.nbytes), "this alignment", "cut out the region"
         )
-        self._choices, self._states, self.end = (
-            np.empty((height, self._columns), np.uint8),
-            list[Array](),
-            (NEVER, 0, 0),
-        )
+        self._choices = np.empty((height, self._columns), np.uint8)
+        self._states = list[Array]()
+        self.end = (NEVER, 0, 0)
         with Progress("aligning", rows) as progress:
             for first in range(0, rows, height):
                 self._states.append(state.copy())

@@ -31,7 +31,8 @@ def codon_usage(genes: Any) -> dict[str, int]:
     is_labelled = hasattr(genes, "items") or hasattr(genes, "columns")  # looping would lose or misread the labels
     if isinstance(genes, Iterable) and not (is_labelled or is_sequence(genes) or hasattr(genes, "read")):
         genes = [each.letters if isinstance(each, Gene) else each for each in genes]
-    records, counts = as_collection(genes), np.zeros(64, np.int64)
+    records = as_collection(genes)
+    counts = np.zeros(64, np.int64)
     for codes in (codes_of(packed(records, DNA), k) for k in range(len(records))):
         codons = codes[: len(codes) // 3 * 3].reshape(-1, 3)
         counts += np.bincount(codons[(codons < 4).all(axis=1)] @ np.array([16, 4, 1]), minlength=64)
@@ -48,15 +49,14 @@ def gc_content(
     if step is not None and window is None:
         raise SeqalignError("step is the distance between windows; give window as well")
     record = as_sequence(sequence)
-    codes, width = (
-        DNA.encode(record.letters, owner(record, "the sequence")),
-        len(record) if window is None else whole_number("window", window, 1),
-    )
+    codes = DNA.encode(record.letters, owner(record, "the sequence"))
+    width = len(record) if window is None else whole_number("window", window, 1)
     require_memory(40 * len(codes), f"the GC content of {len(codes):,} bases", "split the sequence")
     starts = np.arange(0, len(codes) - width + 1, max(width, 1) if step is None else whole_number("step", step, 1))
     strong, known = np.zeros((2, len(starts), 3))
     for frame in range(3):
-        row, (first, last) = codes[frame::3], ((edge - frame + 2) // 3 for edge in (starts, starts + width))
+        row = codes[frame::3]
+        first, last = ((edge - frame + 2) // 3 for edge in (starts, starts + width))
         for counts, flags in ((strong, np.isin(row, DNA.encode("GCS"))), (known, np.isin(row, DNA.encode("ACGTSW")))):
             sums = np.append(0, flags.cumsum())
             counts[:, frame] = sums[last] - sums[first]

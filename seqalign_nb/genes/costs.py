@@ -35,7 +35,8 @@ class WholeCosts(NamedTuple):
 
 def whole_costs(scheme: Scheme, job: str, prices: dict[str, float], letters: int) -> WholeCosts:
     """The costs as even whole numbers, whose sum over this many letters stays far from the end of 64 bits."""
-    costs, given = affine_costs(scheme, job), [gap_cost(*each) for each in prices.items()]
+    costs = affine_costs(scheme, job)
+    given = [gap_cost(*each) for each in prices.items()]
     finer = 2 * common_scale(np.array(given) * costs.scale)
     whole = [round(each * costs.scale * finer) for each in given]
     require_range(16 * max(*whole, costs.largest * finer), letters)

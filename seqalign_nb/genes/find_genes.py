@@ -249,7 +249,8 @@ def find_genes(
     for gene in found if isinstance(found, Iterable) else [found]:
         if not isinstance(gene, Gene) or id(gene.target) not in by_record:
             raise PluginError(f"the finder {method!r} must yield genes whose targets are the task's records")
-        (start, stop), size = gene.span, len(gene.target)
+        start, stop = gene.span
+        size = len(gene.target)
         if (
             gene.strand not in ("+", "-")
             or not all(hasattr(end, "__index__") for end in gene.span)

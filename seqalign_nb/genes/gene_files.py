@@ -37,7 +37,8 @@ def _as_gff(genes: Iterable["Gene"], records: Iterable[Sequence] | None) -> Iter
         if any(each.span[1] > len(record) for each in members):
             yield gff_circle(record.id, len(record))
         for each in members:
-            (left, right), score = each._open_ends(), None if each.score is None else f"{each.score:.1f}"
+            left, right = each._open_ends()
+            score = None if each.score is None else f"{each.score:.1f}"
             notes = {
                 "ID": each.id,
                 "transl_table": each.table,
@@ -51,8 +52,12 @@ def _as_gff(genes: Iterable["Gene"], records: Iterable[Sequence] | None) -> Iter
 def _location(gene: "Gene") -> Any:
     from Bio.SeqFeature import AfterPosition, BeforePosition, CompoundLocation, SimpleLocation
 
-    (start, stop), (left, right), size, sign = gene.span, gene._open_ends(), len(gene.target), int(f"{gene.strand}1")
-    first, last = (BeforePosition if left else int)(start), (AfterPosition if right else int)((stop - 1) % size + 1)
+    start, stop = gene.span
+    left, right = gene._open_ends()
+    size = len(gene.target)
+    sign = int(f"{gene.strand}1")
+    first = (BeforePosition if left else int)(start)
+    last = (AfterPosition if right else int)((stop - 1) % size + 1)
     if stop <= size:
         return SimpleLocation(first, last, sign)
     return CompoundLocation([SimpleLocation(first, size, sign), SimpleLocation(0, last, sign)][::sign])
@@ -64,13 +69,15 @@ def _as_genbank(genes: Iterable["Gene"], records: Iterable[Sequence] | None) -> 
     from Bio.SeqRecord import SeqRecord
 
     for record, members in _by_target(genes, records):
-        features, name = [], re.sub(r"\s", "_", record.id) or "sequence"
+        features = []
+        name = re.sub(r"\s", "_", record.id) or "sequence"
         for each in members:
             notes = {"locus_tag": one_word(each.id, "gene"), "codon_start": 1, "transl_table": each.table}
             features.append(SeqFeature(_location(each), "CDS", qualifiers=notes | {"translation": each.protein}))
         is_circular = record.circular or any(each.span[1] > len(record) for each in members)
         facts = {"molecule_type": "DNA", "topology": "circular" if is_circular else "linear"}
-        locus, letters = re.sub(r"[^\w.|-]", "_", name, flags=re.ASCII), record.letters.upper().replace("U", "T")
+        locus = re.sub(r"[^\w.|-]", "_", name, flags=re.ASCII)
+        letters = record.letters.upper().replace("U", "T")
         with warnings.catch_warnings(action="ignore"):  # of a long name, which is better than a cut one
             text = SeqRecord(Seq(letters), name, locus, record.description, None, features, facts).format("genbank")
         if re.search(r"\.0\d+$", name):  # Biopython takes this for a version, and drops the zero

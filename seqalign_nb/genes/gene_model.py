@@ -19,14 +19,17 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import as_frequencies
 
 # %% ../../nbs/genes/11_gene_model.ipynb #31d95829
-_UNKNOWN, _BASES = 4096, np.array(np.unravel_index(np.arange(4096), [4] * 6)).T
+_UNKNOWN = 4096
+_BASES = np.array(np.unravel_index(np.arange(4096), [4] * 6)).T
 
 
 def hexamers(codes: Array) -> Array:
     """The number of the word at each position."""
-    is_bad, size = codes > 3, len(codes) - 5
+    is_bad = codes > 3
+    size = len(codes) - 5
     triples = (codes[:-2] & 3) << 4 | (codes[1:-1] & 3) << 2 | codes[2:] & 3
-    words, is_bad = triples[:size].astype(np.uint16) << 6 | triples[3:], is_bad[:-2] | is_bad[1:-1] | is_bad[2:]
+    words = triples[:size].astype(np.uint16) << 6 | triples[3:]
+    is_bad = is_bad[:-2] | is_bad[1:-1] | is_bad[2:]
     words[is_bad[:size] | is_bad[3:]] = _UNKNOWN
     return words
 
@@ -47,7 +50,8 @@ def _base_chances(gc: float) -> Array:
 
 def guessed_codons(gc: float, table: int) -> Array:
     """The chance of each codon in a gene, knowing only the GC content."""
-    aminos, (first, second, third) = codon_table(table)[:4, :4, :4].ravel(), _BASES[:64, 3:].T
+    aminos = codon_table(table)[:4, :4, :4].ravel()
+    first, second, third = _BASES[:64, 3:].T
     shares = _base_chances(np.clip(0.5 + 1.8 * (gc - 0.5), 0.1, 0.92))[third]
     shares = (
         shares
@@ -67,12 +71,16 @@ def _conditional(counts: Array, prior: Array, weight: float) -> Array:
 
 @kernel
 def _added_up(words: Array, starts: Array, ends: Array, table: Array) -> Array:
-    found, total, at = np.empty(len(starts)), 0.0, 0
+    found = np.empty(len(starts))
+    total = 0.0
+    at = 0
     for k in range(len(starts) - 1, -1, -1):  # each ORF goes on from the shorter one that has the same stop
         if k + 1 == len(starts) or ends[k] != ends[k + 1]:
-            total, at = 0.0, ends[k] - 9
+            total = 0.0
+            at = ends[k] - 9
         while at >= starts[k]:
-            total, at = total + table[words[at]], at - 3
+            total = total + table[words[at]]
+            at = at - 3
         found[k] = total
     return found
 
@@ -82,7 +90,8 @@ def _sums(words: Array, frames: Frames, log_odds: Array) -> Array:
     return _added_up(words, frames.starts, frames.ends, np.append(log_odds.ravel(), 0))
 
 # %% ../../nbs/genes/11_gene_model.ipynb #d3bef29e
-_SPACERS, _AROUND = np.arange(3, 16), np.arange(-30, 15)
+_SPACERS = np.arange(3, 16)
+_AROUND = np.arange(-30, 15)
 
 
 class RibosomeSite(NamedTuple):
@@ -103,19 +112,19 @@ class RibosomeSite(NamedTuple):
 
 
 def _learnt_site(words: Array, starts: Array, background: Array) -> RibosomeSite:
-    seen, prior = words[starts[:, None] - 6 - _SPACERS], 0.6 * np.eye(4)[DNA.encode("AGGAGG")] + 0.1
+    seen = words[starts[:, None] - 6 - _SPACERS]
+    prior = 0.6 * np.eye(4)[DNA.encode("AGGAGG")] + 0.1
     usual = np.exp(-abs(_SPACERS - 7) / 2) / np.exp(-abs(_SPACERS - 7) / 2).sum()
-    letters, spacers = prior, 0.7 * usual
+    letters = prior
+    spacers = 0.7 * usual
     for _ in range(12):
         site = RibosomeSite(np.append(np.log(letters / background)[np.arange(6), _BASES].sum(axis=1), 0), spacers)
         odds = site.odds(words, starts)
         z = odds / (odds.sum(axis=1, keepdims=True) + 1 - spacers.sum())
         weights = np.bincount(seen.ravel(), z.ravel(), _UNKNOWN + 1)[:_UNKNOWN]
         letters = np.array([np.bincount(column, weights, 4) for column in _BASES.T]) + 20 * prior
-        letters, spacers = (
-            letters / letters.sum(axis=1, keepdims=True),
-            0.95 * (z.sum(axis=0) + 14 * usual) / (len(z) + 20),
-        )
+        letters = letters / letters.sum(axis=1, keepdims=True)
+        spacers = 0.95 * (z.sum(axis=0) + 14 * usual) / (len(z) + 20)
     return site
 
 
@@ -157,7 +166,8 @@ def gene_scores(codes: Array, words: Array, frames: Frames, known: Frames, table
         _FOREIGN * _sums(words, frames, np.tile(foreign, 64)) - _FOREIGN_ENTRY,
     )
 
-    true, firsts = known.starts[~known.lacks_start], words[frames.starts] >> 6
+    true = known.starts[~known.lacks_start]
+    firsts = words[frames.starts] >> 6
     usage = np.bincount(words[true] >> 6, minlength=65) + np.where(np.arange(65) == 14, 16, 2)  # ATG is codon 14
     upstream = np.bincount(codes[true[:, None] - np.arange(1, 31)].ravel(), minlength=4)[:4] + 400 * _base_chances(gc)
     site = _learnt_site(words, true, upstream / upstream.sum())

@@ -12,7 +12,8 @@ from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/genes/12_gene_sets.ipynb #4bebd1b5
-_OVERLAP, _NEAR = 200, 60
+_OVERLAP = 200
+_NEAR = 60
 
 
 def link_scores() -> Array:
@@ -30,11 +31,9 @@ def link_scores() -> Array:
 # %% ../../nbs/genes/12_gene_sets.ipynb #3ef3aa4a
 @kernel
 def _chain(lefts: Array, rights: Array, is_minus: Array, scores: Array, far: Array, links: Array) -> Array:
-    totals, before, leaders = (
-        np.zeros(len(lefts) + 1),
-        np.zeros(len(lefts) + 1, np.int64),
-        np.zeros(len(lefts) + 1, np.int64),
-    )
+    totals = np.zeros(len(lefts) + 1)
+    before = np.zeros(len(lefts) + 1, np.int64)
+    leaders = np.zeros(len(lefts) + 1, np.int64)
     for k in range(len(lefts)):  # entry k + 1 is for candidate k, and entry 0 for the empty chain
         choice = leaders[far[k]]
         best = totals[choice]
@@ -44,10 +43,13 @@ def _chain(lefts: Array, rights: Array, is_minus: Array, scores: Array, far: Arr
                 break
             total = totals[other + 1] + links[is_minus[other], is_minus[k], gap + _OVERLAP]
             if total > best and -2 * gap < min(rights[k] - lefts[k], rights[other] - lefts[other]):
-                best, choice = total, other + 1
-        totals[k + 1], before[k + 1] = best + scores[k], choice
+                best = total
+                choice = other + 1
+        totals[k + 1] = best + scores[k]
+        before[k + 1] = choice
         leaders[k + 1] = k + 1 if totals[k + 1] > totals[leaders[k]] else leaders[k]
-    is_chosen, at = np.zeros(len(lefts), np.bool_), leaders[-1]
+    is_chosen = np.zeros(len(lefts), np.bool_)
+    at = leaders[-1]
     while at:
         is_chosen[at - 1], at = True, before[at]
     return is_chosen

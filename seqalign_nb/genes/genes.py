@@ -78,7 +78,9 @@ class Genes(Listing[Gene]):
     _COLUMNS = ("id", "place", "strand", "start", "codons", "score", "ribosome site", "protein")
 
     def __init__(self, records: SequenceSet, by_record: Iterable[Iterable[Gene]], kind: str) -> None:
-        self._records, self._kind, self._genes = records, kind, list[Gene]()
+        self._records = records
+        self._kind = kind
+        self._genes = list[Gene]()
         counts: Counter[str] = Counter()  # records of one name go on counting, so that ids stay distinct
         for gene in (gene for genes in by_record for gene in sorted(genes, key=lambda each: (each.span, each.strand))):
             counts[gene.target_id] += 1
@@ -96,7 +98,8 @@ class Genes(Listing[Gene]):
         return as_records(self, "protein")
 
     def _cells(self, gene: Gene) -> list[str]:
-        start, protein = "" if gene.lacks_start else gene.letters[:3], gene.protein
+        start = "" if gene.lacks_start else gene.letters[:3]
+        protein = gene.protein
         score = "" if gene.score is None else f"{gene.score:.1f}"
         shown = protein if len(protein) <= 24 else protein[:21] + "..."
         return [gene.id, gene._place(), gene.strand, start, str(len(protein)), score, gene.ribosome_site or "", shown]

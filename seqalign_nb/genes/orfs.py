@@ -57,7 +57,8 @@ def codon_kinds(table: int, starts: str | Iterable[str]) -> Array:
 
 def with_breaks(codes: Codes) -> Array:
     """A copy, with `BREAK` for each run of three or more N."""
-    found, is_unknown = codes.copy(), codes == DNA.letters.index("N")
+    found = codes.copy()
+    is_unknown = codes == DNA.letters.index("N")
     firsts = np.flatnonzero(is_unknown[:-2] & is_unknown[1:-1] & is_unknown[2:])
     found[firsts] = found[firsts + 1] = found[firsts + 2] = BREAK
     return found
@@ -77,11 +78,13 @@ class Frames(NamedTuple):
 
 def open_frames(codes: Array, kinds: Array, least: int) -> Frames:
     """All those of at least this many bases. `codes` must begin and end with five breaks."""
-    labels, parts = kinds[(codes[:-2].astype(np.uint16) << 8) | (codes[1:-1] << 4) | codes[2:]], []
+    labels = kinds[(codes[:-2].astype(np.uint16) << 8) | (codes[1:-1] << 4) | codes[2:]]
+    parts = []
     for frame in range(3):
         row = np.ascontiguousarray(labels[frame::3])
         is_edge = np.append(False, row[:-1] == _BROKEN) & (row < _STOP)
-        starts, closers = np.flatnonzero((row == _START) | is_edge), np.flatnonzero(row >= _STOP)
+        starts = np.flatnonzero((row == _START) | is_edge)
+        closers = np.flatnonzero(row >= _STOP)
         ends = closers[np.searchsorted(closers, starts)]
         found = Frames(
             3 * starts + frame, 3 * (ends + (row[ends] == _STOP)) + frame, row[starts] != _START, row[ends] == _BROKEN
@@ -91,11 +94,13 @@ def open_frames(codes: Array, kinds: Array, least: int) -> Frames:
 
 # %% ../../nbs/genes/09_orfs.ipynb #28f621d9
 def _on_one_strand(record: Sequence, codes: Codes, sign: str, kinds: Array, least: int, is_circular: bool) -> Frames:
-    size, edge = len(record), np.full(6, BREAK, np.uint8)
+    size = len(record)
+    edge = np.full(6, BREAK, np.uint8)
     found = open_frames(
         np.concatenate([edge, with_breaks(np.tile(on_strand(codes, sign), 1 + 2 * is_circular)), edge]), kinds, least
     )
-    starts, lengths = found.starts - len(edge), found.ends - found.starts
+    starts = found.starts - len(edge)
+    lengths = found.ends - found.starts
     is_kept = (
         (starts + lengths > size) & (starts + lengths <= 2 * size) & (lengths <= size) if is_circular else lengths > 0
     )

@@ -26,8 +26,8 @@ from seqalign_nb.formats.mapping_quality import SIGNIFICANT_LOG10_EVALUE, log10_
 from seqalign_nb.formats.origins import Side, as_cigar, cut_at_origins
 from seqalign_nb.formats.sam import as_sam
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
-from seqalign_nb.genes.costs import WholeCosts, is_local, whole_costs
 from seqalign_nb.genes.checkpoints import Replay, runs
+from seqalign_nb.genes.costs import WholeCosts, is_local, whole_costs
 from seqalign_nb.genes.spliced_paths import SpliceRules, fill_spliced, splice_sites, splice_state, spliced_path
 from seqalign_nb.genes.tails import CLEAR_EVIDENCE, could_gain, evidence, find_tail
 from seqalign_nb.pairwise.circles import within_circle
@@ -96,7 +96,8 @@ class SplicedAlignment:
         return self.alignment.identity
 
     def __str__(self) -> str:
-        names, (start, stop) = (self.query.id or "transcript", self.target.id or "genome"), self.query_span
+        names = (self.query.id or "transcript", self.target.id or "genome")
+        start, stop = self.query_span
         lines = [f"{names[0]} {start + 1}-{stop} ({self.strand}) on {names[1]}; gene on strand {self.gene_strand}"]
         lines.append(f"Score {self.score}, identity {self.identity:.1%}; {self.alignment.scheme}")
         for k, (start, stop) in enumerate(self.exons):

@@ -18,8 +18,8 @@ from seqalign_nb.core.alphabets import DNA, PROTEIN, Codes, census, guess_alphab
 from seqalign_nb.core.display import printable
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
-from seqalign_nb.genes.costs import WholeCosts, is_local, whole_costs
 from seqalign_nb.genes.checkpoints import NEVER, Replay
+from seqalign_nb.genes.costs import WholeCosts, is_local, whole_costs
 from seqalign_nb.pairwise.circles import within_circle
 from seqalign_nb.pairwise.options import on_strand, request, strands_for
 from seqalign_nb.runtime.errors import SeqalignError
@@ -32,7 +32,11 @@ from seqalign_nb.scoring.whole_numbers import unscaled
 
 # %% ../../nbs/genes/03_translated.ipynb #fb9e7f71
 _STEPS = ((0, 0), (3, 1), (3, 0), (0, 1), (2, 1), (1, 1), (1, 0), (2, 0))  # bases and residues; the first is a start
-_DOWN, _ACROSS, _DOWN_GOES_ON, _ACROSS_GOES_ON, _STOP = 2, 3, 8, 16, PROTEIN.letters.index("*")
+_DOWN = 2
+_ACROSS = 3
+_DOWN_GOES_ON = 8
+_ACROSS_GOES_ON = 16
+_STOP = PROTEIN.letters.index("*")
 
 
 class _Rules(NamedTuple):
@@ -46,25 +50,30 @@ class _Rules(NamedTuple):
 
 @kernel
 def _fill(rules: _Rules, state: Array, first: int, choices: Array) -> tuple[int, int, int]:
-    end, last = (NEVER, 0, 0), state.shape[1] - 1
+    end = (NEVER, 0, 0)
+    last = state.shape[1] - 1
     for i in range(first, first + len(choices)):
-        row, one, two, three = state[i % 4], state[(i + 3) % 4], state[(i + 2) % 4], state[(i + 1) % 4]
-        down, above, scores, marks = (
-            state[4 + i % 4],
-            state[4 + (i + 1) % 4],
-            rules.scores[rules.aminos[i]],
-            choices[i - first],
-        )
-        extending, across = rules.gaps[1] + rules.stop * (rules.aminos[i] == _STOP), NEVER
+        row = state[i % 4]
+        one = state[(i + 3) % 4]
+        two = state[(i + 2) % 4]
+        three = state[(i + 1) % 4]
+        down = state[4 + i % 4]
+        above = state[4 + (i + 1) % 4]
+        scores = rules.scores[rules.aminos[i]]
+        marks = choices[i - first]
+        extending = rules.gaps[1] + rules.stop * (rules.aminos[i] == _STOP)
+        across = NEVER
         row[0] = marks[0] = 0
         for j in range(1, last + 1):
-            opened, begun = three[j] - rules.gaps[0], row[j - 1] - rules.gaps[2]
+            opened = three[j] - rules.gaps[0]
+            begun = row[j - 1] - rules.gaps[2]
             flags = _DOWN_GOES_ON * (above[j] > opened) + _ACROSS_GOES_ON * (across > begun)
             down[j], across = max(above[j], opened) - extending, max(across, begun) - rules.gaps[3]
             shifted = max(8 * two[j - 1] + 3, 8 * one[j - 1] + 2, 8 * one[j] + 1, 8 * two[j]) - 8 * rules.frameshift
             best = max(8 * (three[j - 1] + scores[j]) + 6, 8 * down[j] + 5, shifted, 7 if rules.local else 8 * NEVER)
             best = max(best, 8 * across + 4)  # the low three bits name the step, and settle ties
-            row[j], marks[j] = best >> 3, 7 - (best & 7) + flags
+            row[j] = best >> 3
+            marks[j] = 7 - (best & 7) + flags
             if best >> 3 > end[0] and (rules.local or j == last):
                 end = best >> 3, i, j
     return end
@@ -81,10 +90,14 @@ def _filled(bases: Codes, residues: Codes, costs: WholeCosts, table: int, local:
 
 def _path(table: Replay) -> tuple[int, int, list[tuple[int, int]]]:
     """Where the path starts, and its steps."""
-    (_, i, j), steps, held = table.end, [], 0
+    _, i, j = table.end
+    steps = []
+    held = 0
     while kind := held or table[i, j] & 7:
         flag = {_DOWN: _DOWN_GOES_ON, _ACROSS: _ACROSS_GOES_ON}.get(kind, 0)
-        held, i, j = kind * bool(table[i, j] & flag), i - _STEPS[kind][0], j - _STEPS[kind][1]
+        held = kind * bool(table[i, j] & flag)
+        i = i - _STEPS[kind][0]
+        j = j - _STEPS[kind][1]
         steps.append(_STEPS[kind])
     return i, j, steps[::-1]
 
@@ -124,7 +137,9 @@ class TranslatedAlignment:
         return sum(coded == residue != "-" for coded, residue in known) / max(len(known), 1)
 
     def __str__(self) -> str:
-        (a, b), (c, d), names = self.query_span, self.target_span, (self.query.id or "DNA", self.target.id or "protein")
+        a, b = self.query_span
+        c, d = self.target_span
+        names = (self.query.id or "DNA", self.target.id or "protein")
         shifts = ", ".join(f"{each.change:+} at base {each.position + 1}" for each in self.frameshifts)
         title = f"{names[0]} {a + 1}-{b} ({self.strand}) against {names[1]} {c + 1}-{d}"
         stops = ", ".join(f"at base {each + 1}" for each in self.stops)
@@ -139,7 +154,8 @@ class TranslatedAlignment:
             marks = "".join("|" if x == y not in " -" else " " for x, y in zip(aminos, residues.upper(), strict=True))
             shown = (base - 1) % len(self.query) + 1 if self.query.circular else base
             lines += ["", f"{shown:>9} {bases}", f"{'':9} {aminos}", f"{'':9} {marks}", f"{residue:>9} {residues}"]
-            base, residue = base + step * sum(map(str.isalpha, bases)), residue + sum(x not in " -" for x in residues)
+            base = base + step * sum(map(str.isalpha, bases))
+            residue = residue + sum(x not in " -" for x in residues)
         return "\n".join(printable(line).rstrip() for line in lines)
 
     def __repr__(self) -> str:
@@ -156,10 +172,14 @@ def _described(
 ) -> TranslatedAlignment:
     first_base, first_residue, steps = _path(table)
     letters = dna.letters if strand == "+" else reverse_complement(dna.letters)
-    base_row, amino_row, residue_row = [], [], []
-    frameshifts, stops = [], []
+    base_row = []
+    amino_row = []
+    residue_row = []
+    frameshifts = []
+    stops = []
 
-    i, j = first_base, first_residue
+    i = first_base
+    j = first_residue
     for bases, residues in steps:
         position = i if strand == "+" else len(dna) - i - bases
         residue = protein.letters[j : j + residues]

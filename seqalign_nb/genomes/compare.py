@@ -20,21 +20,10 @@ from seqalign_nb.core.alignments import Alignment, Verdict
 from seqalign_nb.core.alphabets import DNA, guess_alphabet
 from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, packed
 from seqalign_nb.formats.reading import as_collection
-from seqalign_nb.homology import folding
 from seqalign_nb.genomes.blind_spots import Reach, too_frequent_records, warn_of_blind_spots
-from seqalign_nb.homology.unrolling import OVERLAP, PIECE_EVALUE, Track
 from seqalign_nb.genomes.comparison import Comparison
-from seqalign_nb.seeding.gapped_extension import grow
-from seqalign_nb.seeding.hsps import (
-    ANCHOR,
-    DIAGONAL,
-    EXTENDED,
-    FREQUENT,
-    HITS,
-    Sieve,
-    find_segments,
-    with_barriers,
-)
+from seqalign_nb.homology import folding
+from seqalign_nb.homology.unrolling import OVERLAP, PIECE_EVALUE, Track
 from seqalign_nb.pairwise.options import request
 from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.pairwise.problems import Path
@@ -48,7 +37,18 @@ from seqalign_nb.scoring.information import ordinary_scores, solve_lambda
 from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.scoring.schemes import Scheme
 from seqalign_nb.scoring.whole_numbers import unscaled
+from seqalign_nb.seeding.gapped_extension import grow
 from seqalign_nb.seeding.hashing import Hasher, as_hasher
+from seqalign_nb.seeding.hsps import (
+    ANCHOR,
+    DIAGONAL,
+    EXTENDED,
+    FREQUENT,
+    HITS,
+    Sieve,
+    find_segments,
+    with_barriers,
+)
 from seqalign_nb.seeding.index import Table, build_table
 from seqalign_nb.seeding.masking import Joined, join, mask_option, pieces, words_in
 from seqalign_nb.seeding.seeds import Seed, flips
@@ -85,7 +85,8 @@ def _probes(preset: _Preset, seed: Any, hasher: Any) -> list[tuple[Hasher, Array
     if seed is not None and hasher is not None:
         raise SeqalignError("give a seed or a hasher, not both")
     if seed is None and hasher is None:
-        seed, hasher = preset.seed, preset.hasher
+        seed = preset.seed
+        hasher = preset.hasher
     if hasher is not None:
         if set(getattr(as_hasher(hasher), "groups", None) or "") - set(" ACGTUacgtu"):
             raise SeqalignError(f"compare is for DNA, and the hasher {hasher!r} is for protein")

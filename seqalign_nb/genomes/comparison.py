@@ -175,7 +175,9 @@ class Comparison(Results[Alignment]):
         numbers = {id(each): number for number, chain in enumerate(self.chains, 1) for each in chain}
         rows = [["query", "from", "to", "strand", "target", "from", "to", "identity", "score", "E", "chain"]]
         for each in self.alignments[:limit]:
-            (a, b), (c, d), worth = each.query_span, each.target_span, power_of_ten(each._verdict.log10_evalue)
+            a, b = each.query_span
+            c, d = each.target_span
+            worth = power_of_ten(each._verdict.log10_evalue)
             cells = (
                 each.query.id,
                 a + 1,

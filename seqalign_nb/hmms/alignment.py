@@ -12,13 +12,13 @@ import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, Codes
 from seqalign_nb.core.sequences import SequenceSet, packed
+from seqalign_nb.hmms.model import Parameters, Wiring, flanks_for, wiring, without_final_stop
+from seqalign_nb.hmms.paths import MATCH, best_domains, state_chances
+from seqalign_nb.hmms.vector_forward import forward_bits, striped
 from seqalign_nb.multiple.profile_alignment import align_profiles, padded
 from seqalign_nb.multiple.profiles import free_gaps
 from seqalign_nb.pairwise.options import on_strand
 from seqalign_nb.pairwise.packing import codes_of
-from seqalign_nb.hmms.vector_forward import forward_bits, striped
-from seqalign_nb.hmms.model import Parameters, Wiring, flanks_for, wiring, without_final_stop
-from seqalign_nb.hmms.paths import MATCH, best_domains, state_chances
 from seqalign_nb.runtime.errors import plural
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.vectors import Array
@@ -65,7 +65,10 @@ def decoded(wires: Wiring, codes: Codes, decoding: str) -> tuple[Array, Array]:
 # %% ../../nbs/hmms/12_alignment.ipynb #9dde2b1b
 def stacked(texts: list[str], paths: list[tuple[Array, Array]], size: int) -> tuple[list[str], Array, str]:
     """The gapped rows, the confidence of each column, and the reference line. Every node has a column."""
-    widths, sums, counts, layouts = np.zeros(size + 1, np.int64), np.zeros(size), np.zeros(size), []
+    widths = np.zeros(size + 1, np.int64)
+    sums = np.zeros(size)
+    counts = np.zeros(size)
+    layouts = []
     for text, (steps, chances) in zip(texts, paths, strict=True):
         places = np.append(0, steps[:, 1] + 1)  # each run of other letters follows a node, or comes first
         places[-1] = size
@@ -74,17 +77,20 @@ def stacked(texts: list[str], paths: list[tuple[Array, Array]], size: int) -> tu
         sums[steps[:, 1]] += chances
         counts[steps[:, 1]] += 1
         layouts.append((places, lengths))
-    starts, total = np.append(0, (widths + 1).cumsum()), int(widths.sum()) + size
+    starts = np.append(0, (widths + 1).cumsum())
+    total = int(widths.sum()) + size
     require_memory(
         4 * total * len(texts),
         f"an alignment of {total:,} columns",
         "take fewer sequences, or cut them to their domains",
     )
-    rows, confidence = [], np.zeros(total)
+    rows = []
+    confidence = np.zeros(total)
     for text, (steps, _), (places, lengths) in zip(texts, paths, layouts, strict=True):
         firsts = starts[places] + (widths[0] - lengths) * (places == 0)
         columns = np.repeat(firsts - np.append(0, steps[:, 0] + 1), lengths + 1)[:-1] + np.arange(len(text))
-        letters, row = np.frombuffer(text.lower().encode(), np.uint8), np.full(total, ord("-"), np.uint8)
+        letters = np.frombuffer(text.lower().encode(), np.uint8)
+        row = np.full(total, ord("-"), np.uint8)
         columns[steps[:, 0]] = starts[steps[:, 1] + 1] - 1
         row[columns] = letters
         row[columns[steps[:, 0]]] = np.frombuffer(text.upper().encode(), np.uint8)[steps[:, 0]]

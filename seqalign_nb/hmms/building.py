@@ -100,7 +100,9 @@ def node_bits(model: Parameters) -> Array:
 
 def _tempered(letters: Array, moves: Array, alphabet: Alphabet) -> tuple[Parameters, float]:
     """The model, and the share of the counts that it uses."""
-    wanted, low, high = max(0.62, 50 / len(letters)), 0.0, 1.0
+    wanted = max(0.62, 50 / len(letters))
+    low = 0.0
+    high = 1.0
     for _ in range(16):
         middle = (low + high) / 2
         low, high = (
@@ -120,8 +122,11 @@ def from_alignment(table: Array, alphabet: Alphabet) -> tuple[Parameters, float]
 # %% ../../nbs/hmms/07_building.ipynb #e73e91a5
 def _expected_counts(model: Parameters, sequences: list[Codes], weights: Array) -> tuple[Array, Array, float]:
     """Counts of letters and of transitions, and the sum of the log-odds."""
-    wires, size = wiring(model, "whole"), len(model.match)
-    letters, moves, total = np.zeros((len(wires.scores), size)), np.zeros((size + 1, 7)), 0.0
+    wires = wiring(model, "whole")
+    size = len(model.match)
+    letters = np.zeros((len(wires.scores), size))
+    moves = np.zeros((size + 1, 7))
+    total = 0.0
     ends = {
         MM: (MATCH, MATCH),
         MI: (MATCH, INSERT),
@@ -133,8 +138,10 @@ def _expected_counts(model: Parameters, sequences: list[Codes], weights: Array) 
     }
     for codes, weight in zip(sequences, weights, strict=True):
         flanks = flanks_for(len(codes), False)
-        ahead, behind = filled(wires, flanks, codes), backward_cells(wires, flanks, codes)
-        f, b = ahead.cells + np.log(weight) - ahead.after[-1], behind.cells - flanks.domain
+        ahead = filled(wires, flanks, codes)
+        behind = backward_cells(wires, flanks, codes)
+        f = ahead.cells + np.log(weight) - ahead.after[-1]
+        b = behind.cells - flanks.domain
         np.add.at(letters, codes, np.exp(f[1:, :, MATCH] + b[:-1, :, MATCH] - wires.scores[codes]))
         for kind, (source, goal) in ends.items():
             onward = b[:, :-1, goal] if goal == INSERT else b[:, 1:, goal]

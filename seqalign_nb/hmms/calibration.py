@@ -13,16 +13,17 @@ import numpy as np
 
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.hmms.building import node_bits
-from seqalign_nb.hmms.vector_forward import forward_bits, striped
 from seqalign_nb.hmms.model import BACKGROUNDS, Parameters, flanks_for, wiring
 from seqalign_nb.hmms.paths import filled
 from seqalign_nb.hmms.ssv_filter import best_pieces
+from seqalign_nb.hmms.vector_forward import forward_bits, striped
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/hmms/08_calibration.ipynb #37982b73
 def filter_bits(model: Parameters, targets: Packed) -> Array:
     """The score of each target's best gap-free piece; infinite if it passes what a byte can hold."""
-    size, lengths = len(model.match), np.maximum(np.diff(targets.offsets), 1)
+    size = len(model.match)
+    lengths = np.maximum(np.diff(targets.offsets), 1)
     pieces = best_pieces((model.match_scores() * 3 / math.log(2)).round(), targets)
     flanks = 2 * np.log(3 / (lengths + 3)) - 3 + lengths * np.log1p(1 / lengths) + np.log(lengths + 1)
     return np.where(pieces < 255, pieces / 3 + (flanks - math.log(size * (size + 1))) / math.log(2), np.inf)
@@ -49,10 +50,12 @@ class Calibration(NamedTuple):
 
 def calibrated(model: Parameters) -> Calibration:
     """Measure the locations. That of Forward is fitted to the top 2% of scores."""
-    rng, background = np.random.default_rng(0), BACKGROUNDS[model.alphabet]
+    rng = np.random.default_rng(0)
+    background = BACKGROUNDS[model.alphabet]
     slope = math.log(2) + 1.44 / max(node_bits(model).sum(), 10)
     letters = rng.choice(len(background), (1000, 200), p=background / background.sum()).astype(np.uint8)
-    best, sums = wiring(model, "local", is_best=True), striped(wiring(model, "local"))
+    best = wiring(model, "local", is_best=True)
+    sums = striped(wiring(model, "local"))
     pieces = filter_bits(model, Packed(letters.ravel(), 200 * np.arange(1001)))
     paths = np.array(
         [filled(best, flanks_for(200, True), row, is_best=True).total for row in letters[:100]]

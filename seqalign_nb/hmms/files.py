@@ -15,8 +15,8 @@ import numpy as np
 from seqalign_nb.core.alphabets import DNA, PROTEIN
 from seqalign_nb.formats.number_tables import is_data
 from seqalign_nb.formats.text import Text, excerpt
-from seqalign_nb.hmms.model import II, MI, Parameters
 from seqalign_nb.hmms.calibration import Calibration
+from seqalign_nb.hmms.model import II, MI, Parameters
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import ordinary_letters
 
@@ -77,7 +77,8 @@ _FORMS = {
 def _tags(text: Text, lines: list[tuple[int, list[str]]]) -> dict[str, str]:
     tags = {}
     for number, words in lines:
-        tag, value = words[0].upper(), " ".join(words[1:])
+        tag = words[0].upper()
+        value = " ".join(words[1:])
         if tag in _FORMS and not re.fullmatch(_FORMS[tag][0], value):
             raise text.error(number, f"expected {_FORMS[tag][1]} after {tag}, not {excerpt(value)}")
         tags[tag] = value
@@ -87,14 +88,13 @@ def _tags(text: Text, lines: list[tuple[int, list[str]]]) -> dict[str, str]:
 def _one_model(text: Text, lines: list[tuple[int, list[str]]]) -> Stored:
     start = next((k for k, (_, words) in enumerate(lines) if words[0].upper() == "HMM"), len(lines))
     tags = _tags(text, lines[:start])
-    alphabet, body = _ALPHABETS.get(tags.get("ALPH", "").lower()), lines[start + 2 :]
+    alphabet = _ALPHABETS.get(tags.get("ALPH", "").lower())
+    body = lines[start + 2 :]
     if not (tags.get("NAME") and re.fullmatch(r"[1-9]\d{0,5}", tags.get("LENG", "")) and alphabet and body):
         raise text.error(lines[0][0], "a model needs NAME, LENG, ALPH (amino, DNA or RNA), and a table under 'HMM'")
-    letters, size, body = (
-        sorted(ordinary_letters(alphabet)),
-        int(tags["LENG"]),
-        body[body[0][1][0].upper() == "COMPO" :],
-    )
+    letters = sorted(ordinary_letters(alphabet))
+    size = int(tags["LENG"])
+    body = body[body[0][1][0].upper() == "COMPO" :]
     if "".join(lines[start][1][1:]).upper().replace("U", "T") != "".join(letters):
         raise text.error(lines[start][0], f"expected the letters {' '.join(letters)}")
     for node, (number, words) in enumerate(body[2::3], 1):
@@ -104,7 +104,8 @@ def _one_model(text: Text, lines: list[tuple[int, list[str]]]) -> Stored:
         raise text.error(
             lines[-1][0], f"LENG promises {size} nodes of three lines each, which this model does not have"
         )
-    order, count = np.argsort(alphabet.encode("".join(letters))), len(letters)
+    order = np.argsort(alphabet.encode("".join(letters)))
+    count = len(letters)
     match = np.array([_chances(text, (number, words[1 : count + 1]), [count]) for number, words in body[2::3]])
     insert = np.array([_chances(text, line, [count]) for line in body[::3]])
     model = Parameters(
@@ -129,7 +130,8 @@ def parse_hmms(text: Text) -> Iterator[Stored]:
         if words[0].upper().startswith("HMMER3/"):
             if lines:
                 raise text.error(number, "the model above does not end with '//'")
-            lines, is_started = [(number, words)], True
+            lines = [(number, words)]
+            is_started = True
         elif lines and words == ["//"]:
             yield _one_model(text, lines)
             lines = []

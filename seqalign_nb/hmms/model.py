@@ -92,13 +92,16 @@ MODES = ("local", "whole")
 def wiring(model: Parameters, mode: str, is_best: bool = False) -> Wiring:
     """The model in a mode. Ways of leaving are added up, unless only the best path is wanted."""
     mode = one_of("mode", mode, MODES)
-    t, size = np.log(np.maximum(model.transitions, 1e-30)), len(model.match)
+    t = np.log(np.maximum(model.transitions, 1e-30))
+    size = len(model.match)
     if mode == "whole":
         skipped = np.append(0, t[1:-1, DD].cumsum())  # the D→D steps before each node
         entries = np.append(np.logaddexp(t[0, MM], t[0, MI]), t[0, MD] + skipped[:-1] + t[1:-1, DM])
         exits = np.append(t[1:-1, MD] + skipped[-1] - skipped[1:], 0)
     else:
-        used, exits, onward = np.maximum(model.occupancy(), 1e-30), np.zeros(size), 1.0
+        used = np.maximum(model.occupancy(), 1e-30)
+        exits = np.zeros(size)
+        onward = 1.0
         entries = np.log(used / (used * np.arange(size, 0, -1)).sum())
         for k in range(size - 2, -1, -1) if not is_best else ():  # a path may also leave from a delete state
             exits[k], onward = (
@@ -119,6 +122,8 @@ class Flanks(NamedTuple):
 
 def flanks_for(length: int, is_repeated: bool) -> Flanks:
     """For a target of this length, with any number of domains or with one."""
-    length, parts = max(length, 1), 2 + is_repeated
-    leave, null = math.log(parts / (length + parts)), length * math.log(length / (length + 1)) - math.log(length + 1)
+    length = max(length, 1)
+    parts = 2 + is_repeated
+    leave = math.log(parts / (length + parts))
+    null = length * math.log(length / (length + 1)) - math.log(length + 1)
     return Flanks(math.log(length / (length + parts)), leave - math.log(1 + is_repeated), leave - null, is_repeated)

@@ -41,17 +41,25 @@ def _either(x: float, y: float, is_sum: bool | None) -> float:
 def _fill(
     wires: Wiring, flanks: Flanks, codes: Array, tables: Tables, first: int, last: int, is_sum: bool | None
 ) -> None:
-    t, size, (cells, before, after, _) = wires.links, len(wires.entries), tables
+    t = wires.links
+    size = len(wires.entries)
+    cells, before, after, _ = tables
     for i in range(first, last):
-        above, row, scores = cells[i - 1], cells[i], wires.scores[codes[i - 1]]
+        above = cells[i - 1]
+        row = cells[i]
+        scores = wires.scores[codes[i - 1]]
         start = flanks.domain + (_either(before[i - 1], after[i - 1], is_sum) if flanks.is_repeated else before[i - 1])
         arriving = deleting = leaving = _NEVER
         for k in range(np.uint64(size)):
             match = scores[k] + _either(arriving, start + wires.entries[k], is_sum)
-            row[k, MATCH], row[k, INSERT], row[k, DELETE] = match, _NEVER, deleting
+            row[k, MATCH] = match
+            row[k, INSERT] = _NEVER
+            row[k, DELETE] = deleting
             leaving = _either(leaving, match + wires.exits[k], is_sum)
             if k + 1 < size:
-                m, inserted, d = above[k, MATCH], above[k, INSERT], above[k, DELETE]
+                m = above[k, MATCH]
+                inserted = above[k, INSERT]
+                d = above[k, DELETE]
                 arriving = _either(_either(m + t[MM, k], inserted + t[IM, k], is_sum), d + t[DM, k], is_sum)
                 row[k, INSERT] = _either(m + t[MI, k], inserted + t[II, k], is_sum)
                 deleting = _either(match + t[MD, k], deleting + t[DD, k], is_sum)
@@ -60,14 +68,13 @@ def _fill(
 
 def filled(wires: Wiring, flanks: Flanks, codes: Array, is_best: bool = False) -> Tables:
     """The Forward tables, or Viterbi's."""
-    size, rows = len(wires.entries), len(codes) + 1
+    size = len(wires.entries)
+    rows = len(codes) + 1
     require_memory(
         24 * size * rows, f"aligning {len(codes):,} letters with {size:,} nodes", "use search, or cut the sequence"
     )
-    tables, codes = (
-        Tables(np.empty((rows, size, 3)), flanks.letter * np.arange(rows), np.full(rows, _NEVER), 0.0),
-        codes.copy(),
-    )
+    tables = Tables(np.empty((rows, size, 3)), flanks.letter * np.arange(rows), np.full(rows, _NEVER), 0.0)
+    codes = codes.copy()
     tables.cells[0] = _NEVER
     for first in range(1, rows, height := 2**21 // size + 1):
         _fill(wires, flanks, codes, tables, first, min(first + height, rows), None if is_best else True)
@@ -77,13 +84,18 @@ def filled(wires: Wiring, flanks: Flanks, codes: Array, is_best: bool = False) -
 @kernel
 def _trace(wires: Wiring, flanks: Flanks, tables: Tables) -> Array:
     """Rows of (letter, node, whether a domain ends here), last first."""
-    t, (cells, before, after, _) = wires.links, tables
-    found, count, i = np.zeros((len(after), 3), np.int64), 0, len(after) - 1
+    t = wires.links
+    cells, before, after, _ = tables
+    found = np.zeros((len(after), 3), np.int64)
+    count = 0
+    i = len(after) - 1
     while i > 0:
         if after[i] == after[i - 1] + flanks.letter:
             i -= 1
             continue
-        k, state, found[count, 2] = 0, MATCH, 1
+        k = 0
+        state = MATCH
+        found[count, 2] = 1
         for node in range(len(wires.exits)):
             if cells[i, node, MATCH] + wires.exits[node] > cells[i, k, MATCH] + wires.exits[k]:
                 k = node
@@ -95,13 +107,18 @@ def _trace(wires: Wiring, flanks: Flanks, tables: Tables) -> Array:
                 k -= 1
                 state = MATCH if cells[i, k, MATCH] + t[MD, k] >= cells[i, k, DELETE] + t[DD, k] else DELETE
             else:
-                found[count, 0], found[count, 1], count, i = i - 1, k, count + 1, i - 1
+                found[count, 0] = i - 1
+                found[count, 1] = k
+                count = count + 1
+                i = i - 1
                 is_first = not flanks.is_repeated or before[i] >= after[i]
-                best, state = (before[i] if is_first else after[i]) + flanks.domain + wires.entries[k], -1
+                best = (before[i] if is_first else after[i]) + flanks.domain + wires.entries[k]
+                state = -1
                 for other in range(3 if k else 0):
                     weight = cells[i, k - 1, other] + t[MM if other == MATCH else IM if other == INSERT else DM, k - 1]
                     if weight > best:
-                        best, state = weight, other
+                        best = weight
+                        state = other
                 k -= 1
                 if state < 0:
                     i *= not is_first
@@ -130,7 +147,8 @@ def backward_cells(wires: Wiring, flanks: Flanks, codes: Array) -> Tables:
 def state_chances(wires: Wiring, flanks: Flanks, codes: Array) -> Array:
     """`[letter, node, state]`: the probability that each match or insert state wrote each letter."""
     require_memory(120 * len(codes) * len(wires.entries), "posterior decoding", "use search, or cut the sequence")
-    ahead, behind = filled(wires, flanks, codes), backward_cells(wires, flanks, codes)
+    ahead = filled(wires, flanks, codes)
+    behind = backward_cells(wires, flanks, codes)
     logs = ahead.cells[1:, :, :2] + behind.cells[:-1, :, :2] - (ahead.after[-1] + flanks.domain)
     logs[..., MATCH] -= wires.scores[codes]  # both directions counted the letter
     return np.exp(logs)

@@ -26,17 +26,17 @@ from seqalign_nb.formats.alignment_files import all_alignments, as_alignment
 from seqalign_nb.formats.reading import as_collection, is_path
 from seqalign_nb.formats.text import Source, read_text
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
-from seqalign_nb.multiple.align_multiple import align_multiple
-from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.hmms.alignment import decoded, stacked, warn_if_fragments, warn_if_reversed
 from seqalign_nb.hmms.building import from_alignment, node_bits, trained
+from seqalign_nb.hmms.calibration import Calibration, calibrated
 from seqalign_nb.hmms.files import hmm_text, is_rna_model, parse_hmms
-from seqalign_nb.hmms.vector_forward import forward_bits, striped
 from seqalign_nb.hmms.model import MODES, Flanks, Parameters, Wiring, flanks_for, wiring, without_final_stop
 from seqalign_nb.hmms.paths import MATCH, best_domains, filled, state_chances
 from seqalign_nb.hmms.search import HMMSearch, Pipeline
-from seqalign_nb.hmms.calibration import Calibration, calibrated
 from seqalign_nb.hmms.thresholds import CUTOFFS, Thresholds, cutoff_tags, cutoff_thresholds, evalue_thresholds
+from seqalign_nb.hmms.vector_forward import forward_bits, striped
+from seqalign_nb.multiple.align_multiple import align_multiple
+from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.runtime.errors import SeqalignError, one_of, plural, whole_number
 from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.scoring.matrices import positive
@@ -147,7 +147,9 @@ class ProfileHMM(_Scoring):
     @classmethod
     def _of(cls, model: Parameters, tags: dict[str, str], law: Calibration | None = None) -> "ProfileHMM":
         made = cls.__new__(cls)
-        made._model, made._tags, made._given_law = model, tags, law
+        made._model = model
+        made._tags = tags
+        made._given_law = law
         made.name, made.accession, made.description = (tags.get(tag, "") for tag in ("NAME", "ACC", "DESC"))
         return made
 

@@ -22,14 +22,14 @@ from seqalign_nb.core.alignments import Alignment, Verdict
 from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.hits import Hit
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet
-from seqalign_nb.pairwise.packing import codes_of, part_of, runs_of
-from seqalign_nb.pairwise.problems import DELETION, DIFFERENT, INSERTION, SAME, run_lengths
-from seqalign_nb.hmms.vector_forward import domain_chances, forward_bits, striped
+from seqalign_nb.hmms.calibration import Calibration, filter_bits
 from seqalign_nb.hmms.model import UNKNOWN, Parameters, flanks_for, wiring, without_final_stop
 from seqalign_nb.hmms.paths import best_domains
-from seqalign_nb.hmms.calibration import Calibration, filter_bits
 from seqalign_nb.hmms.targets import Strand, strands_of
 from seqalign_nb.hmms.thresholds import Thresholds
+from seqalign_nb.hmms.vector_forward import domain_chances, forward_bits, striped
+from seqalign_nb.pairwise.packing import codes_of, part_of, runs_of
+from seqalign_nb.pairwise.problems import DELETION, DIFFERENT, INSERTION, SAME, run_lengths
 from seqalign_nb.runtime.errors import plural
 from seqalign_nb.runtime.threads import Pool
 from seqalign_nb.runtime.vectors import Array

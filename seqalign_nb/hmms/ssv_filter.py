@@ -38,27 +38,34 @@ def ring_of(scores: Array) -> Ring:
 
 @kernel
 def _best_pieces(ring: Ring, codes: Array, offsets: Array) -> Array:
-    found, scores = np.empty(len(offsets) - 1, np.int64), ring.scores
+    found = np.empty(len(offsets) - 1, np.int64)
+    scores = ring.scores
     for target in range(len(found)):
-        letters, best = codes[offsets[target] : offsets[target + 1]], splat(scores, -128)
+        letters = codes[offsets[target] : offsets[target + 1]]
+        best = splat(scores, -128)
         for first in range(0, ring.period, _PASS):
             a = b = c = splat(scores, -128)
-            done, place = 0, first
+            done = 0
+            place = first
             while done < len(letters):
                 stretch = letters[done : done + ring.period - place]
                 for k in range(len(stretch)):
                     at = stretch[k] * ring.stride + place + k
-                    a, b = add_saturated(a, load(scores, at)), add_saturated(b, load(scores, at + BYTES))
+                    a = add_saturated(a, load(scores, at))
+                    b = add_saturated(b, load(scores, at + BYTES))
                     c = add_saturated(c, load(scores, at + 2 * BYTES))
                     best = maximum(best, maximum(maximum(a, b), c))
-                done, place = done + len(stretch), 0
+                done = done + len(stretch)
+                place = 0
         found[target] = largest(best) + 128
     return found
 
 
 def best_pieces(scores: Array, targets: Packed) -> Array:
     """The best gap-free local score of each target, up to 255."""
-    ring, (codes, offsets), found = ring_of(scores), targets, [np.empty(0, np.int64)]
+    ring = ring_of(scores)
+    codes, offsets = targets
+    found = [np.empty(0, np.int64)]
     codes = np.frombuffer(codes.data.toreadonly(), np.uint8)  # one type of array, so one compiled kernel
     cuts = np.unique(
         [*np.searchsorted(offsets, np.arange(0, offsets[-1] + 1, 2**32 // ring.period)), 0, len(offsets) - 1]

@@ -13,8 +13,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from seqalign_nb.core.alphabets import DNA
-from seqalign_nb.hmms.model import Parameters
 from seqalign_nb.hmms.calibration import Calibration
+from seqalign_nb.hmms.model import Parameters
 from seqalign_nb.runtime.errors import SeqalignError
 
 CUTOFFS = ("ga", "tc", "nc")

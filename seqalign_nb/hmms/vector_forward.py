@@ -16,7 +16,10 @@ from seqalign_nb.runtime.kernels import aligned, kernel, step
 from seqalign_nb.runtime.vectors import FLOAT_LANES, Array, load, shift_up, splat, store
 
 # %% ../../nbs/hmms/03_vector_forward.ipynb #67a8dc91
-_ENTRY, _EXIT, _CARRIED, _KINDS = 7, 8, 9, 10
+_ENTRY = 7
+_EXIT = 8
+_CARRIED = 9
+_KINDS = 10
 
 
 class Striped(NamedTuple):
@@ -28,7 +31,8 @@ class Striped(NamedTuple):
 def striped(wires: Wiring) -> Striped:
     """The layout for the vector kernel."""
     size = len(wires.entries)
-    depth, rows = -(-size // FLOAT_LANES), np.zeros((len(wires.scores) + _KINDS, -(-size // FLOAT_LANES) * FLOAT_LANES))
+    depth = -(-size // FLOAT_LANES)
+    rows = np.zeros((len(wires.scores) + _KINDS, -(-size // FLOAT_LANES) * FLOAT_LANES))
     rows[:7, : size - 1], rows[_KINDS:, :size] = np.exp(wires.links), np.exp(wires.scores)
     rows[_ENTRY, :size], rows[_EXIT, :size] = np.exp(wires.entries), np.exp(wires.exits)
     lanes = rows.reshape(len(rows), FLOAT_LANES, depth).transpose(0, 2, 1)
@@ -45,19 +49,25 @@ def striped(wires: Wiring) -> Striped:
 @step
 def _row(model: Striped, odds: Array, cells: Array, start: float) -> float:
     """Advance `cells` by one letter, and return the weight that leaves the model. They end with two spare vectors."""
-    w, n, spare, zero = model.weights, FLOAT_LANES, 3 * len(odds), splat(cells, 0)
-    carried, entering, last = load(cells, spare), splat(cells, start), len(w) - _KINDS * n
+    w = model.weights
+    n = FLOAT_LANES
+    spare = 3 * len(odds)
+    zero = splat(cells, 0)
+    carried = load(cells, spare)
+    entering = splat(cells, start)
+    last = len(w) - _KINDS * n
     deleted = load(cells, spare - n) + carried * load(w, last + _CARRIED * n)
     onward = load(cells, spare - 3 * n) * load(w, last + MM * n) + load(cells, spare - 2 * n) * load(w, last + IM * n)
-    arriving, deleting, leaving = shift_up(onward + deleted * load(w, last + DM * n), zero), zero, zero
+    arriving = shift_up(onward + deleted * load(w, last + DM * n), zero)
+    deleting = zero
+    leaving = zero
     for k in range(len(odds) // n):
-        at, here = k * _KINDS * n, 3 * k * n
+        at = k * _KINDS * n
+        here = 3 * k * n
         match = (arriving + entering * load(w, at + _ENTRY * n)) * load(odds, k * n)
-        m, inserted, d = (
-            load(cells, here),
-            load(cells, here + n),
-            load(cells, here + 2 * n) + carried * load(w, at + _CARRIED * n),
-        )
+        m = load(cells, here)
+        inserted = load(cells, here + n)
+        d = load(cells, here + 2 * n) + carried * load(w, at + _CARRIED * n)
         arriving = m * load(w, at + MM * n) + inserted * load(w, at + IM * n) + d * load(w, at + DM * n)
         store(cells, here, match)
         store(cells, here + n, m * load(w, at + MI * n) + inserted * load(w, at + II * n))
@@ -78,24 +88,26 @@ def _row(model: Striped, odds: Array, cells: Array, start: float) -> float:
 @kernel
 def _forward(model: Striped, flanks: Flanks, codes: Array, history: Array) -> float:
     """The log-odds. If `history` has rows, each gets the flank's weight after a domain, and the scale's logarithm."""
-    cells, letter, domain = (
-        aligned(3 * model.odds.shape[1] + 2 * FLOAT_LANES, model.weights),
-        np.exp(flanks.letter),
-        np.exp(flanks.domain),
-    )
-    cells[:], before, after, scale = 0, 1.0, 0.0, 0.0
+    cells = aligned(3 * model.odds.shape[1] + 2 * FLOAT_LANES, model.weights)
+    letter = np.exp(flanks.letter)
+    domain = np.exp(flanks.domain)
+    cells[:] = 0
+    before = 1.0
+    after = 0.0
+    scale = 0.0
     for i in range(len(codes)):
         start = (before + after * flanks.is_repeated) * domain
-        after, before = (
-            after * letter + _row(model, model.odds[codes[i]], cells, start * (start > 1e-25)),
-            before * letter,
-        )
+        after = after * letter + _row(model, model.odds[codes[i]], cells, start * (start > 1e-25))
+        before = before * letter
         if after > 2.0**40:
             for at in range(0, len(cells), FLOAT_LANES):
                 store(cells, at, load(cells, at) * splat(cells, 2.0**-30))
-            before, after, scale = before * 2.0**-30 * (before > 1e-200), after * 2.0**-30, scale + 30 * np.log(2)
+            before = before * 2.0**-30 * (before > 1e-200)
+            after = after * 2.0**-30
+            scale = scale + 30 * np.log(2)
         if len(history):
-            history[i + 1, 0], history[i + 1, 1] = after, scale
+            history[i + 1, 0] = after
+            history[i + 1, 1] = scale
     return np.log(after) + scale + flanks.once
 
 
@@ -109,10 +121,13 @@ def forward_bits(model: Striped, flanks: Flanks, codes: Array) -> float:
 # %% ../../nbs/hmms/03_vector_forward.ipynb #f599cb1c
 def domain_chances(ahead: Striped, behind: Striped, codes: Array) -> Array:
     """The probability that each letter is in a domain, given the model and its reverse."""
-    flanks, logs = flanks_for(len(codes), True), []
+    flanks = flanks_for(len(codes), True)
+    logs = []
     for model, letters in ((ahead, codes), (behind, codes[::-1])):
         _forward(model, flanks, letters.copy(), history := np.zeros((len(codes) + 1, 2)))
         logs.append(np.log(history[:, 0] + 1e-300) + history[:, 1])
-    left, right, plain = logs[0][:-1], logs[1][-2::-1], flanks.letter * np.arange(len(codes))
+    left = logs[0][:-1]
+    right = logs[1][-2::-1]
+    plain = flanks.letter * np.arange(len(codes))
     rest = flanks.letter - logs[0][-1]
     return 1 - np.exp(left + right + rest) - np.exp(left + plain[::-1] + rest) - np.exp(plain + right + rest)

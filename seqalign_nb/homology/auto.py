@@ -24,12 +24,15 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.seeding.hashing import Kmers
 
 # %% ../../nbs/homology/10_auto.ipynb #bfa4bfe7
-QUICK_CELLS, _LEAST_SHARE, _SHORT = 2.5e8, 0.018, {PROTEIN: 30, DNA: 60}
+QUICK_CELLS = 2.5e8
+_LEAST_SHARE = 0.018
+_SHORT = {PROTEIN: 30, DNA: 60}
 
 
 def is_hard_to_seed(task: SearchTask) -> Array:
     """Whether each query has too few words, clear of masks and ambiguous letters, for seeds to be relied on."""
-    queries, alphabet = masked(task, task._marked_queries, True), task.scheme.alphabet
+    queries = masked(task, task._marked_queries, True)
+    alphabet = task.scheme.alphabet
     k = 11 if alphabet is DNA else 3
     return (
         np.diff(np.searchsorted(Kmers(k).words(queries.seedable, alphabet).positions, queries.starts))
@@ -41,7 +44,8 @@ def _blast_forgiving_case(task: SearchTask) -> Iterator[Match]:
     """A record that is all in lower case was just written that way. Nobody means it never to be found."""
     from seqalign_nb.homology.blast import blast  # most searches never come here
 
-    (codes, offsets), lengths = task._marked_targets, task._lengths[1]
+    codes, offsets = task._marked_targets
+    lengths = task._lengths[1]
     if codes.max(initial=0) >= LOWER:
         is_unmarked = np.diff(np.searchsorted(np.flatnonzero(codes >= LOWER), offsets)) > 0.99 * lengths
         task = replace(

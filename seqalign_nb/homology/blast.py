@@ -13,10 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA
-from seqalign_nb.seeding.gapped_extension import grow
 from seqalign_nb.homology.query_words import SPACING, Batch, make_batch, masked, profile_from, target_words, turned
 from seqalign_nb.homology.searchers import Match, SearchTask
-from seqalign_nb.seeding.hsps import ANCHOR, DIAGONAL, SCORE, anchor, walk
 from seqalign_nb.pairwise.banded import Window
 from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.pairwise.rules import Rules
@@ -28,7 +26,9 @@ from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.scoring.whole_numbers import unscaled
+from seqalign_nb.seeding.gapped_extension import grow
 from seqalign_nb.seeding.hashing import Words
+from seqalign_nb.seeding.hsps import ANCHOR, DIAGONAL, SCORE, anchor, walk
 from seqalign_nb.seeding.index import find
 from seqalign_nb.seeding.masking import Joined
 
@@ -47,19 +47,25 @@ def _scan(
     batch: Batch, targets: Joined, words: Words, rule: _Rule, ring: Array, found: Array, counts: Array
 ) -> tuple[int, int]:
     """Fill `found` until it may overflow or enough is done for one call. Returns how many words and rows that took."""
-    target, rows, hits, size = 0, 0, 0, len(ring) - 1
+    target = 0
+    rows = 0
+    hits = 0
+    size = len(ring) - 1
     for k in range(len(words.keys)):
-        j, (first, count) = words.positions[k], find(batch.table, words.keys[k])
+        j = words.positions[k]
+        first, count = find(batch.table, words.keys[k])
         if rows + count > len(found) or hits > 2**21:
             counts[0] += hits
             return k, rows
         while targets.starts[target + 1] <= j:
             target += 1
-        clock, hits = j + SPACING * (target + 1), hits + count
+        clock = j + SPACING * (target + 1)
+        hits = hits + count
         for place in range(first, first + count):
             i = int(batch.table.positions[np.uint64(place)])
             slot = np.uint64(clock - i & size)
-            last, distance = ring[slot], clock - (ring[slot] >> 1)
+            last = ring[slot]
+            distance = clock - (ring[slot] >> 1)
             ring[slot] = last if distance < batch.word else 2 * clock
             if (distance < batch.word) | (rule.window > 0) & ((distance > rule.window) | last & 1 == 1):
                 continue
@@ -78,21 +84,28 @@ def _scan(
                     targets.codes, batch.codes, j + batch.word - before, j + batch.word + beyond, i - j, batch.scores
                 )
                 query = batch.owners[i]
-                found[rows, SCORE], found[rows, _QUERY], found[rows, _TARGET] = left + right, query, target
+                found[rows, SCORE] = left + right
+                found[rows, _QUERY] = query
+                found[rows, _TARGET] = target
                 found[rows, ANCHOR] = at + i - j - batch.starts[query]
-                found[rows, DIAGONAL], rows = at - targets.starts[target] - found[rows, ANCHOR], rows + 1
+                found[rows, DIAGONAL] = at - targets.starts[target] - found[rows, ANCHOR]
+                rows = rows + 1
     counts[0] += hits
     return len(words.keys), rows
 
 
 def _segments(task: SearchTask, batch: Batch, targets: Joined, rule: _Rule) -> Array:
     """The segments that reach the trigger, by pair, and best first within each."""
-    ring, counts = np.zeros(2 ** (len(batch.codes) + SPACING).bit_length(), np.int64), np.zeros(2, np.int64)
-    found, parts, total = np.empty((len(batch.codes) + 2**12, 5), np.int64), [np.empty((0, 5), np.int64)], 0
+    ring = np.zeros(2 ** (len(batch.codes) + SPACING).bit_length(), np.int64)
+    counts = np.zeros(2, np.int64)
+    found = np.empty((len(batch.codes) + 2**12, 5), np.int64)
+    parts = [np.empty((0, 5), np.int64)]
+    total = 0
     for words in target_words(task, targets, batch.word):
         while len(words.keys):
             done, rows = _scan(batch, targets, words, rule, ring, found, counts)
-            words, total = Words(words.positions[done:], words.keys[done:]), total + rows
+            words = Words(words.positions[done:], words.keys[done:])
+            total = total + rows
             parts.append(found[:rows].copy())
             require_memory(128 * total, "the list of segments", "mask the repeats, or use a longer word")
     segments = np.concatenate(parts)
@@ -112,16 +125,21 @@ def _is_promising(
     batch: Batch, targets: Joined, segments: Array, firsts: Array, least: Array, rules: Rules, xdrop: int, tile: Tile
 ) -> tuple[Array, int]:
     """Whether each pair, whose segments start at `firsts`, has an extension that scores `least`; and how many ran."""
-    verdicts, tried = np.zeros(len(least), np.bool_), 0
+    verdicts = np.zeros(len(least), np.bool_)
+    tried = 0
     for pair in range(len(least)):
         for k in range(firsts[pair], firsts[pair + 1]):
-            query, target, score = segments[k, _QUERY], segments[k, _TARGET], 0
+            query = segments[k, _QUERY]
+            target = segments[k, _TARGET]
+            score = 0
             letters = targets.codes[targets.starts[target] : targets.starts[target + 1] - 1]
-            i, j = batch.starts[query] + segments[k, ANCHOR], segments[k, ANCHOR] + segments[k, DIAGONAL]
+            i = batch.starts[query] + segments[k, ANCHOR]
+            j = segments[k, ANCHOR] + segments[k, DIAGONAL]
             for direction in (-1, 1):
                 side = (letters[j:] if direction > 0 else letters[:j])[::direction]
                 score += _one_side(side, profile_from(batch, query, i, direction), rules, xdrop, tile)
-            verdicts[pair], tried = score >= least[pair], tried + 1
+            verdicts[pair] = score >= least[pair]
+            tried = tried + 1
             if verdicts[pair]:
                 break
     return verdicts, tried
@@ -136,7 +154,9 @@ def blast(
     xdrop: float | None = None,
 ) -> Iterator[Match]:
     """Several alignments for a pair, from words that score `threshold`, two within `window` (or one, if that is 0)."""
-    costs, is_dna, space = affine_costs(task.scheme, "method 'blast'"), task.scheme.alphabet is DNA, task._job.space
+    costs = affine_costs(task.scheme, "method 'blast'")
+    is_dna = task.scheme.alphabet is DNA
+    space = task._job.space
     bit, gapped_bit = (costs.scale * math.log(2) / each.lambda_ for each in (space.ungapped, space.gapped))
     k = (11 if is_dna else 3) if word is None else whole_number("word", word, 4 if is_dna else 2, 31 if is_dna else 7)
     usual = None if is_dna else round((5 + 1.4 * (k - 3)) * bit)
@@ -146,8 +166,10 @@ def blast(
         raise SeqalignError(f"two words of {k} do not fit in a window of {reach}; widen it, or give 0 for single hits")
     ungapped, trigger, hasty, patient = (20, 27, 30, 100) if is_dna else (7, 22, 15, 25)
     patience = int(patient * gapped_bit if xdrop is None else positive("xdrop", xdrop) * costs.scale)
-    first, second = Extender(turned(costs), min(int(hasty * gapped_bit), patience)), Extender(costs, patience)
-    batch, targets = make_batch(task, costs, k, least, first.tile.runs.dtype), masked(task, task._marked_targets, False)
+    first = Extender(turned(costs), min(int(hasty * gapped_bit), patience))
+    second = Extender(costs, patience)
+    batch = make_batch(task, costs, k, least, first.tile.runs.dtype)
+    targets = masked(task, task._marked_targets, False)
     rule = _Rule(
         reach,
         math.ceil(ungapped * bit),
@@ -163,7 +185,8 @@ def blast(
             verdicts, tried = _is_promising(batch, targets, segments, *some, first.rules, first.xdrop, first.tile)
             task.count("gapped extensions", tried)
             for pair in (start + np.flatnonzero(verdicts)).tolist():
-                (q, t), own = pairs[pair].tolist(), segments[firsts[pair] : firsts[pair + 1]]
+                q, t = pairs[pair].tolist()
+                own = segments[firsts[pair] : firsts[pair + 1]]
                 paths, _ = grow(codes_of(task._queries, q), codes_of(task._targets, t), own, second, cutoffs[pair])
                 if paths:
                     yield Match(

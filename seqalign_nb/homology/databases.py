@@ -31,8 +31,8 @@ from seqalign_nb.core.alphabets import (
 )
 from seqalign_nb.core.sequences import Sequence, SequenceSet, censuses, packed
 from seqalign_nb.formats.database_files import MappedFile, is_database_file, stored_record, write_file
-from seqalign_nb.formats.output import COMPRESSIONS, output_stream
 from seqalign_nb.formats.fasta_chunks import read_in_parts
+from seqalign_nb.formats.output import COMPRESSIONS, output_stream
 from seqalign_nb.formats.reading import is_path
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.limits import limits
@@ -54,7 +54,8 @@ class Database:
     _has_warned_of_dots = False
 
     def __init__(self, records: SequenceSet, alphabet: Alphabet | None) -> None:
-        self._records, self.offsets = records, records._offsets
+        self._records = records
+        self.offsets = records._offsets
         self.alphabet = alphabet or guess_alphabet(*censuses(records))
         self.has_upper_case = any(text and not text.islower() for text in records._texts)
 

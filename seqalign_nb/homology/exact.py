@@ -25,13 +25,15 @@ LONGEST_WHOLE_TARGET = 2**16  # letters. No protein is longer, so only genomes a
 
 def windows(targets: Packed, scheme: Scheme, query_length: int) -> tuple[Packed, Array, Array]:
     """The targets, with the long ones in windows; each one's first window; and where each window starts."""
-    lengths, costs = np.diff(targets.offsets), scheme._line_costs
+    lengths = np.diff(targets.offsets)
+    costs = scheme._line_costs
     if lengths.max(initial=0) <= LONGEST_WHOLE_TARGET or costs is None or costs.deletion.extend <= 0:
         return targets, np.arange(len(lengths)), np.zeros(len(lengths), np.int64)
     overlap = query_length + query_length * int(costs.scores.max()) // costs.deletion.extend + 1
     stride = max(4 * overlap, 2**13)
     counts = np.where(lengths > LONGEST_WHOLE_TARGET, -(-lengths // stride), 1)
-    firsts, owners = np.cumsum(counts) - counts, np.repeat(np.arange(len(lengths)), counts)
+    firsts = np.cumsum(counts) - counts
+    owners = np.repeat(np.arange(len(lengths)), counts)
     starts = (np.arange(len(owners)) - firsts[owners]) * stride
     stops = np.where(counts[owners] > 1, np.minimum(starts + stride + overlap, lengths[owners]), lengths[owners])
     bounds = np.column_stack([starts, stops]) + targets.offsets[owners, None]

@@ -20,7 +20,6 @@ from seqalign_nb.homology.exact import with_queries
 from seqalign_nb.homology.filtered import LONGEST_FILTERED
 from seqalign_nb.homology.query_words import SPACING, Batch, make_batch, masked, profile_from, target_words, turned
 from seqalign_nb.homology.searchers import Match, SearchTask
-from seqalign_nb.seeding.hsps import walk
 from seqalign_nb.pairwise import banded
 from seqalign_nb.pairwise.modes import GLOBAL
 from seqalign_nb.pairwise.packing import codes_of
@@ -33,6 +32,7 @@ from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.matrices import positive
 from seqalign_nb.seeding.hashing import Kmers, Words
+from seqalign_nb.seeding.hsps import walk
 from seqalign_nb.seeding.index import find
 from seqalign_nb.seeding.masking import Joined, words_in
 
@@ -62,8 +62,10 @@ def _keep(runs: Array, worth: int, diagonal: int, start: int, end: int) -> int:
             break
         weakest = k if runs[k, _WORTH] < runs[weakest, _WORTH] else weakest
     if worth > runs[weakest, _WORTH]:
-        runs[weakest, _WORTH], runs[weakest, _DIAGONAL] = worth, diagonal
-        runs[weakest, _START], runs[weakest, _END] = start, end
+        runs[weakest, _WORTH] = worth
+        runs[weakest, _DIAGONAL] = diagonal
+        runs[weakest, _START] = start
+        runs[weakest, _END] = end
     for k in range(_RUNS):
         worth = min(worth, runs[k, _WORTH])
     return worth
@@ -72,10 +74,13 @@ def _keep(runs: Array, worth: int, diagonal: int, start: int, end: int) -> int:
 @step
 def _heart(batch: Batch, letters: Array, start: int, end: int, diagonal: int) -> int:
     """The end of the run's best part under the matrix. The part is then grown from there, in both directions."""
-    total, best, heart = 0, 0, end
+    total = 0
+    best = 0
+    heart = end
     for j in range(start, end):
         total = max(total + batch.scores[32 * int(letters[j]) + batch.codes[j + diagonal]], 0)
-        heart, best = j + 1 if total > best else heart, max(best, total)
+        heart = j + 1 if total > best else heart
+        best = max(best, total)
     return heart
 
 
@@ -125,13 +130,17 @@ def _find_runs(
     batch: Batch, words: Words, span: tuple[int, int], delay: int, gains: Array, ring: Array, runs: Array, needed: Array
 ) -> int:
     """Each query's best runs among these words of one target. Returns the number of hits."""
-    size, hits = len(ring) - 1, 0
+    size = len(ring) - 1
+    hits = 0
     for k in range(*span):
-        j, (start, count) = words.positions[k], find(batch.table, words.keys[k])
-        clock, hits = j + delay, hits + count
+        j = words.positions[k]
+        start, count = find(batch.table, words.keys[k])
+        clock = j + delay
+        hits = hits + count
         for place in range(start, start + count):
             i = int(batch.table.positions[np.uint64(place)])
-            slot, query = np.uint64(clock - i & size), np.uint64(batch.owners[np.uint64(i)])
+            slot = np.uint64(clock - i & size)
+            query = np.uint64(batch.owners[np.uint64(i)])
             distance = clock - ring[slot, 0]
             left = max(ring[slot, 1] - max(distance - batch.word, 0), 0) * (distance < SPACING)
             ring[slot, 0], ring[slot, 1] = clock, left + gains[np.uint64(i)] * min(distance, batch.word)
@@ -229,7 +238,8 @@ def _scan(
 # %% ../../nbs/homology/09_fasta.ipynb #608a8dce
 def _gains(task: SearchTask, batch: Batch) -> Array:
     """Each word's score against itself, on a scale where the usual word has `_GAIN`."""
-    own, background = batch.scores[::33].clip(0), task._job.space.matrix.background
+    own = batch.scores[::33].clip(0)
+    background = task._job.space.matrix.background
     sums = np.convolve(own[batch.codes], np.ones(batch.word, np.int64))[batch.word - 1 :]
     return np.rint(sums * (_GAIN / batch.word / max(own[: len(background)] @ background, 1e-9))).astype(np.int32)
 

@@ -25,13 +25,17 @@ LONGEST_FILTERED = 50_000
 
 def filter_by_shares(task: SearchTask, shares: list[float]) -> Iterator[Match]:
     """The search, with a share for each query."""
-    scale, (rows, columns) = common_scale(task.scheme._scores), task._lengths
-    scores, constants = scaled(task.scheme._scores, scale), task._job.space.ungapped
+    scale = common_scale(task.scheme._scores)
+    rows, columns = task._lengths
+    scores = scaled(task.scheme._scores, scale)
+    constants = task._job.space.ungapped
     if abs(scores).max() > 127:
         yield from exact(task)
         return
-    members, found = np.argsort(-columns, kind="stable"), np.full((len(rows), len(columns)), 255, np.uint8)
-    members, table = members[columns[members] <= LONGEST_FILTERED], byte_table(scores, True)
+    members = np.argsort(-columns, kind="stable")
+    found = np.full((len(rows), len(columns)), 255, np.uint8)
+    members = members[columns[members] <= LONGEST_FILTERED]
+    table = byte_table(scores, True)
     weights = np.cumsum(columns[members] * float(rows.sum()))[::BYTES] // 4e9
     with Progress("filtering", len(members)) as progress:
         for part in np.split(members, BYTES * (np.flatnonzero(np.diff(weights)) + 1)):

@@ -12,10 +12,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from seqalign_nb.core.alphabets import Codes
-from seqalign_nb.homology.unrolling import Track
 from seqalign_nb.homology.copies import Copies
 from seqalign_nb.homology.folding import Table, fold
 from seqalign_nb.homology.plans import Candidate, Plan
+from seqalign_nb.homology.unrolling import Track
 from seqalign_nb.pairwise.modes import LOCAL
 from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.problems import Path

@@ -13,8 +13,8 @@ import numpy as np
 from seqalign_nb.core.alphabets import DNA, Codes
 from seqalign_nb.core.genetic_codes import FRAMES, codon_table
 from seqalign_nb.core.sequences import Packed
-from seqalign_nb.homology.unrolling import Track, cut_or_unrolled, overlaps
 from seqalign_nb.homology.databases import LOWER
+from seqalign_nb.homology.unrolling import Track, cut_or_unrolled, overlaps
 from seqalign_nb.pairwise.options import on_strand
 from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.runtime.kernels import kernel

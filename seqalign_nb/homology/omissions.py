@@ -14,11 +14,11 @@ from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.core.hits import Hit
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.homology.auto import is_hard_to_seed, uses_seeds
-from seqalign_nb.homology.unrolling import OVERLAP
 from seqalign_nb.homology.plans import Plan
 from seqalign_nb.homology.reporting import Batch, Outcome
 from seqalign_nb.homology.searchers import Job, SearchTask
 from seqalign_nb.homology.shards import Shards
+from seqalign_nb.homology.unrolling import OVERLAP
 from seqalign_nb.pairwise.modes import LOCAL
 from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.packing import take

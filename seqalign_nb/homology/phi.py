@@ -19,10 +19,10 @@ from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.homology.copies import Taken, box_of
 from seqalign_nb.homology.searchers import Match, SearchTask
+from seqalign_nb.motifs.patterns import Pattern
 from seqalign_nb.pairwise.extension import Seed, extend_seed
 from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.problems import Path
-from seqalign_nb.motifs.patterns import Pattern
 from seqalign_nb.runtime.errors import LimitError, SeqalignError
 from seqalign_nb.runtime.threads import Progress
 
@@ -35,7 +35,9 @@ def _occurrences(pattern: Pattern, sequences: list[Codes], alphabet: Alphabet) -
 
 
 def _through(task: SearchTask, query: Codes, target: Codes, ours: tuple[int, int], theirs: tuple[int, int]) -> Path:
-    setup, (a, b), (c, d) = task._setup, ours, theirs
+    setup = task._setup
+    a, b = ours
+    c, d = theirs
     left, right = (
         extend_seed(setup.problem(*parts, "+", 1), seed, gapped=True, xdrop=None, floor=None, band=None)
         for parts, seed in (((query[:a], target[:c]), Seed(a, c, 0)), ((query[b:], target[d:]), Seed(0, 0, 0)))

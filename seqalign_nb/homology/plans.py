@@ -58,7 +58,9 @@ def _is_valid(match: Any, rows: Array, columns: Array) -> bool:
 
 def _checked(task: SearchTask, searcher: Any, options: dict[str, Any]) -> list[Any]:
     """The searcher's matches, each with a score or paths."""
-    matches, unscored, (rows, columns) = {}, defaultdict(set), task._lengths
+    matches = {}
+    unscored = defaultdict(set)
+    rows, columns = task._lengths
     found = searcher(task, **options)
     for match in found if hasattr(found, "__iter__") else [found]:
         if not _is_valid(match, rows, columns):

@@ -17,17 +17,17 @@ from seqalign_nb.core.alignments import Verdict
 from seqalign_nb.core.alphabets import PROTEIN, Codes
 from seqalign_nb.core.multiple_alignments import GAP
 from seqalign_nb.core.sequences import Packed
+from seqalign_nb.hmms.building import letter_tallies, row_weights
+from seqalign_nb.hmms.model import Flanks, Wiring
+from seqalign_nb.hmms.paths import best_domains
+from seqalign_nb.hmms.search import signs_of
+from seqalign_nb.hmms.ssv_filter import best_pieces
 from seqalign_nb.homology.searchers import JudgedMatch, SearchTask
 from seqalign_nb.multiple.objectives import PairCosts, pair_costs
 from seqalign_nb.pairwise.batch import LaneRules, score_in_lanes
 from seqalign_nb.pairwise.packing import codes_of
 from seqalign_nb.pairwise.problems import Path, make_path, run_lengths
 from seqalign_nb.pairwise.rules import LOOKUP_ROW, FreeEnds
-from seqalign_nb.hmms.building import letter_tallies, row_weights
-from seqalign_nb.hmms.model import Flanks, Wiring
-from seqalign_nb.hmms.paths import best_domains
-from seqalign_nb.hmms.search import signs_of
-from seqalign_nb.hmms.ssv_filter import best_pieces
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
@@ -39,15 +39,18 @@ from seqalign_nb.stats.repeats import repeat_model
 from seqalign_nb.stats.search_space import less_repeats
 
 # %% ../../nbs/homology/11_psi.ipynb #729533ec
-_PSEUDOCOUNT, _SHARE = 10.0, 0.05
+_PSEUDOCOUNT = 10.0
+_SHARE = 0.05
 
 
 def _pssm(task: SearchTask, costs: PairCosts, table: Array) -> Array:
     """Whole-number scores `[code, position]`, from rows of which the first is the query."""
-    background, usual = task._job.space.matrix.background, task._job.space.ungapped.lambda_ / costs.scale
+    background = task._job.space.matrix.background
+    usual = task._job.space.ungapped.lambda_ / costs.scale
     table = np.unique(table, axis=0)
     counts = letter_tallies(table, row_weights(table, 20) + 1e-9, 20)
-    shares, present = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1e-300), (table < 20).sum(axis=0)
+    shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1e-300)
+    present = (table < 20).sum(axis=0)
     kinds = np.count_nonzero(counts, axis=1)
     window = np.ones(31)
     alpha = np.convolve(kinds * present, window)[15:-15] / np.maximum(np.convolve(present, window)[15:-15], 1) - 1
@@ -67,10 +70,8 @@ def _pssm(task: SearchTask, costs: PairCosts, table: Array) -> Array:
 def _exact_scores(pssm: Array, costs: PairCosts, targets: Packed, members: Array) -> Array:
     table = np.full((pssm.shape[1], LOOKUP_ROW), -128, np.int8)
     table[:, : len(pssm)] = pssm.T
-    query, scores = (
-        Packed(np.arange(pssm.shape[1], dtype=np.int32), np.array([0, pssm.shape[1]])),
-        np.full(len(members), -1),
-    )
+    query = Packed(np.arange(pssm.shape[1], dtype=np.int32), np.array([0, pssm.shape[1]]))
+    scores = np.full(len(members), -1)
     for lanes in (np.int8, np.int16):
         rules = LaneRules(
             table.ravel(), costs.open, costs.extend, FreeEnds(True, True, True, True), True, np.empty(0, lanes)
@@ -82,15 +83,18 @@ def _exact_scores(pssm: Array, costs: PairCosts, targets: Packed, members: Array
 
 
 def _ratios(task: SearchTask, pssm: Array, scale: int, members: Array) -> Array:
-    space, values = task._job.space, np.arange(pssm[:20].min(), pssm[:20].max() + 1)
+    space = task._job.space
+    values = np.arange(pssm[:20].min(), pssm[:20].max() + 1)
     counts = np.array([np.bincount(codes_of(task._targets, k), minlength=20)[:20] for k in members]).reshape(-1, 20)
     by_letter = np.array([np.bincount(row - values[0], minlength=len(values)) for row in pssm[:20]])
     chances = np.einsum("ta,av->tv", counts + 200 * space.matrix.background, by_letter)
-    chances, usual = chances / chances.sum(axis=1, keepdims=True), space.ungapped.lambda_ / scale
+    chances = chances / chances.sum(axis=1, keepdims=True)
+    usual = space.ungapped.lambda_ / scale
     roots = np.full(len(members), usual)
     for _ in range(8):  # Newton's method, coming down from the usual λ
         terms = chances * np.exp(roots[:, None] * values)
-        means, slopes = terms.sum(axis=1), (terms * values).sum(axis=1)
+        means = terms.sum(axis=1)
+        slopes = (terms * values).sum(axis=1)
         roots = np.maximum(roots - np.log(np.maximum(means, 1)) * means / np.maximum(slopes, 1e-9), 0.01 * usual)
     return np.maximum((roots / usual) ** math.sqrt(max(space.ungapped.H / max(space.gapped.H, 1e-9), 1)), 0.1)
 
@@ -103,7 +107,9 @@ class _Found(NamedTuple):
 
 def _one_round(task: SearchTask, pssm: Array, costs: PairCosts, evalue: float) -> dict[int, _Found]:
     """The targets that reach `evalue`, before repeats are discounted."""
-    space, size, lengths = task._job.space, pssm.shape[1], task._lengths[1]
+    space = task._job.space
+    size = pssm.shape[1]
+    lengths = task._lengths[1]
     is_kept = lengths > 0
     if size * float(task._job.letters) > 2e7:
         pieces = best_pieces(pssm, task._targets)
@@ -115,7 +121,9 @@ def _one_round(task: SearchTask, pssm: Array, costs: PairCosts, evalue: float) -
     scores = _exact_scores(pssm, costs, task._targets, members) / costs.scale
     task.count("pairs scored exactly", len(members))
     is_near = scores >= space.least(evalue, np.full(len(members), size), lengths[members])
-    members, scores, found = members[is_near], scores[is_near], {}
+    members = members[is_near]
+    scores = scores[is_near]
+    found = {}
     for k, score, ratio in zip(
         members.tolist(), scores.tolist(), _ratios(task, pssm, costs.scale, members).tolist(), strict=True
     ):
@@ -126,7 +134,8 @@ def _one_round(task: SearchTask, pssm: Array, costs: PairCosts, evalue: float) -
 # %% ../../nbs/homology/11_psi.ipynb #a3bab547
 def _steps(pssm: Array, costs: PairCosts, target: Codes) -> Array:
     """Rows of (target position, query position) on the best local path."""
-    first, size = costs.open + costs.extend, pssm.shape[1]
+    first = costs.open + costs.extend
+    size = pssm.shape[1]
     links = np.repeat(
         -np.array([[0], [first], [first], [0], [costs.extend], [0], [costs.extend]], np.float64), size - 1, axis=1
     )
@@ -141,7 +150,8 @@ def _path(costs: PairCosts, query: Codes, target: Codes, steps: Array) -> Path:
         - costs.open * np.count_nonzero(gaps)
         - costs.extend * gaps.sum()
     )
-    (start, first), (stop, last) = steps[0].tolist(), (steps[-1] + 1).tolist()
+    start, first = steps[0].tolist()
+    stop, last = (steps[-1] + 1).tolist()
     return make_path(
         unscaled(int(score), costs.scale), (first, start), (last, stop), run_lengths(signs_of(steps, query, target))
     )

@@ -15,7 +15,6 @@ import numpy as np
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.homology.databases import LOWER
 from seqalign_nb.homology.searchers import SearchTask
-from seqalign_nb.seeding.hsps import with_barriers
 from seqalign_nb.pairwise.xdrop import Profile
 from seqalign_nb.runtime.kernels import array_step, kernel
 from seqalign_nb.runtime.limits import limits, require_memory
@@ -23,6 +22,7 @@ from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import LineCosts
 from seqalign_nb.seeding.hashing import Kmers, Words
+from seqalign_nb.seeding.hsps import with_barriers
 from seqalign_nb.seeding.index import Table, table_of
 from seqalign_nb.seeding.masking import BARRIER, Joined, join_packed, pieces, words_in
 
@@ -30,16 +30,22 @@ from seqalign_nb.seeding.masking import BARRIER, Joined, join_packed, pieces, wo
 @kernel
 def _neighbours(query: Array, words: Words, k: int, scores: Array, threshold: int, found: Words, most: int) -> int:
     """Count the neighbours of each word, up to `most`, and list them unless `found` is empty."""
-    letters, needed, count = np.empty(k, np.int64), np.empty(k + 1, np.int64), 0
+    letters = np.empty(k, np.int64)
+    needed = np.empty(k + 1, np.int64)
+    count = 0
     highest = np.array([row.max() for row in scores])
     for w, start in enumerate(words.positions):
         needed[0], own = threshold, 0  # `needed[d]` is what the first d letters have yet to make up
         for at in range(start, start + k):
             needed[0], own = needed[0] - highest[query[at]], own + scores[query[at], query[at]]
-        depth, letters[0], key, has_own = 0, -1, 0, own >= threshold
+        depth = 0
+        letters[0] = -1
+        key = 0
+        has_own = own >= threshold
         while (depth >= 0 or not has_own) and count <= most:
             if depth < 0:
-                key, has_own = words.keys[w], True
+                key = words.keys[w]
+                has_own = True
             else:
                 letters[depth] += 1
                 if letters[depth] == len(scores):
@@ -51,13 +57,15 @@ def _neighbours(query: Array, words: Words, k: int, scores: Array, threshold: in
                 if needed[depth + 1] > 0:
                     continue
                 if depth < k - 1:
-                    letters[depth + 1], depth = -1, depth + 1
+                    letters[depth + 1] = -1
+                    depth = depth + 1
                     continue
                 key = 0
                 for letter in letters:
                     key = key * len(scores) + int(letter)
             if len(found.keys):
-                found.positions[count], found.keys[count] = start, key
+                found.positions[count] = start
+                found.keys[count] = key
             count += 1
     return count
 
@@ -104,8 +112,10 @@ def masked(task: SearchTask, marked: Packed, is_query: bool, spacing: int = 1) -
 
 def make_batch(task: SearchTask, costs: LineCosts, k: int, threshold: int | None, lane: np.dtype) -> Batch:
     """The task's queries, with their words of `k` letters, or with the neighbours of those."""
-    alphabet, queries = task.scheme.alphabet, masked(task, task._marked_queries, True, SPACING)
-    words, ordinary = Kmers(k).words(queries.seedable, alphabet), alphabet._ordinary
+    alphabet = task.scheme.alphabet
+    queries = masked(task, task._marked_queries, True, SPACING)
+    words = Kmers(k).words(queries.seedable, alphabet)
+    ordinary = alphabet._ordinary
     if threshold is not None:
         words = neighbourhood(queries.codes, words, k, costs.scores[:ordinary, :ordinary], threshold)
     require_memory(

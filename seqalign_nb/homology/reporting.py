@@ -19,11 +19,11 @@ import numpy as np
 from seqalign_nb.core.alphabets import PROTEIN, Codes
 from seqalign_nb.core.hits import Answer, Hit
 from seqalign_nb.core.sequences import Packed, Sequence
-from seqalign_nb.homology.unrolling import Track
 from seqalign_nb.homology.databases import LOWER, Database
 from seqalign_nb.homology.finishing import Pair, finish
-from seqalign_nb.homology.plans import Candidate, Plan
 from seqalign_nb.homology.frames import Readings
+from seqalign_nb.homology.plans import Candidate, Plan
+from seqalign_nb.homology.unrolling import Track
 from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.packing import codes_of

@@ -23,9 +23,9 @@ from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.homology.databases import Database, circular_flags, open_database
+from seqalign_nb.homology.frames import Readings, readings
 from seqalign_nb.homology.omissions import Omissions
 from seqalign_nb.homology.plans import Plan
-from seqalign_nb.homology.frames import Readings, readings
 from seqalign_nb.homology.reporting import Batch, Reporter
 from seqalign_nb.homology.searchers import Job, Searcher
 from seqalign_nb.homology.shards import Shards
@@ -72,15 +72,14 @@ class _SearchOptions:
         """The plan for queries of one alphabet. Trying it on nothing checks the searcher's options at once."""
         is_translated = ours is not database.alphabet or self.is_both_translated
         scheme = request("local", self.matrix, self.gap, PROTEIN if is_translated else ours).setup(None).scheme
-        strands, table = (
-            request("local", None, None, DNA, self.strand or "both").strands,
-            self.table if is_translated else None,
-        )
+        strands = request("local", None, None, DNA, self.strand or "both").strands
+        table = self.table if is_translated else None
         if self.strand is not None and strands != "+" and DNA not in (ours, database.alphabet):
             raise SeqalignError("only DNA has a minus strand, and this is a search of protein")
         query = readings(strands, table) if ours is DNA else Readings()
         target = readings("+-" if ours is DNA else strands, table) if table and database.alphabet is DNA else Readings()
-        lengths, width = np.diff(database.offsets), 3 if target.table else 1
+        lengths = np.diff(database.offsets)
+        width = 3 if target.table else 1
         space = search_space(scheme, len(lengths) * len(query.frames) * len(target.frames), self.threads)
         sizes = (
             int(lengths.sum()) * len(target.frames) * len(query.frames) // width,
@@ -97,10 +96,8 @@ class _SearchOptions:
 # %% ../../nbs/homology/20_search.ipynb #60a16b71
 def _batches(groups: list[tuple[Plan, SequenceSet, Alphabet]]) -> Iterator[Batch]:
     for plan, records, alphabet in groups:
-        held, size = (
-            Database(records, alphabet),
-            2**10 if plan.needs_everything else 2**15 if plan.job.scheme.alphabet is DNA else 2**13,
-        )
+        held = Database(records, alphabet)
+        size = 2**10 if plan.needs_everything else 2**15 if plan.job.scheme.alphabet is DNA else 2**13
         is_circular = circular_flags(held)
         for part in runs_of(np.diff(held.offsets), size / (2 if plan.query_readings.frames[1:] else 1)):
             codes = Packed(
@@ -239,7 +236,8 @@ def search(
         codon_table(table)
     given_alphabet = None if alphabet is None else molecule(alphabet)
     is_dna_matrix = request("local", matrix, None, None).alphabet is DNA
-    query_alphabet, target_alphabet = given_alphabet, given_alphabet
+    query_alphabet = given_alphabet
+    target_alphabet = given_alphabet
     if translation != "none":
         query_alphabet, target_alphabet = _TRANSLATIONS[translation]
 

@@ -16,8 +16,8 @@ import numpy as np
 
 from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.core.sequences import Packed
-from seqalign_nb.homology.unrolling import OVERLAP, PIECE_EVALUE, cut_or_unrolled
 from seqalign_nb.homology.databases import LOWER
+from seqalign_nb.homology.unrolling import OVERLAP, PIECE_EVALUE, cut_or_unrolled
 from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.packing import codes_of

@@ -22,7 +22,8 @@ class Shards:
     """A database's records in slices. The last shard that was read is kept, so a small database is read once."""
 
     def __init__(self, database: Database) -> None:
-        self.database, self.lengths = database, np.diff(database.offsets)
+        self.database = database
+        self.lengths = np.diff(database.offsets)
         self.is_circular = circular_flags(database)
         longest = int(self.lengths.max(initial=0))
         require_memory(12 * longest, f"a target of {longest:,} letters", "split it")
@@ -50,6 +51,7 @@ class Shards:
         share = max((self.database.offsets[-1] + 32 * len(self.lengths)) / (2 * threads - 1), 2**17)
         size = min(min(16e9, 64 * limits.memory) / query_weight, limits.memory / 64 / threads, 2**22, share)
         for shard in self._shards:
-            records, order = self._load(shard.start, shard.stop), np.argsort(-self.lengths[shard], kind="stable")
+            records = self._load(shard.start, shard.stop)
+            order = np.argsort(-self.lengths[shard], kind="stable")
             for part in runs_of(self.lengths[shard][order], size):
                 yield shard.start + order[part], take(records, order[part])

@@ -31,7 +31,8 @@ def word_chances(chain: MarkovChain, words: Array) -> Array:
     context = words[:, :known] @ letters ** np.arange(known)[::-1]
     chances = chain._start.reshape(letters**known, -1).sum(axis=1)[context]
     for column in words.T[known:]:
-        chances, context = chances * chain._next[context, column], (context * letters + column) % contexts
+        chances = chances * chain._next[context, column]
+        context = (context * letters + column) % contexts
     return chances
 
 
@@ -81,7 +82,8 @@ def _word_table(text: Text, letters: str) -> dict[str, float] | None:
     if sum(len(word) < 10 for row in NumberTable(top).rows for word, _ in _pairs(row.fields, letters)) < 2:
         return None
     found = _frequencies(NumberTable(text), letters)
-    longest, table = max(map(len, found)), {}
+    longest = max(map(len, found))
+    table = {}
     for word in map("".join, product(letters, repeat=longest)):
         line, table[word] = found.get(word, (0, 0))
         if table[word] <= 0:

@@ -129,7 +129,9 @@ class Windows:
     """`letters[k]` is the window at `starts[k]`. Those of the n-th sequence that has any lie between two `bounds`."""
 
     def __init__(self, task: MotifTask, codes: Array, width: int) -> None:
-        self.background, self.width, strands = task.frequencies, width, len(task.strands)
+        self.background = task.frequencies
+        self.width = width
+        strands = len(task.strands)
         require_memory(
             len(codes) * strands * (3 * width + 64), "finding motifs in this much sequence", "use method 'oligo'"
         )
@@ -137,7 +139,8 @@ class Windows:
         starts = np.flatnonzero(unusable[width:] == unusable[: max(len(unusable) - width, 0)])
         forward = np.lib.stride_tricks.sliding_window_view(np.append(codes, np.zeros(width, np.uint8)), width)[starts]
         self.letters = np.stack([forward, 3 - forward[:, ::-1]][:strands], axis=1).reshape(-1, width)
-        self.starts, self.is_minus = np.repeat(starts, strands), np.tile([False, True][:strands], len(starts))
+        self.starts = np.repeat(starts, strands)
+        self.is_minus = np.tile([False, True][:strands], len(starts))
         self.bounds = np.unique(np.searchsorted(self.starts, np.append(0, task._joined[1])))
 
     def counts(self, chosen: Array) -> Array:
@@ -212,7 +215,8 @@ def polished(windows: Windows, counts: Array, model: str) -> Candidate:
         worth, size = min((windows.log_evalue(order[:size], model != "any"), size) for size in sizes)
         if worth >= best.log_evalue - 1e-9:
             return best
-        best, counts = Candidate(worth, windows, order[:size]), windows.counts(order[:size])
+        best = Candidate(worth, windows, order[:size])
+        counts = windows.counts(order[:size])
 
 # %% ../../nbs/motifs/15_finders.ipynb #b438a52f
 _NARROWEST = 5  # the widths between which the search chooses
@@ -253,8 +257,10 @@ def _adjusted(best: Candidate, windows_of: Callable[[int], Windows], model: str,
         move for k in (-2, -1, 1, 2) for move in ((k, 0), (0, k))
     ] * is_free
     while True:
-        old, tries = best.windows, [best]
-        starts, is_minus = old.starts[best.chosen], old.is_minus[best.chosen]
+        old = best.windows
+        tries = [best]
+        starts = old.starts[best.chosen]
+        is_minus = old.is_minus[best.chosen]
         for left, right in moves:
             if left == right or _NARROWEST <= old.width + right - left <= _WIDEST:
                 new = windows_of(old.width + right - left)
@@ -270,9 +276,11 @@ def one_by_one(task: MotifTask, model: str, rough: Callable[[Windows], Iterable[
     model = one_of("model", model, ("one", "at-most-one", "any"))
     if model != "any" and len(task.sequences) < 2:
         raise SeqalignError("this method needs two sequences or more; for one, use 'meme' with model 'any', or 'oligo'")
-    codes, widths = task._joined[0].copy(), [task.width] if task.width else _WIDTHS
+    codes = task._joined[0].copy()
+    widths = [task.width] if task.width else _WIDTHS
     for _ in range(task.count or 1):
-        windows_of, found = lru_cache(maxsize=6)(partial(Windows, task, codes)), []
+        windows_of = lru_cache(maxsize=6)(partial(Windows, task, codes))
+        found = []
         with Progress("finding a motif", sum(widths)) as progress:
             for windows in map(windows_of, widths):
                 for counts in rough(windows) if len(windows.bounds) > 1 + (model != "any") else ():

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA
-from seqalign_nb.multiple.tree_building import build_tree
-from seqalign_nb.multiple.trees import Tree, as_tree, leaves_for
 from seqalign_nb.motifs.finders import MotifTask, Windows
 from seqalign_nb.motifs.motifs import Motif
+from seqalign_nb.multiple.tree_building import build_tree
+from seqalign_nb.multiple.trees import Tree, as_tree, leaves_for
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.vectors import Array
@@ -55,14 +55,16 @@ def footprint(task: MotifTask, *, tree: Any = None) -> Iterator[Motif]:
 
     `tree` has the sequences' ids as its leaves. By default it is their neighbour-joining tree.
     """
-    letters, count = len(task.frequencies), whole_number("the number of orthologues", len(task.sequences), 2, 1000)
+    letters = len(task.frequencies)
+    count = whole_number("the number of orthologues", len(task.sequences), 2, 1000)
     width = whole_number(
         "the width of a footprint", task.width or (8 if task.alphabet is DNA else 4), 1, 13 if letters == 4 else 6
     )
     require_memory(4 * (count + 2) * letters**width, f"footprints of {width} letters", "lower the width")
     guide = build_tree(task.sequences) if tree is None else as_tree(tree)
     owners = np.arange(count) if tree is None else np.argsort(leaves_for(guide, [each.id for each in task.sequences]))
-    codes, powers = task._joined[0].copy(), letters ** np.arange(width)[::-1]
+    codes = task._joined[0].copy()
+    powers = letters ** np.arange(width)[::-1]
     for number in range(task.count or 3):
         windows = Windows(task, codes, width)
         if len(windows.bounds) <= count:

@@ -45,7 +45,9 @@ def consensus(task: MotifTask) -> Iterator[Motif]:
 @kernel
 def _sample(letters: Array, bounds: Array, background: Array, sites: Array, counts: Array, draws: Array) -> None:
     """One sweep for each row of `draws`, changing `sites` and their `counts`."""
-    odds, sums, width = np.empty(counts.shape), np.empty(len(letters)), len(counts)
+    odds = np.empty(counts.shape)
+    sums = np.empty(len(letters))
+    width = len(counts)
     pseudocount = len(sites) ** 0.5
     for sweep in range(len(draws)):
         for sequence in range(len(sites)):
@@ -105,10 +107,8 @@ def _maximised(windows: Windows, counts: Array, model: str) -> Array:
     for _ in range(40):
         z = _expected(windows, np.exp(np.clip(windows.scores(counts), -600, 600)), max(counts[0].sum(), 1), model)
         likely = np.flatnonzero(z > 1e-4 * z.max())
-        old, counts = (
-            counts,
-            np.array([np.bincount(column, z[likely], counts.shape[1]) for column in windows.letters[likely].T]),
-        )
+        old = counts
+        counts = np.array([np.bincount(column, z[likely], counts.shape[1]) for column in windows.letters[likely].T])
         if abs(counts - old).max() < 0.01:
             break
     return counts

@@ -35,15 +35,20 @@ from seqalign_nb.runtime.vectors import Array
 def _transfac_entry(table: NumberTable, rows: list[Row]) -> Iterator[Entry]:
     """The motif of one record, if it has one."""
     facts: dict[str, str] = {}
-    letters, counts, first, origin = "", list[list[float]](), 0, 1
+    letters = ""
+    counts = list[list[float]]()
+    first = 0
+    origin = 1
     for number, line, (key, *words) in rows:
         if key.upper() in ("P0", "PO"):
             if letters:
                 raise table.text.error(number, "a second table; end each motif with '//'")
-            letters, first = "".join(words).upper(), number
+            letters = "".join(words).upper()
+            first = number
         elif key.upper() in ("AC", "ID", "NA"):
             is_plain = line.startswith(key + " ")  # otherwise a spreadsheet has put its marks between the words
-            facts[key.upper()], first = line[len(key) + 1 :] if is_plain else " ".join(words), first or number
+            facts[key.upper()] = line[len(key) + 1 :] if is_plain else " ".join(words)
+            first = first or number
         elif not re.fullmatch("[A-Za-z]{2}", key) and is_data(words) and len(words) > 1:
             origin = 0 if not counts and not key.strip("0") else origin
             if not letters or key.lstrip("0") != str(origin + len(counts)).lstrip("0"):

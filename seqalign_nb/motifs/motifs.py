@@ -97,7 +97,8 @@ def _counts_of(source: Any, alphabet: Any) -> tuple[NDArray[np.float64], Alphabe
         raise SeqalignError("counts must be a table of numbers, with as many for each letter") from None
     keys = "".join(map(str, source)) if isinstance(source, Mapping) else ordinary_letters(DNA if size == 4 else PROTEIN)
     letters = molecule(alphabet or (PROTEIN if keys.upper().strip("ACGTU") else DNA))
-    codes, counts = letters.encode(keys, "the counts"), np.zeros((len(table), len(ordinary_letters(letters))))
+    codes = letters.encode(keys, "the counts")
+    counts = np.zeros((len(table), len(ordinary_letters(letters))))
     if not size == len(codes) == len(set(codes)) or codes.max() >= counts.shape[1]:
         raise SeqalignError("counts need a row for each position, and a column for each of 4 bases or 20 amino acids")
     counts[:, codes] = table
@@ -263,7 +264,8 @@ class Motif(_Judging):
         )
         if self.pseudocount < 0:
             raise SeqalignError(f"pseudocount cannot be negative, as {pseudocount} is")
-        self.name, self.description = str(name).strip() or self.consensus, str(description)
+        self.name = str(name).strip() or self.consensus
+        self.description = str(description)
 
     @property
     def evalue(self) -> float | None:
@@ -276,7 +278,9 @@ class Motif(_Judging):
             raise SeqalignError("only a motif of DNA has another strand")
         counts = dict(zip(self.letters, self.counts[::-1, ::-1].T, strict=True))
         found = Motif(counts, name=self.name, pseudocount=self.pseudocount, background=self.background[::-1])
-        found.description, found.log10_evalue, found.parsimony = self.description, self.log10_evalue, self.parsimony
+        found.description = self.description
+        found.log10_evalue = self.log10_evalue
+        found.parsimony = self.parsimony
         found._strands = self._strands
         found.sites = self.sites and self.sites._turned()
         return found

@@ -14,9 +14,11 @@ TOLERANCE = 1e-9  # sums of the same scores in another order may differ by less
 
 # %% ../../nbs/motifs/03_pvalues.ipynb #04d5e0f3
 def _by_listing(scores: Array, background: Array) -> tuple[Array, Array]:
-    sums, chances = np.zeros(1), np.ones(1)
+    sums = np.zeros(1)
+    chances = np.ones(1)
     for row in scores:
-        sums, chances = np.add.outer(sums, row).ravel(), np.outer(chances, background).ravel()
+        sums = np.add.outer(sums, row).ravel()
+        chances = np.outer(chances, background).ravel()
     order = np.argsort(-sums, kind="stable")
     return sums[order], chances[order]
 
@@ -38,7 +40,8 @@ class ScoreChances:
 
     def __init__(self, scores: Array, background: Array) -> None:
         sums, chances = (_by_listing if len(background) ** len(scores) <= 2**16 else _on_a_grid)(scores, background)
-        self._falling, self._tails = -sums, np.minimum(np.append(0, chances.cumsum()), 1)
+        self._falling = -sums
+        self._tails = np.minimum(np.append(0, chances.cumsum()), 1)
 
     def pvalues(self, scores: Array) -> Array:
         """The chance of each score or more."""

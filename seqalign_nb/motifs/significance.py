@@ -22,13 +22,16 @@ def log_ratio(counts: Array, background: Array) -> float:
 @lru_cache(maxsize=4096)
 def _log_means(count: int, background: tuple[float, ...]) -> tuple[Array, Array]:
     """Some θ, and ln M(θ). Each letter's factor is written as a Poisson term, which keeps it within range."""
-    n, means = np.arange(count + 1), count * np.array(background)[:, None]
+    n = np.arange(count + 1)
+    means = count * np.array(background)[:, None]
     log_factorials = np.append(0, np.log(n[1:]).cumsum())
-    poisson, ratios = n * np.log(means) - means - log_factorials, n * np.log(np.maximum(n, 1) / means) - n + means
+    poisson = n * np.log(means) - means - log_factorials
+    ratios = n * np.log(np.maximum(n, 1) / means) - n + means
     thetas = np.append(np.linspace(0.1, 1, 10), 1 + np.array([0.1, 0.25, 0.5, 1, 2, 4]) * min(1, 50 / ratios.max()))
     found = []
     for theta in thetas:
-        terms, total = poisson + theta * ratios, np.ones(1)
+        terms = poisson + theta * ratios
+        total = np.ones(1)
         for row in np.exp(terms - terms.max(axis=1, keepdims=True)):
             total = np.convolve(total, row)[: count + 1]
         found.append(math.log(total[count]) + terms.max(axis=1).sum() if total[count] > 1e-290 else math.inf)

@@ -123,12 +123,15 @@ class Sites(Listing[Site]):
     _COLUMNS = ("target", "place", "strand", "motif", "letters", "bits", "P", "mismatches")
 
     def __init__(self, records: SequenceSet, found: list[Found], has_strands: bool) -> None:
-        self._records, self._found, self._signs = records, found, "+-" if has_strands else ".."
+        self._records = records
+        self._found = found
+        self._signs = "+-" if has_strands else ".."
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
         """Rows of (record, start, stop, is minus, motif), and rows of (value, P), in order."""
-        places, numbers = [np.empty((0, 5), np.int64)], [np.empty((0, 2))]
+        places = [np.empty((0, 5), np.int64)]
+        numbers = [np.empty((0, 2))]
         for k, each in enumerate(self._found):
             places.append(np.column_stack([each.places, np.full(len(each.places), k)]))
             numbers.append(np.column_stack([each.values, each.pvalues(each.values) if each.pvalues else each.values]))

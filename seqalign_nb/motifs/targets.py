@@ -16,8 +16,8 @@ import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, is_rna
 from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
-from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.motifs.window_scores import scan_matrix
+from seqalign_nb.pairwise.options import strands_for
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/motifs/05_targets.ipynb #a99c5785

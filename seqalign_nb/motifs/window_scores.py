@@ -19,7 +19,10 @@ from seqalign_nb.runtime.vectors import BYTES, Array, add_saturated, lanes_great
 @kernel
 def _scan(codes: Array, first: int, last: int, sieve: tuple[Array, Array], scores: Array, least: float) -> Array:
     """Rows of (start, score) for the windows that start from `first` up to `last`."""
-    found, count, letters, (positions, shortfalls) = np.empty((last - first, 2)), 0, codes.view(np.int8), sieve
+    found = np.empty((last - first, 2))
+    count = 0
+    letters = codes.view(np.int8)
+    positions, shortfalls = sieve
     for start in range(first, last, BYTES):
         lanes = (1 << min(last - start, BYTES) - 1) * 2 - 1
         if last - start >= BYTES:
@@ -28,11 +31,15 @@ def _scan(codes: Array, first: int, last: int, sieve: tuple[Array, Array], score
                 left = add_saturated(left, lookup(shortfalls, 64 * k, load(letters, start + positions[k])))
             lanes = lanes_greater(left, splat(shortfalls, -1))
         while lanes:
-            at, lanes, total = start + lowest_bit(lanes), lanes & lanes - 1, 0.0
+            at = start + lowest_bit(lanes)
+            lanes = lanes & lanes - 1
+            total = 0.0
             for k in range(len(scores)):
                 total += scores[k, codes[at + k]]
             if total >= least:
-                found[count, 0], found[count, 1], count = at, total, count + 1
+                found[count, 0] = at
+                found[count, 1] = total
+                count = count + 1
     return found[:count].copy()
 
 
@@ -50,8 +57,13 @@ def _sieve(scores: Array, least: float) -> tuple[Array, Array]:
 # %% ../../nbs/motifs/04_window_scores.ipynb #381bc67a
 def scan_matrix(sequences: Packed, scores: Array, least: float, strands: str) -> tuple[Array, Array]:
     """Rows of (record, start, stop, is minus), and their scores. `scores` has a column for every letter's code."""
-    (codes, offsets), width, least = sequences, len(scores), max(least, -1e300)
-    parts, signs, count, last = [np.empty((0, 2))], [0], 0, len(codes) - len(scores) + 1
+    codes, offsets = sequences
+    width = len(scores)
+    least = max(least, -1e300)
+    parts = [np.empty((0, 2))]
+    signs = [0]
+    count = 0
+    last = len(codes) - len(scores) + 1
     for strand in strands:
         table = np.ascontiguousarray(
             scores if strand == "+" else scores[::-1, on_strand(np.arange(scores.shape[1]), "-")[::-1]]

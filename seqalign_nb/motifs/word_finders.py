@@ -53,33 +53,40 @@ def _best_words(
     task: MotifTask, shape: Array, chance_of: Callable[[Array], Array], most: int
 ) -> tuple[list[_Word], float]:
     """The most surprising words of a shape, and how many were tested."""
-    codes, letters, span, is_both = task._joined[0], len(task.frequencies), int(shape[-1]) + 1, "-" in task.strands
+    codes = task._joined[0]
+    letters = len(task.frequencies)
+    span = int(shape[-1]) + 1
+    is_both = "-" in task.strands
     require_memory(len(codes) * (80 + 10 * len(shape)), "counting words in this much sequence", "take a part of it")
-    unusable, powers = np.append(0, np.cumsum(codes >= letters)), letters ** np.arange(len(shape))[::-1]
+    unusable = np.append(0, np.cumsum(codes >= letters))
+    powers = letters ** np.arange(len(shape))[::-1]
     starts = np.flatnonzero(unusable[span:] == unusable[: max(len(unusable) - span, 0)])
     words = codes[starts[:, None] + shape]
-    keys, others = words @ powers, ((3 - words[:, ::-1]) if is_both else words) @ powers
+    keys = words @ powers
+    others = ((3 - words[:, ::-1]) if is_both else words) @ powers
     order = np.argsort(np.minimum(keys, others), kind="stable")
     is_minus, keys, starts, places = (others < keys)[order], np.minimum(keys, others)[order], starts[order], len(starts)
     is_new = (np.diff(keys, prepend=-1) != 0) | (np.diff(starts, prepend=0) >= span)
-    is_minus, starts, (keys, firsts, counts) = (
-        is_minus[is_new],
-        starts[is_new],
-        np.unique(keys[is_new], return_index=True, return_counts=True),
-    )
+    is_minus = is_minus[is_new]
+    starts = starts[is_new]
+    keys, firsts, counts = np.unique(keys[is_new], return_index=True, return_counts=True)
     words = keys[:, None] // powers % letters
     chances = chance_of(words)
     if is_both:
         chances = chances + chance_of(3 - words[:, ::-1]) * (words != 3 - words[:, ::-1]).any(axis=1)
-    tails, found = _log10_tails(counts, places, chances), []
+    tails = _log10_tails(counts, places, chances)
+    found = []
     for k in np.argsort(tails, kind="stable")[:most]:
-        text, part = task.alphabet._decode(words[k]), slice(firsts[k], firsts[k] + counts[k])
+        text = task.alphabet._decode(words[k])
+        part = slice(firsts[k], firsts[k] + counts[k])
         if task._is_rna:
             text = text.replace("T", "U")
-        half, spacer = len(text) // 2, f"{'n' if task.alphabet is DNA else 'x'}{span - len(shape)}"
+        half = len(text) // 2
+        spacer = f"{'n' if task.alphabet is DNA else 'x'}{span - len(shape)}"
         name = text[:half] + spacer * (span > len(shape)) + text[half:]
         found.append(_Word(float(tails[k]), name, span, starts[part], is_minus[part]))
-    kinds, palindromes = float(letters) ** len(shape), 4.0 ** (len(shape) // 2) * (len(shape) % 2 == 0)
+    kinds = float(letters) ** len(shape)
+    palindromes = 4.0 ** (len(shape) // 2) * (len(shape) % 2 == 0)
     return found, (kinds + palindromes) / 2 if is_both else kinds
 
 # %% ../../nbs/motifs/17_word_finders.ipynb #acafdb98

@@ -50,7 +50,8 @@ def _anchors(given: Any, records: SequenceSet) -> list[dict[int, int]]:
             number = (
                 records._positions[key][0] if is_id else whole_number("an anchor's row", key, most=len(records) - 1)
             )
-            what, is_span = f"an anchor's position in {key!r}", isinstance(place, tuple | list) and len(place) == 2
+            what = f"an anchor's position in {key!r}"
+            is_span = isinstance(place, tuple | list) and len(place) == 2
             start = whole_number(what, place[0] if is_span else place)
             spans[number] = range(start, whole_number(what, place[1], start + 1) if is_span else start + 1)
             if spans[number].stop > len(records[number]):
@@ -63,7 +64,8 @@ def _anchors(given: Any, records: SequenceSet) -> list[dict[int, int]]:
 
 def _pruned(tree: Tree, leaves: list[int], numbers: Array) -> Tree:
     """The tree with one leaf for each distinct sequence. `numbers` has each record's, or -1."""
-    count, nodes = int(numbers.max()) + 1, np.full(len(tree.lengths), -1)
+    count = int(numbers.max()) + 1
+    nodes = np.full(len(tree.lengths), -1)
     for number, leaf in dict(sorted(zip(numbers.tolist(), leaves, strict=True))).items():
         nodes[leaf] = number
     joins: list[Array] = []
@@ -132,9 +134,11 @@ def _checked(task: MultipleTask, answer: Any, name: str) -> tuple[Array, Array |
 
 def _empty_columns(table: Array, kept: list[MultipleAlignment]) -> Array:
     """Where the kept alignments' columns of gaps alone go back in."""
-    found, first = [], 0
+    found = []
+    first = 0
     for each in kept:
-        is_used, columns = (each._codes != GAP).any(axis=0), (table[first : first + len(each)] != ord("-")).any(axis=0)
+        is_used = (each._codes != GAP).any(axis=0)
+        columns = (table[first : first + len(each)] != ord("-")).any(axis=0)
         found += np.append(np.flatnonzero(columns), len(columns))[is_used.cumsum()[~is_used]].tolist()
         first += len(each)
     return np.array(found, np.int64)
@@ -142,7 +146,8 @@ def _empty_columns(table: Array, kept: list[MultipleAlignment]) -> Array:
 
 def _restored(records: SequenceSet, table: Array, is_cased: bool) -> list[Any]:
     """The records, with their own letters where the table has letters."""
-    is_letter, letters = table != ord("-"), "".join(records._texts).encode()
+    is_letter = table != ord("-")
+    letters = "".join(records._texts).encode()
     if is_cased:
         table[is_letter] = np.where(
             table[is_letter] < ord("a"), *(np.frombuffer(each, np.uint8) for each in (letters.upper(), letters.lower()))

@@ -25,14 +25,16 @@ class Corridor(NamedTuple):
 
     def inside(self, other: "Corridor") -> "Corridor":
         """As much of this corridor as lies in the other, which has the last word."""
-        low, high = np.clip(self.low, other.low, other.high), np.clip(self.high, other.low, other.high)
+        low = np.clip(self.low, other.low, other.high)
+        high = np.clip(self.high, other.low, other.high)
         is_passable = not len(other.barred) and (low[1:] <= high[:-1] + 1).all()
         return Corridor(low, high, other.barred) if is_passable else other
 
 
 def corridor(n: int, m: int, left_first: Array, right_first: Array) -> Corridor:
     """The paths that obey two lists of pairs (i, j): i must come at or before j; and j at or before i."""
-    low, high = np.zeros(n + 1, np.int64), np.full(n + 1, m)
+    low = np.zeros(n + 1, np.int64)
+    high = np.full(n + 1, m)
     np.minimum.at(high, left_first[:, 0], left_first[:, 1])
     np.maximum.at(low, right_first[:, 0] + 1, right_first[:, 1] + 1)
     return Corridor(np.maximum.accumulate(low), np.minimum.accumulate(high[::-1])[::-1].copy(), left_first[:0])
@@ -46,7 +48,8 @@ class AnchorOrder:
             (k, sequences.offsets[number] + at) for k, anchor in enumerate(anchors) for number, at in anchor.items()
         ]
         self._anchors, self._residues = np.array(from_zero, np.int64).reshape(-1, 2).T
-        count, self._sequences = int(self._anchors.max(initial=-1)) + 1, sequences
+        count = int(self._anchors.max(initial=-1)) + 1
+        self._sequences = sequences
         require_memory(40 * count**2, f"ordering {count:,} anchors", "give fewer")
         self._is_no_later = np.eye(count, dtype=bool)
         self.learn(*groups)
@@ -78,8 +81,10 @@ class AnchorOrder:
         """What a merge of these two must obey, if anything."""
         if not len(self._anchors):
             return None
-        (ours, rows), (theirs, columns) = self._held_by(left), self._held_by(right)
-        before, after = self._is_no_later[ours[:, None], theirs], self._is_no_later[theirs, ours[:, None]]
+        ours, rows = self._held_by(left)
+        theirs, columns = self._held_by(right)
+        before = self._is_no_later[ours[:, None], theirs]
+        after = self._is_no_later[theirs, ours[:, None]]
         left_first, right_first, strict = (
             np.column_stack([rows[i], columns[j]]) for i, j in map(np.nonzero, (before, after, before != after))
         )

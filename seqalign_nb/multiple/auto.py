@@ -22,7 +22,9 @@ from seqalign_nb.multiple.tree_building import upgma
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/multiple/23_auto.ipynb #35a8abff
-_MOST_CELLS, _MOST_SEQUENCES, _LONGEST = 2e9, 200, 10_000
+_MOST_CELLS = 2e9
+_MOST_SEQUENCES = 200
+_LONGEST = 10_000
 _VOTE = 6.0  # the nats that a column pair gains if all the representatives are sure of it
 
 
@@ -32,9 +34,11 @@ def _with_representatives(task: MultipleTask, count: int) -> list[str]:
     distances = row_distances(
         follow_tree(task, draft, log_expectation_merge(task, draft)).table(task._packed), alphabet
     )
-    tree, chosen = task._tree or upgma(distances), np.sort(spread_over(distances, count)[0])
+    tree = task._tree or upgma(distances)
+    chosen = np.sort(spread_over(distances, count)[0])
     few = replace(task, sequences=[task.sequences[k] for k in chosen], anchors=[], _blocks=(), _tree=None)
-    library, is_chosen = library_of(few)[0], np.isin(np.arange(len(tree)), chosen)
+    library = library_of(few)[0]
+    is_chosen = np.isin(np.arange(len(tree)), chosen)
 
     def votes(left: Group, right: Group) -> Array | None:
         if not (is_chosen[left.members].any() and is_chosen[right.members].any()):
@@ -53,7 +57,8 @@ def _renumbered(task: MultipleTask, group: Group, is_chosen: Array) -> Group:
 
 def auto(task: MultipleTask, *, rounds: int | None = None) -> Arrangement | list[str]:
     """The most accurate method that the input's size allows. `rounds` goes to `consistency` or `fft`."""
-    lengths, options = task._lengths.astype(np.float64), {} if rounds is None else {"rounds": rounds}
+    lengths = task._lengths.astype(np.float64)
+    options = {} if rounds is None else {"rounds": rounds}
     if lengths.max() > _LONGEST:
         return fft(task, **options)
     if len(lengths) <= _MOST_SEQUENCES and (lengths.sum() ** 2 - (lengths**2).sum()) / 2 <= _MOST_CELLS:

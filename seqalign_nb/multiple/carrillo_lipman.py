@@ -33,7 +33,8 @@ def best_after(cell: Array, last: int, opening: int) -> int:
 @kernel
 def remainders(first: Array, second: Array, partners: tuple[Array, Array], costs: PairCosts) -> Array:
     """`[i, j, kind]`: the best score of `first[i:]` and `second[j:]` that starts with this kind, its opening unpaid."""
-    n, m = len(first), len(second)
+    n = len(first)
+    m = len(second)
     table = np.full((n + 1, m + 1, 3), IMPOSSIBLE)
     for i in range(n, -1, -1):
         for j in range(m, -1, -1):

@@ -66,12 +66,15 @@ def _posteriors(task: MultipleTask) -> tuple[Any, Array, Array]:
     """The lower half of the library, the distances, and the lower half of the table of expected scores."""
     from scipy.sparse import vstack
 
-    model, count, offsets = PairModel(task), len(task.sequences), task._packed.offsets
+    model = PairModel(task)
+    count = len(task.sequences)
+    offsets = task._packed.offsets
     require_memory(160 * count * int(offsets[-1]), f"method 'consistency' on {count:,} sequences", "use method 'auto'")
     sides = [(side, side.reversed()) for side in map(model.side, task._codes)]
     known = [int(np.count_nonzero(codes != model.missing)) for codes in task._codes]
     threads = min(thread_count(task.threads), max(limits.memory // (12 * int(task._lengths.max()) ** 2), 1))
-    blocks, (distances, scores) = [], np.zeros((2, count, count))
+    blocks = []
+    distances, scores = np.zeros((2, count, count))
     with Pool(threads) as pool, Progress("comparing pairs", count * (count - 1) / 2) as progress:
         for k, (rows, distances[k, :k], scores[k, :k]) in enumerate(
             pool.run(partial(_rows_for, model, sides, offsets, known, k) for k in range(count))
@@ -96,13 +99,15 @@ def _sparse(matrix: Any) -> _Sparse:
 @kernel
 def _through_witnesses(lower: _Sparse, outward: _Sparse, inward: _Sparse, start: int, stop: int) -> Array:
     """`outward @ inward` at the entries of `lower`, for the residues of one sequence. Rows of `inward` are sorted."""
-    found, sums = np.empty(lower.starts[stop] - lower.starts[start], np.float32), np.zeros(start, np.float32)
+    found = np.empty(lower.starts[stop] - lower.starts[start], np.float32)
+    sums = np.zeros(start, np.float32)
     for row in range(start, stop):
         wanted = lower.columns[lower.starts[row] : lower.starts[row + 1]]
         for column in wanted:
             sums[column] = 0
         for entry in range(outward.starts[row], outward.starts[row + 1]):
-            middle, value = outward.columns[entry], outward.values[entry]
+            middle = outward.columns[entry]
+            value = outward.values[entry]
             for other in range(np.uint64(inward.starts[middle]), np.uint64(inward.starts[middle + 1])):
                 if inward.columns[other] >= start:
                     break
@@ -123,14 +128,16 @@ def spread_over(distances: Array, count: int) -> tuple[Array, Array]:
     return np.array([each[distances[np.ix_(each, each)].sum(axis=1).argmin()] for each in members]), branches
 
 
-_WITNESSES, _PASSES = 14, 2
+_WITNESSES = 14
+_PASSES = 2
 _DOUBT = 10  # the expected score, in nats, at which a pair is half trusted
 _DIRECT, _PRUNE = 0.05, 0.005  # the extra weight of the direct evidence; and what is dropped as too faint
 
 
 def _transformed(task: MultipleTask, lower: Any, shares: Array, pool: Pool) -> Any:
     """The library after one transform. `shares` has each sequence's weight as a witness, and adds up to 1."""
-    offsets, by_residue = task._packed.offsets.tolist(), np.repeat(shares, task._lengths).astype(np.float32)
+    offsets = task._packed.offsets.tolist()
+    by_residue = np.repeat(shares, task._lengths).astype(np.float32)
     middles = np.flatnonzero(by_residue)
     inward = (lower[middles] + lower[:, middles].T).tocsr()
     inward.sort_indices()  # the kernel stops at the first column that is too high
@@ -151,7 +158,8 @@ def _add_up(
     library: _Sparse, residues: Array, rows: Array, column_of: Array, weights: Array, scale: np.float32, table: Array
 ) -> None:
     for k, residue in enumerate(residues):
-        row, weight = table[rows[k] + 1], weights[residue] * scale
+        row = table[rows[k] + 1]
+        weight = weights[residue] * scale
         for entry in range(np.uint64(library.starts[residue]), np.uint64(library.starts[residue + 1])):
             other = library.columns[entry]
             row[np.uint64(column_of[other] + 1)] += library.values[entry] * weight * weights[other]
@@ -162,7 +170,9 @@ class Library:
     """The transformed library of a task, with its sequences' weights."""
 
     def __init__(self, task: MultipleTask, lower: Any, weights: Array) -> None:
-        self._sequences, self._entries, self._weights = task._packed, _sparse((lower + lower.T).tocsr()), weights
+        self._sequences = task._packed
+        self._entries = _sparse((lower + lower.T).tocsr())
+        self._weights = weights
         self._by_residue = np.repeat(weights, task._lengths).astype(np.float32)
 
     def between(self, left: Group, right: Group) -> Array:
@@ -185,7 +195,8 @@ class Library:
 
 
 def _confidence(task: MultipleTask, lower: Any, whole: Group) -> Array:
-    column_of, sizes = whole.column_of(task._packed), np.bincount(whole.columns, minlength=whole.width)
+    column_of = whole.column_of(task._packed)
+    sizes = np.bincount(whole.columns, minlength=whole.width)
     columns = np.repeat(column_of, np.diff(lower.indptr))
     is_kept = columns == column_of[lower.indices]
     return np.minimum(
@@ -196,14 +207,13 @@ def _confidence(task: MultipleTask, lower: Any, whole: Group) -> Array:
 def library_of(task: MultipleTask) -> tuple[Library, Tree, Any]:
     """The transformed library, the guide tree, and the lower half of the library as it first was."""
     direct, distances, scores = _posteriors(task)
-    tree, lower, owners = (
-        task._tree or upgma(distances),
-        direct.copy(),
-        np.repeat(np.arange(len(scores)), task._lengths),
-    )
+    tree = task._tree or upgma(distances)
+    lower = direct.copy()
+    owners = np.repeat(np.arange(len(scores)), task._lengths)
     trust = (1 - 0.95 / (1 + (np.maximum(scores, 0) / _DOUBT) ** 4)).astype(np.float32)
     lower.data *= trust[np.repeat(owners, np.diff(lower.indptr)), owners[lower.indices]]
-    weights, (witnesses, branches) = tree_weights(tree) + 0.1 / len(tree), spread_over(distances, _WITNESSES)
+    weights = tree_weights(tree) + 0.1 / len(tree)
+    witnesses, branches = spread_over(distances, _WITNESSES)
     holds = (distances < 0.05) & (task._lengths < task._lengths[:, None] / 2)
     weights = np.maximum(weights, (holds * weights).sum(axis=1))  # a whole sequence is worth all of its fragments
     shares = np.zeros(len(tree))

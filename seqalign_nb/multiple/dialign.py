@@ -36,15 +36,19 @@ def _tie(free: _Open, first: int, second: int, low: Array, high: Array) -> None:
         low[s], high[s] = max(free.low[first, s], free.low[second, s]), min(free.high[first, s], free.high[second, s])
     for s in range(len(low)):
         for later in range(high[s], free.offsets[s + 1]):
-            row, change = free.low[later], False
+            row = free.low[later]
+            change = False
             for t in range(len(low)):
-                change, row[t] = change | (low[t] > row[t]), max(row[t], low[t])
+                change = change | (low[t] > row[t])
+                row[t] = max(row[t], low[t])
             if not change:
                 break
         for earlier in range(low[s] - 1, free.offsets[s] - 1, -1):
-            row, change = free.high[earlier], False
+            row = free.high[earlier]
+            change = False
             for t in range(len(low)):
-                change, row[t] = change | (high[t] < row[t]), min(row[t], high[t])
+                change = change | (high[t] < row[t])
+                row[t] = min(row[t], high[t])
             if not change:
                 break
 
@@ -52,11 +56,13 @@ def _tie(free: _Open, first: int, second: int, low: Array, high: Array) -> None:
 @kernel
 def _accept(free: _Open, fragments: Array) -> None:
     """Tie what still fits of each (residue, residue, length, second's sequence), if most of it does."""
-    low, high = free.low[0].copy(), free.high[0].copy()
+    low = free.low[0].copy()
+    high = free.high[0].copy()
     for first, second, length, s in fragments:
         fitting = 0
         for k in range(length):
-            start, stop = free.low[first + k, s], free.high[first + k, s]
+            start = free.low[first + k, s]
+            stop = free.high[first + k, s]
             fitting += start <= second + k < stop or start - 1 == second + k == stop
         for turn in range(length if 2 * fitting > length else 0):
             k = (turn - 1) % length  # the ends first, so that the rest narrow nothing outside
@@ -69,9 +75,11 @@ _LONGEST, _UNITS, _LEAST = 40, 4, -2.0  # letters in a fragment; scores per nat;
 
 def _surprises(scores: Array, background: Array) -> Array:
     """`[length, score]`: -ln P with the allowance for length, for scores from 0 up."""
-    ordinary, least = scores[: len(background), : len(background)], min(int(scores.min()), 0)
+    ordinary = scores[: len(background), : len(background)]
+    least = min(int(scores.min()), 0)
     one = np.bincount((ordinary - least).ravel(), np.outer(background, background).ravel())
-    table, chances = np.zeros((_LONGEST + 1, _LONGEST * max(int(scores.max()), 0) + 1), np.float32), np.ones(1)
+    table = np.zeros((_LONGEST + 1, _LONGEST * max(int(scores.max()), 0) + 1), np.float32)
+    chances = np.ones(1)
     for length in range(1, _LONGEST + 1):
         chances = np.convolve(chances, one)
         tail = chances[::-1].cumsum()[::-1][-least * length :]
@@ -82,16 +90,22 @@ def _surprises(scores: Array, background: Array) -> Array:
 @kernel
 def _chain(free: _Open, codes: Array, a: int, b: int, scores: Array, surprises: Array) -> Array:
     """The heaviest chain of two sequences, as rows of (residue, residue, length, b, weight)."""
-    top, left = free.offsets[a], free.offsets[b]
-    n, m = free.offsets[a + 1] - top, free.offsets[b + 1] - left
-    first, second = codes[top : top + n], codes[left : left + m]
-    low, high = free.low[top : top + n, b] - left, free.high[top : top + n, b] - left
+    top = free.offsets[a]
+    left = free.offsets[b]
+    n = free.offsets[a + 1] - top
+    m = free.offsets[b + 1] - left
+    first = codes[top : top + n]
+    second = codes[left : left + m]
+    low = free.low[top : top + n, b] - left
+    high = free.high[top : top + n, b] - left
     heights = np.log(np.maximum(free.high[left : left + m, a] - free.low[left : left + m, a], 1))
-    best, lengths = np.zeros((n + 1, m + 1), np.float32), np.zeros((n + 1, m + 1), np.uint8)
+    best = np.zeros((n + 1, m + 1), np.float32)
+    lengths = np.zeros((n + 1, m + 1), np.uint8)
     for i in range(n):
         width = np.log(max(high[i] - low[i], 1))
         for j in range(m):
-            best[i + 1, j + 1], total = max(best[i, j + 1], best[i + 1, j]), 0
+            best[i + 1, j + 1] = max(best[i, j + 1], best[i + 1, j])
+            total = 0
             for k in range(min(i + 1, j + 1, _LONGEST) if low[i] <= j < high[i] else 0):
                 score = scores[first[i - k], second[j - k]]
                 total += score
@@ -101,12 +115,17 @@ def _chain(free: _Open, codes: Array, a: int, b: int, scores: Array, surprises: 
                 if score > 0 and rarity > _LEAST:
                     weight = rarity if rarity > 8 else -np.log(-np.expm1(-np.exp(-rarity)))
                     if np.float32(best[i - k, j - k] + weight) > best[i + 1, j + 1]:
-                        best[i + 1, j + 1], lengths[i + 1, j + 1] = best[i - k, j - k] + weight, k + 1
-    found, count = np.empty((min(n, m), 5)), 0
+                        best[i + 1, j + 1] = best[i - k, j - k] + weight
+                        lengths[i + 1, j + 1] = k + 1
+    found = np.empty((min(n, m), 5))
+    count = 0
     while n and m:
         length = np.int64(lengths[n, m])
         if length:
-            row, n, m, count = found[count], n - length, m - length, count + 1
+            row = found[count]
+            n = n - length
+            m = m - length
+            count = count + 1
             row[0], row[1], row[2], row[3], row[4] = (
                 top + n,
                 left + m,
@@ -124,10 +143,12 @@ def _chain(free: _Open, codes: Array, a: int, b: int, scores: Array, surprises: 
 @kernel
 def _support(fragments: Array, weights: Array, owners: Array, count: int) -> Array:
     """For each fragment, the weight of the indirect matches that agree with it."""
-    partners, shares = np.full((len(owners), count), -1, np.int32), np.zeros((len(owners), count), np.float32)
+    partners = np.full((len(owners), count), -1, np.int32)
+    shares = np.zeros((len(owners), count), np.float32)
     for number, (first, second, length, b) in enumerate(fragments):
         for k in range(length):
-            partners[first + k, b], partners[second + k, owners[first]] = second + k, first + k
+            partners[first + k, b] = second + k
+            partners[second + k, owners[first]] = first + k
             shares[first + k, b] = shares[second + k, owners[first]] = weights[number] / length
     found = np.zeros(len(fragments))
     for number, (first, second, length, _) in enumerate(fragments):
@@ -150,9 +171,12 @@ def _mark(free: _Open, fragments: Array, is_aligned: Array) -> None:
 
 
 def _laid_out(task: MultipleTask, free: _Open, is_aligned: Array) -> Arrangement:
-    is_tied, offsets = free.low > free.high, free.offsets.tolist()
+    is_tied = free.low > free.high
+    offsets = free.offsets.tolist()
     leaders = np.where(is_tied, free.high, len(is_tied)).min(axis=1)  # the first residue of each one's column
-    columns, firsts, places = np.zeros(len(leaders), np.int32), set(offsets), [0] * len(leaders)
+    columns = np.zeros(len(leaders), np.int32)
+    firsts = set(offsets)
+    places = [0] * len(leaders)
     before = leaders.tolist()
     for residue in np.argsort(free.low.sum(axis=1), kind="stable").tolist():  # left to right
         if residue not in firsts:
@@ -171,26 +195,27 @@ def _laid_out(task: MultipleTask, free: _Open, is_aligned: Array) -> Arrangement
 def segments(task: MultipleTask) -> Arrangement:
     """A consistent set of gap-free fragments. Letters outside the convincing ones are in lower case."""
     task._refuse_guidance("segments")
-    (codes, offsets), count = task._packed, len(task.sequences)
+    codes, offsets = task._packed
+    count = len(task.sequences)
     with Pool(task.threads) as pool:
         need = 20 * len(codes) * count + 5 * int(np.sort(task._lengths)[-2:].prod()) * min(pool.threads, count - 1)
         require_memory(need, "method 'segments'", "use method 'auto'")
-        owners, everyone = np.repeat(np.arange(count), task._lengths), np.arange(len(codes))
+        owners = np.repeat(np.arange(count), task._lengths)
+        everyone = np.arange(len(codes))
         free = _Open(
             np.tile(offsets[:-1].astype(np.int32), (len(codes), 1)),
             np.tile(offsets[1:].astype(np.int32), (len(codes), 1)),
             offsets,
         )
-        free.low[everyone, owners], free.high[everyone, owners] = everyone + 1, everyone
+        free.low[everyone, owners] = everyone + 1
+        free.high[everyone, owners] = everyone
         ties = [
             (offsets[min(each)] + each[min(each)], offsets[s] + at, 1, s)
             for each in task.anchors
             for s, at in each.items()
         ]
-        fragments, is_aligned = (
-            np.array([each for each in ties if each[0] != each[1]], np.int64).reshape(-1, 4),
-            np.array(task.copies)[owners] > 1,
-        )
+        fragments = np.array([each for each in ties if each[0] != each[1]], np.int64).reshape(-1, 4)
+        is_aligned = np.array(task.copies)[owners] > 1
         _accept(free, fragments)
         _mark(free, fragments, is_aligned)
         scores = (task._log_odds * _UNITS).round().astype(np.int64)
@@ -198,7 +223,8 @@ def segments(task: MultipleTask) -> Arrangement:
         pairs = [partial(_chain, free, codes, a, b, scores, surprises) for b in range(count) for a in range(b)]
         for _ in range(3):
             found = np.concatenate(pool.gathered(pairs, "finding fragments"))
-            fragments, weights = found[:, :4].astype(np.int64), found[:, 4].copy()
+            fragments = found[:, :4].astype(np.int64)
+            weights = found[:, 4].copy()
             ranks = weights + 2 * _support(fragments, weights, owners, count)
             order = np.argsort(-ranks, kind="stable")
             for start in range(0, len(order), 1000):

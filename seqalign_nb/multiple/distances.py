@@ -61,7 +61,8 @@ def word_distances(sequences: list[Codes], alphabet: Alphabet) -> NDArray[np.flo
     keys = np.concatenate([each + (np.arange(len(each)) - np.searchsorted(each, each) << 40) for each in words])
     order = np.argsort(keys, kind="stable")
     bounds = np.append(np.flatnonzero(np.diff(keys[order], prepend=-1)), len(keys))
-    owners, shared = np.repeat(np.arange(count, dtype=np.uint32), sizes)[order], np.zeros((count, count), np.int32)
+    owners = np.repeat(np.arange(count, dtype=np.uint32), sizes)[order]
+    shared = np.zeros((count, count), np.int32)
     for part in range(0, len(bounds), 256):  # in slices, for Ctrl-C
         _count_shared(owners, bounds[part : part + 257], shared)
     found = 1 - (shared + shared.T) / np.maximum(np.minimum.outer(sizes, sizes), 1)
@@ -156,16 +157,23 @@ def _corrected(counts: Array, alphabet: Alphabet, is_corrected: bool) -> NDArray
 @kernel
 def _count_changes(row: Array, others: Array, letters: int) -> Array:
     """Codes of purines are even and those of pyrimidines odd, so a transversion changes the lowest bit."""
-    counts, limit = np.empty((3, len(others)), np.int64), np.uint8(letters)
+    counts = np.empty((3, len(others)), np.int64)
+    limit = np.uint8(letters)
     for k in range(len(others)):
-        other, compared, changed, crossed = others[k], np.int32(0), np.int32(0), np.int32(0)
+        other = others[k]
+        compared = np.int32(0)
+        changed = np.int32(0)
+        crossed = np.int32(0)
         for column in range(len(row)):
-            x, y = row[column], other[column]
+            x = row[column]
+            y = other[column]
             is_pair = (x < limit) & (y < limit)
             compared = np.int32(compared + is_pair)
             changed = np.int32(changed + (is_pair & (x != y)))
             crossed = np.int32(crossed + (is_pair & (x ^ y)))
-        counts[0, k], counts[1, k], counts[2, k] = compared, changed, crossed
+        counts[0, k] = compared
+        counts[1, k] = changed
+        counts[2, k] = crossed
     return counts
 
 

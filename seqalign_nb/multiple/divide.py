@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from seqalign_nb.multiple.carrillo_lipman import partners_of, remainders
 from seqalign_nb.multiple.exact import best_columns, require_few
 from seqalign_nb.multiple.groups import group_of
 from seqalign_nb.multiple.progressive import progressive_group
-from seqalign_nb.multiple.carrillo_lipman import partners_of, remainders
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.runtime.vectors import Array
 
@@ -22,7 +22,8 @@ def _additional_costs(task: MultipleTask) -> dict[tuple[int, int], Array]:
     costs = task._pair_costs
     found = {}
     for (a, b), (ours, theirs) in partners_of(task).items():
-        first, second = task._codes[a], task._codes[b]
+        first = task._codes[a]
+        second = task._codes[b]
         turned = [np.frombuffer(each[::-1].tobytes(), np.uint8) for each in (first, second)]
         mirrored = (
             np.where(ours < 0, -1, len(second) - 1 - ours)[::-1].copy(),
@@ -41,16 +42,20 @@ def _additional_costs(task: MultipleTask) -> dict[tuple[int, int], Array]:
 
 # %% ../../nbs/multiple/18_divide.ipynb #178322a1
 def _cuts(task: MultipleTask) -> Array:
-    costs, longest, offsets = _additional_costs(task), int(task._lengths.argmax()), task._packed.offsets
+    costs = _additional_costs(task)
+    longest = int(task._lengths.argmax())
+    offsets = task._packed.offsets
     columns = progressive_group(task).column_of(task._packed)
     middle = columns[offsets[longest] + task._lengths[longest] // 2]
-    cuts, is_moving = np.diff(np.append(0, np.cumsum(columns < middle))[offsets]), True
+    cuts = np.diff(np.append(0, np.cumsum(columns < middle))[offsets])
+    is_moving = True
     while is_moving:
         is_moving = False
         for a in np.delete(np.arange(len(cuts)), longest).tolist():
             totals = np.sum([costs[a, b][:, cut] for b, cut in enumerate(cuts) if b != a], axis=0)
             if totals.min() < totals[cuts[a]]:
-                cuts[a], is_moving = totals.argmin(), True
+                cuts[a] = totals.argmin()
+                is_moving = True
     return cuts
 
 

@@ -10,8 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqalign_nb.multiple.carrillo_lipman import (
+    BOTH,
+    FIRST_ONLY,
+    SECOND_ONLY,
+    after,
+    best_after,
+    partners_of,
+    remainders,
+)
 from seqalign_nb.multiple.groups import group_of
-from seqalign_nb.multiple.carrillo_lipman import BOTH, FIRST_ONLY, SECOND_ONLY, after, best_after, partners_of, remainders
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.runtime.errors import LimitError
 from seqalign_nb.runtime.kernels import kernel, step
@@ -48,18 +56,22 @@ def _reach(states: _States, key: Array, level: int, loss: int, parent: int) -> N
         mixed = (mixed + part) * 0x2545F4914F6CDD1D
     slot = mixed >> 24 & len(states.slots) - 1
     while states.slots[slot] >= 0:
-        state, slot, differences = states.slots[slot], slot + 1 & len(states.slots) - 1, 0
+        state = states.slots[slot]
+        slot = slot + 1 & len(states.slots) - 1
+        differences = 0
         for k in range(len(key)):
             differences |= states.keys[state, k] ^ key[k]
         if not differences:
             if loss < states.losses[state]:
-                states.losses[state], states.parents[state] = loss, parent
+                states.losses[state] = loss
+                states.parents[state] = parent
             return
     state = states.slots[slot] = states.counts[0]
     for k in range(len(key)):
         states.keys[state, k] = key[k]
     states.losses[state], states.parents[state], states.following[state] = loss, parent, states.firsts[level]
-    states.firsts[level], states.counts[0] = state, state + 1
+    states.firsts[level] = state
+    states.counts[0] = state + 1
 
 
 @step
@@ -94,12 +106,18 @@ def _advance(key: Array, moves: Array, new: Array) -> int:
 def _expand(bounds: _Bounds, states: _States, level: int, allowance: int, budget: int) -> bool:
     """Follow every state of a level. False if that runs out of room or of budget."""
     count = len(bounds.lengths)
-    prices, losses = np.empty((count, count, 3), np.int64), np.empty(count + 1, np.int64)
-    moves, new, state = np.empty(count, np.int64), np.empty(count, np.int32), states.firsts[level]
+    prices = np.empty((count, count, 3), np.int64)
+    losses = np.empty(count + 1, np.int64)
+    moves = np.empty(count, np.int64)
+    new = np.empty(count, np.int32)
+    state = states.firsts[level]
     while state >= 0:
         if states.counts[0] + 2**count > len(states.losses) or states.counts[1] > budget:
             return False
-        key, b, losses[0], moves[0] = states.keys[state], 0, states.losses[state], 2
+        key = states.keys[state]
+        b = 0
+        losses[0] = states.losses[state]
+        moves[0] = 2
         _price(bounds, key, prices)
         while b >= 0:
             moves[b] -= 1
@@ -112,7 +130,9 @@ def _expand(bounds: _Bounds, states: _States, level: int, allowance: int, budget
                         loss += prices[b, a, BOTH if moves[a] == moves[b] else FIRST_ONLY if moves[a] else SECOND_ONLY]
                 states.counts[1] += 1
                 if loss <= allowance and b + 1 < count:
-                    losses[b + 1], moves[b + 1], b = loss, 2, b + 1
+                    losses[b + 1] = loss
+                    moves[b + 1] = 2
+                    b = b + 1
                 elif loss <= allowance:
                     letters = _advance(key, moves, new)
                     if letters:
@@ -123,7 +143,9 @@ def _expand(bounds: _Bounds, states: _States, level: int, allowance: int, budget
 
 def _fill(bounds: _Bounds, allowance: int, room: int, budget: int) -> _States | None:
     """All the states within the allowance, or None if the budget runs out. `room` is a guess at their number."""
-    count, levels, size = len(bounds.lengths), int(bounds.lengths.sum()), 2 ** max(room.bit_length(), 13)
+    count = len(bounds.lengths)
+    levels = int(bounds.lengths.sum())
+    size = 2 ** max(room.bit_length(), 13)
     require_memory(size * (4 * count + 24), "exact multiple alignment", "use method 'divide' or 'auto'")
     links = (
         np.empty(size, np.int32),
@@ -132,7 +154,8 @@ def _fill(bounds: _Bounds, allowance: int, room: int, budget: int) -> _States | 
         np.full(2 * size, -1, np.int32),
     )
     states = _States(np.zeros((size, count), np.int32), np.zeros(size, np.int64), *links, np.array([1, 0]))
-    states.firsts[0], states.following[0] = 0, -1
+    states.firsts[0] = 0
+    states.following[0] = -1
     if all(_expand(bounds, states, level, allowance, budget) for level in range(levels)):
         return states
     return None if states.counts[1] > budget else _fill(bounds, allowance, 2 * size, budget)
@@ -163,9 +186,14 @@ def best_columns(task: MultipleTask, budget: int) -> Array | None:
     starts = np.zeros((count, count), np.int64)
     starts[np.triu_indices(count, 1)] = np.cumsum([0, *map(len, tables[:-1])])
     bounds = _Bounds(np.concatenate(tables), starts, task._lengths, np.array(task.copies), costs.open)
-    allowance, rise, work, room = 0, costs.scale, 1, 0
+    allowance = 0
+    rise = costs.scale
+    work = 1
+    room = 0
     while (states := _fill(bounds, allowance, room, budget)) and states.firsts[-1] < 0:
-        growth, work, room = states.counts[1] / work, states.counts[1], 3 * int(states.counts[0])
+        growth = states.counts[1] / work
+        work = states.counts[1]
+        room = 3 * int(states.counts[0])
         rise = 2 * rise if growth < 1.6 else max(rise * 2 // 3, 1) if growth > 3 else rise
         allowance += rise
     if states is None:

@@ -33,7 +33,8 @@ def _properties(alphabet: Alphabet) -> Array:
 
 def _signals(profile: Profile, alphabet: Alphabet) -> Array:
     frequencies = profile.frequencies[: len(as_frequencies(None, alphabet)), 1 : profile.width + 1]
-    values, present = _properties(alphabet) @ frequencies, frequencies.sum(axis=0, dtype=np.float64)
+    values = _properties(alphabet) @ frequencies
+    present = frequencies.sum(axis=0, dtype=np.float64)
     return values - values.sum(axis=1, keepdims=True) / max(present.sum(), 1e-9) * present
 
 
@@ -49,25 +50,30 @@ def _correlation(left: Array, right: Array) -> Array:
 @kernel
 def _stretches(left: Array, right: Array, lags: Array, least: float) -> Array:
     """Rows of (left column, right column, length, score). `left` has frequencies and `right` scores, by column."""
-    found, count = np.empty((len(lags) * (min(len(left), len(right)) // 10 + 1), 4)), 0
+    found = np.empty((len(lags) * (min(len(left), len(right)) // 10 + 1), 4))
+    count = 0
     for lag in lags:
-        start, stop = max(0, -lag), min(len(left), len(right) - lag)
-        total, best, end = 0.0, 0.0, start
+        start = max(0, -lag)
+        stop = min(len(left), len(right) - lag)
+        total = 0.0
+        best = 0.0
+        end = start
         for i in range(start, stop):
             for letter in range(left.shape[1]):
                 total += left[i, letter] * right[i + lag, letter]
             if total > best:
-                best, end = total, i + 1
+                best = total
+                end = i + 1
             if total <= max(best - 6, 0) or i + 1 == min(stop, start + 100):
                 if best >= least and end - start >= 10:
-                    found[count, 0], found[count, 1], found[count, 2], found[count, 3] = (
-                        start,
-                        start + lag,
-                        end - start,
-                        best,
-                    )
+                    found[count, 0] = start
+                    found[count, 1] = start + lag
+                    found[count, 2] = end - start
+                    found[count, 3] = best
                     count += 1
-                total, best, start = 0.0, 0.0, i + 1
+                total = 0.0
+                best = 0.0
+                start = i + 1
     return found[:count]
 
 # %% ../../nbs/multiple/15_fft.ipynb #c65def5d
@@ -75,7 +81,9 @@ _SLACK = 12
 
 
 def _guide(task: MultipleTask, left: Profile, right: Profile) -> Corridor:
-    n, m, alphabet = left.width, right.width, task.scheme.alphabet
+    n = left.width
+    m = right.width
+    alphabet = task.scheme.alphabet
     middles = np.empty((0, 2), np.int64)
     if min(n, m) >= 10:
         peaks = _correlation(_signals(left, alphabet), _signals(right, alphabet)).round(3)

@@ -57,7 +57,8 @@ class PairAligner:
     def overlap(self, a: int, b: int) -> Pairing:
         """The same, unless they are better seen as overlapping in part."""
         whole = self.whole(a, b)
-        first, second = self._sequences[a], self._sequences[b]
+        first = self._sequences[a]
+        second = self._sequences[b]
         if whole.is_convincing or not self._convinces(self._free_ends.best_score(first, second, 1), a, b):
             return whole
         part = self._aligned(self._free_ends, a, b)
@@ -71,7 +72,8 @@ class PairAligner:
         return score * self._nats >= math.log(cells) + _MARGIN
 
     def _aligned(self, setup: Setup, a: int, b: int) -> Pairing:
-        first, second = self._sequences[a], self._sequences[b]
+        first = self._sequences[a]
+        second = self._sequences[b]
         if first.tobytes() < second.tobytes():  # so that ties fall one way, whatever the order of the input
             path = setup.best_path(first, second, 1)[0]
             ours, theirs = paired_positions(path)
@@ -150,7 +152,8 @@ def estimated(table: Array, names: Sequence[str], largest: float, if_unlinked: s
     was_unknown = is_unknown = np.isnan(table)
     while is_unknown.any():
         table = np.minimum(_by_detours(table), largest)
-        before, is_unknown = is_unknown, np.isnan(table)
+        before = is_unknown
+        is_unknown = np.isnan(table)
         if np.array_equal(before, is_unknown):
             break
 

@@ -50,7 +50,8 @@ class Group(NamedTuple):
 
     def part(self, sequences: Packed, is_wanted: Array) -> "Group":
         """The members for which `is_wanted[number]` holds, without the columns that are then empty."""
-        is_kept, is_used = is_wanted[self.members], np.zeros(self.width, np.int32)
+        is_kept = is_wanted[self.members]
+        is_used = np.zeros(self.width, np.int32)
         columns = self.columns[np.repeat(is_kept, self.lengths(sequences))]
         is_used[columns] = 1
         return Group(self.members[is_kept], is_used.cumsum(dtype=np.int32)[columns] - 1, int(is_used.sum()))

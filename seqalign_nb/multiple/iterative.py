@@ -40,7 +40,8 @@ def log_expectation_merge(
     votes: Callable[[Group, Group], Array | None] | None = None,
 ) -> Merge:
     """The merge, with weights from this tree."""
-    (gaps, shift), weights = _RULES[task.scheme.alphabet], tree_weights(tree)
+    gaps, shift = _RULES[task.scheme.alphabet]
+    weights = tree_weights(tree)
 
     def merge(left: Group, right: Group, within: Corridor | None) -> tuple[Array, Array, float]:
         first, second = (profile_of(each, task._packed, weights, len(task._log_odds)) for each in (left, right))
@@ -64,17 +65,17 @@ _JUDGES = {PROTEIN: (2.5, 0.03, 0.15), DNA: (4.0, 0.1, 0.2)}  # opening, extendi
 def _worth_across(task: MultipleTask, weights: Array, whole: Group, is_below: Array) -> float:
     opening, extending, shift = _JUDGES[task.scheme.alphabet]
     gaps = (int(1000 * cost * factor) for cost, factor in zip((opening, extending), task._gap_factors, strict=True))
-    costs, table = (
-        PairCosts((1000 * (task._log_odds + shift)).astype(np.int64), next(gaps), next(gaps), 1000),
-        whole.table(task._packed),
-    )
+    costs = PairCosts((1000 * (task._log_odds + shift)).astype(np.int64), next(gaps), next(gaps), 1000)
+    table = whole.table(task._packed)
     first, second = (rows[:: len(rows) // 32 + 1] for rows in map(np.flatnonzero, (is_below, ~is_below)))
     return float((scores_between(table[first], table[second], costs) * np.outer(weights[first], weights[second])).sum())
 
 
 def in_stages(task: MultipleTask, merge_for: Callable[[Tree], Merge], rounds: int) -> Group:
     """Draft, improve and refine. A tree that the user gave takes the draft's place."""
-    alphabet, tree, rounds = task.scheme.alphabet, task._tree, whole_number("rounds", rounds, most=1000)
+    alphabet = task.scheme.alphabet
+    tree = task._tree
+    rounds = whole_number("rounds", rounds, most=1000)
     if tree is None:
         tree = upgma(word_distances(task._codes, alphabet))
         if len(tree) > 2:

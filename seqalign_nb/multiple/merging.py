@@ -25,14 +25,17 @@ def follow_tree(task: MultipleTask, tree: Tree, merge: Merge) -> Group:
     """All the sequences, merged in the order of the tree's joins."""
     leaves = task._leaves()
     homes = np.array([group.members[0] for group in leaves])  # each sequence's group is kept under one member's number
-    groups, delegates = {home: leaves[home] for home in homes.tolist()}, list(range(len(leaves)))
+    groups = {home: leaves[home] for home in homes.tolist()}
+    delegates = list(range(len(leaves)))
     order = AnchorOrder(task.anchors, task._packed, groups.values())
     with Progress("merging", len(tree.joins)) as progress:
         for first, second in tree.joins.tolist():
             delegates.append(delegates[first])
-            ours, theirs = int(homes[delegates[first]]), int(homes[delegates[second]])
+            ours = int(homes[delegates[first]])
+            theirs = int(homes[delegates[second]])
             if ours != theirs:
-                left, right = groups[ours], groups.pop(theirs)
+                left = groups[ours]
+                right = groups.pop(theirs)
                 groups[ours] = joined(left, right, *merge(left, right, order.corridor(left, right))[:2])
                 homes[right.members] = ours
                 order.learn(groups[ours])
@@ -67,7 +70,8 @@ def refine(
         for _ in range(rounds if len(tree) > 2 else 0):
             before = whole
             for is_below in _sides(task, tree, most):
-                left, right = whole.part(sequences, is_below), whole.part(sequences, ~is_below)
+                left = whole.part(sequences, is_below)
+                right = whole.part(sequences, ~is_below)
                 within = AnchorOrder(task.anchors, sequences, [left, right]).corridor(left, right)
                 new = joined(left, right, *merge(left, right, within)[:2])
                 is_same = np.array_equal(new.column_of(sequences), whole.column_of(sequences))

@@ -54,7 +54,8 @@ def scores_between(first: Array, second: Array, costs: PairCosts) -> Array:
         for b in range(len(second)):
             total = last = 0  # last is 1 or -1 while one row or the other is in a gap
             for column in range(first.shape[1]):
-                x, y = first[a, column], second[b, column]
+                x = first[a, column]
+                y = second[b, column]
                 side = int(x == GAP) - int(y == GAP)
                 if side:
                     total -= costs.extend + costs.open * (side != last)
@@ -79,7 +80,8 @@ def sum_of_pairs(
 ) -> float:
     """The sum of the global scores of all pairs of rows. The options are those of `align`; gaps must be affine."""
     found, setup = _with_setup(alignment, matrix, gap, alphabet)
-    codes, costs = found._codes, pair_costs(setup.scheme)
+    codes = found._codes
+    costs = pair_costs(setup.scheme)
     rows = (scores_between(codes[k : k + 1], codes[k + 1 :], costs) for k in range(len(codes)))
     return unscaled(sum(int(each.sum()) for each in rows), costs.scale)
 
@@ -103,7 +105,8 @@ def without_missing(scores: Array, alphabet: Alphabet) -> Array:
 def paired_positions(path: Path) -> tuple[Array, Array]:
     """The positions that a path puts together, in the query and in the target."""
     signs = np.frombuffer("".join(sign * length for length, sign in cigar_runs(path.cigar)).encode(), np.uint8)
-    has_query, has_target = signs != ord("D"), signs != ord("I")
+    has_query = signs != ord("D")
+    has_target = signs != ord("I")
     return (
         np.flatnonzero(has_target[has_query]) + path.query_span[0],
         np.flatnonzero(has_query[has_target]) + path.target_span[0],
@@ -166,12 +169,15 @@ def alignment_accuracy(alignment: Any, reference: Any) -> Accuracy:
         letters = (given[number] if given.ids == wanted.ids else given[row.id]).letters.encode()
         if letters.upper().replace(b"-", b"") != row.letters.upper().replace("-", "").encode():
             raise SeqalignError(f"the letters of {row.id!r} are not those of the reference's row")
-        ours, theirs = np.frombuffer(letters, np.uint8), np.frombuffer(row.letters.encode(), np.uint8)
-        here, there = np.flatnonzero(ours != ord("-")), np.flatnonzero(theirs != ord("-"))
+        ours = np.frombuffer(letters, np.uint8)
+        theirs = np.frombuffer(row.letters.encode(), np.uint8)
+        here = np.flatnonzero(ours != ord("-"))
+        there = np.flatnonzero(theirs != ord("-"))
         pairs.append((there * given.length + here)[theirs[there] < (ord("a") if has_core else 255)])
     keys, together = np.unique(np.concatenate(pairs), return_counts=True)
     columns = keys // max(given.length, 1)
-    sizes, pieces = np.bincount(columns, together), np.bincount(columns)
+    sizes = np.bincount(columns, together)
+    pieces = np.bincount(columns)
     if not (sizes > 1).any():
         raise SeqalignError("the reference has no column of two letters or more")
     found = (together * (together - 1)).sum() / (sizes * (sizes - 1)).sum()

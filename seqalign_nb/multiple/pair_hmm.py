@@ -74,10 +74,8 @@ class PairModel:
         self.odds: Array = np.exp(self.evidence + costs.shift)
         self.missing = missing_code(task.scheme.alphabet)
         self.odds[self.missing, :] = self.odds[:, self.missing] = np.exp(max(costs.shift, 0))  # never a cost
-        short, long = (
-            (costs.short_open * opening, costs.short_extend * extending),
-            (costs.long_open * opening, costs.long_extend * extending),
-        )
+        short = (costs.short_open * opening, costs.short_extend * extending)
+        long = (costs.long_open * opening, costs.long_extend * extending)
         self.gaps = Gaps(*np.exp(-np.array([*short, *long, costs.switch * opening, costs.both])).tolist())
 
     def side(self, codes: Codes) -> Side:
@@ -100,10 +98,15 @@ def _add(x: float, y: float) -> float:
 
 @kernel
 def _arriving(query: Side, target: Side, odds: Array, gaps: Gaps) -> Array:
-    n, m, never = len(query.codes), len(target.codes), -1e300
+    n = len(query.codes)
+    m = len(target.codes)
+    never = -1e300
     short_open, short_extend, long_open, long_extend, switch, both = np.log(np.array(gaps))
-    table, pairs, gapped = np.empty((n, m)), np.full(m + 1, never), np.full(m + 1, never)
-    short_down, long_down = np.full(m, never), np.full(m, never)
+    table = np.empty((n, m))
+    pairs = np.full(m + 1, never)
+    gapped = np.full(m + 1, never)
+    short_down = np.full(m, never)
+    long_down = np.full(m, never)
     for i in range(n):
         for j in range(m):
             start = np.log(query.ends[i] * target.ends[j]) + both * (i > 0 and j > 0)

@@ -41,13 +41,16 @@ class _Striped(NamedTuple):
 
 def _striped(target: Side, model: PairModel, kind: type) -> tuple[_Striped, _Striped]:
     """The target, forwards and backwards, in this kind of float."""
-    m, depth, floor = len(target.codes), -(-len(target.codes) // FLOAT_LANES), 2 * float(np.finfo(kind).tiny) ** 0.5
+    m = len(target.codes)
+    depth = -(-len(target.codes) // FLOAT_LANES)
+    floor = 2 * float(np.finfo(kind).tiny) ** 0.5
     ends = np.array([target.ends, np.append(1, target.ends[1:] * model.gaps.both)])
     rows: Array = np.zeros((len(model.odds) + 5, depth * FLOAT_LANES), kind)
     rows[:, :m] = np.vstack([target.flanks, ends, ends[:, ::-1], model.odds[:, target.codes]])
     rows = rows.reshape(-1, FLOAT_LANES, depth).transpose(0, 2, 1).reshape(rows.shape).copy()
     powers = np.array([[model.gaps.short_extend], [model.gaps.long_extend]]) ** np.arange(depth + 1)
-    powers, back = np.where(powers < floor, 0, powers).astype(kind), rows[:, ::-1].copy()
+    powers = np.where(powers < floor, 0, powers).astype(kind)
+    back = rows[:, ::-1].copy()
     return _Striped(rows[5:], rows[0], rows[1:3], rows[3:5], powers, floor), _Striped(
         back[5:], back[0], back[3:5], back[1:3], powers, floor
     )
@@ -62,7 +65,9 @@ class _Pass(NamedTuple):
     everything: Array
 
 
-_SHORT, _LONG, _FINISHED = 0, FLOAT_LANES, 2 * FLOAT_LANES
+_SHORT = 0
+_LONG = FLOAT_LANES
+_FINISHED = 2 * FLOAT_LANES
 
 
 @array_step
@@ -83,14 +88,19 @@ def _new_pass(like: Array) -> _Pass:
 @step
 def _row(state: _Pass, query: Side, i: int, target: _Striped, gaps: Gaps, unit: float, arriving: Array) -> Vector:
     """Fill `arriving` for row i, and return its highest values. `unit` is what a weight of 1 is stored as."""
-    like, left_over, depth = state.pairs, len(query.codes) - 1 - i, len(state.pairs) // FLOAT_LANES
-    odds, starts, finishes = target.odds[query.codes[i]], target.starts[min(i, 1)], target.finishes[min(left_over, 1)]
-    short_powers, long_powers, zero = target.powers[0], target.powers[1], splat(like, 0)
-    short_in, long_in = load(state.extras, _SHORT), load(state.extras, _LONG)
-    start, flank = (
-        splat(like, unit * query.ends[i] * (unit * query.ends[i] > target.floor)),
-        splat(like, query.flanks[i]),
-    )
+    like = state.pairs
+    left_over = len(query.codes) - 1 - i
+    depth = len(state.pairs) // FLOAT_LANES
+    odds = target.odds[query.codes[i]]
+    starts = target.starts[min(i, 1)]
+    finishes = target.finishes[min(left_over, 1)]
+    short_powers = target.powers[0]
+    long_powers = target.powers[1]
+    zero = splat(like, 0)
+    short_in = load(state.extras, _SHORT)
+    long_in = load(state.extras, _LONG)
+    start = splat(like, unit * query.ends[i] * (unit * query.ends[i] > target.floor))
+    flank = splat(like, query.flanks[i])
     entered = short_in * splat(like, short_powers[depth - 1]) + long_in * splat(like, long_powers[depth - 1])
     pair_before = shift_up(load(state.pairs, len(like) - FLOAT_LANES), zero)
     gap_before = shift_up(load(state.gapped, len(like) - FLOAT_LANES) + entered, zero)
@@ -100,9 +110,13 @@ def _row(state: _Pass, query: Side, i: int, target: _Striped, gaps: Gaps, unit: 
         flanks = flank * load(target.flanks, at)
         arrived = pair_before + gap_before * flanks + maximum(start * load(starts, at), splat(like, target.floor))
         entered = short_in * splat(like, short_powers[k]) + long_in * splat(like, long_powers[k])
-        pair_before, gap_before = load(state.pairs, at), load(state.gapped, at) + entered
-        pair, short_down, long_down = arrived * load(odds, at), load(state.short_down, at), load(state.long_down, at)
-        to_short, to_long = pair * flanks * splat(like, gaps.short_open), pair * flanks * splat(like, gaps.long_open)
+        pair_before = load(state.pairs, at)
+        gap_before = load(state.gapped, at) + entered
+        pair = arrived * load(odds, at)
+        short_down = load(state.short_down, at)
+        long_down = load(state.long_down, at)
+        to_short = pair * flanks * splat(like, gaps.short_open)
+        to_long = pair * flanks * splat(like, gaps.long_open)
         store(arriving, at, arrived)
         store(state.pairs, at, pair)
         store(state.gapped, at, short_down + long_down + short + long)
@@ -110,7 +124,8 @@ def _row(state: _Pass, query: Side, i: int, target: _Striped, gaps: Gaps, unit: 
         store(state.long_down, at, (long_down + to_long) * splat(like, gaps.long_extend))
         short = (short + to_short) * splat(like, gaps.short_extend)
         long = (long + (to_long + long_down * splat(like, gaps.switch))) * splat(like, gaps.long_extend)
-        finished, highest = finished + pair * load(finishes, at), maximum(highest, arrived)
+        finished = finished + pair * load(finishes, at)
+        highest = maximum(highest, arrived)
     short_in = long_in = zero
     for _ in range(FLOAT_LANES - 1):
         short_in = shift_up(short + short_in * splat(like, short_powers[depth]), zero)
@@ -124,15 +139,19 @@ def _row(state: _Pass, query: Side, i: int, target: _Striped, gaps: Gaps, unit: 
 @step
 def _collect(forward: Array, backward: Array, odds: Array, factor: float, row: int, found: Array, count: int) -> int:
     """Add this row's (row, column, probability) to the `count` in `found`."""
-    least, depth = splat(odds, CUTOFF / factor), len(odds) // FLOAT_LANES
+    least = splat(odds, CUTOFF / factor)
+    depth = len(odds) // FLOAT_LANES
     for k in range(depth):
-        at, other = k * FLOAT_LANES, (depth - 1 - k) * FLOAT_LANES
+        at = k * FLOAT_LANES
+        other = (depth - 1 - k) * FLOAT_LANES
         lanes = lanes_greater(load(forward, at) * mirrored(load(backward, other)) * load(odds, at), least)
         while lanes and count < len(found):
             lane = lowest_bit(lanes)
-            found[count, 0], found[count, 1] = row, lane * depth + k
+            found[count, 0] = row
+            found[count, 1] = lane * depth + k
             found[count, 2] = factor * forward[at + lane] * backward[other + FLOAT_LANES - 1 - lane] * odds[at + lane]
-            lanes, count = lanes & lanes - 1, count + 1
+            lanes = lanes & lanes - 1
+            count = count + 1
     return count
 
 
@@ -141,23 +160,29 @@ def _both_passes(
     queries: tuple[Side, Side], targets: tuple[_Striped, _Striped], gaps: Gaps, table: Array, found: Array
 ) -> int:
     """The number of entries put in `found`, or -1 if this kind of float has too little range."""
-    n, size, top = len(queries[0].codes), len(targets[0].flanks), 2.0**-10 / targets[0].floor
+    n = len(queries[0].codes)
+    size = len(targets[0].flanks)
+    top = 2.0**-10 / targets[0].floor
     scales, totals, count = np.empty(n), np.full(2, -np.inf), 0  # the first two are logarithms
     for turn in range(2):
-        state, unit, scale = _new_pass(table[:size]), top / 2**8, -np.log(top / 2**8)
+        state = _new_pass(table[:size])
+        unit = top / 2**8
+        scale = -np.log(top / 2**8)
         for i in range(n):
             arriving = table[(n if turn else i) * size :][:size]
             highest = _row(state, queries[turn], i, targets[turn], gaps, unit, arriving)
             if turn:
                 row = n - 1 - i
-                odds, factor = targets[0].odds[queries[0].codes[row]], np.exp(scales[row] + scale - totals[0])
+                odds = targets[0].odds[queries[0].codes[row]]
+                factor = np.exp(scales[row] + scale - totals[0])
                 count = _collect(table[row * size :], arriving, odds, factor, row, found, count)
             else:
                 scales[i] = scale
             is_high = lanes_greater(highest, splat(table, top))
             if is_high or not lanes_greater(highest, splat(table, top / 2**20)) or i == n - 1:
                 totals[turn] = np.logaddexp(totals[turn], np.log(state.extras[_FINISHED:].sum() + 1e-300) + scale)
-                state.extras[_FINISHED:], change = 0, 2.0**-14 if is_high else 2.0**14
+                state.extras[_FINISHED:] = 0
+                change = 2.0**-14 if is_high else 2.0**14
                 for at in range(0, len(state.everything), FLOAT_LANES):
                     store(state.everything, at, load(state.everything, at) * splat(table, change))
                 scale -= np.log(change)
@@ -169,7 +194,9 @@ class Target:
     """One sequence, ready to meet queries of up to `longest` letters. It holds working memory, for one thread."""
 
     def __init__(self, side: Side, model: PairModel, longest: int) -> None:
-        self._side, self._model, self._longest = side, model, longest
+        self._side = side
+        self._model = model
+        self._longest = longest
         self._layouts: dict[type, tuple[tuple[_Striped, _Striped], Array]] = {}
         self._found = np.empty((int(min(longest, len(side.codes)) / CUTOFF) + 1, 3), np.float32)
 

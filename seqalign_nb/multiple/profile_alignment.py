@@ -48,7 +48,10 @@ def padded(values: Array, first: int = 1) -> Array:
 
 # %% ../../nbs/multiple/10_profile_alignment.ipynb #ae71484a
 _NEVER = -1e30
-_DOWN, _DOWN_GOES_ON, _ACROSS, _ACROSS_STARTS = 0, 8, 16, 24
+_DOWN = 0
+_DOWN_GOES_ON = 8
+_ACROSS = 16
+_ACROSS_STARTS = 24
 
 
 class _Table(NamedTuple):
@@ -64,18 +67,29 @@ class _Table(NamedTuple):
 @kernel
 def _fill(table: _Table, left: GapProfile, right: GapProfile, scores: Array, top: int, first: int) -> None:
     """Fill some rows from `top` on. Their scores begin at column `first`."""
-    best, down, sums, flat = table.best, table.down, table.sums, scores.ravel()
+    best = table.best
+    down = table.down
+    sums = table.sums
+    flat = scores.ravel()
     for i in range(top, top + len(scores)):
-        low, high, at = table.low[i], table.high[i], table.starts[i]
-        edge, size = splat(best, left.edge[i]), splat(best, left.size[i])
-        opening, extending = splat(best, left.opening[i]), splat(best, left.extending[i])
+        low = table.low[i]
+        high = table.high[i]
+        at = table.starts[i]
+        edge = splat(best, left.edge[i])
+        size = splat(best, left.size[i])
+        opening = splat(best, left.opening[i])
+        extending = splat(best, left.extending[i])
         corner = 0.0 if i == 0 else best[low - 1] if low > table.low[i - 1] else _NEVER
-        before, start = splat(best, corner), splat(best, _NEVER)
+        before = splat(best, corner)
+        start = splat(best, _NEVER)
         for j in range(low, high + 1, FLOAT_LANES):
-            above, going, cost = load(best, j), load(down, j), edge * load(right.opening, j)
+            above = load(best, j)
+            going = load(down, j)
+            cost = edge * load(right.opening, j)
             pair = shift_up(above, before) + load(flat, (i - top) * scores.shape[1] + j - first)
             gap = maximum(going, above - cost) - size * load(right.extending, j)
-            here, length = maximum(gap - cost, pair), load(sums, j) * extending
+            here = maximum(gap - cost, pair)
+            length = load(sums, j) * extending
             leaving = here + length - load(right.edge, j + 1) * opening
             running = maximum(running_maximum(leaving), start)
             earlier = shift_up(running, start)
@@ -88,7 +102,9 @@ def _fill(table: _Table, left: GapProfile, right: GapProfile, scores: Array, top
                 | lanes_greater(across, here) << _ACROSS
                 | lanes_greater(leaving, earlier) << _ACROSS_STARTS
             )
-            before, start, at = above, spread_last(running), at + 1
+            before = above
+            start = spread_last(running)
+            at = at + 1
         store(best, high + 1, splat(best, _NEVER))
         store(down, high + 1, splat(best, _NEVER))
 
@@ -102,11 +118,19 @@ def _trace(table: _Table, left: Array, right: Array) -> None:
         is_across = bits >> _ACROSS & 1 if state == -1 else state == _ACROSS and not bits >> _ACROSS_STARTS & 1
         column -= 1
         if offset and (is_across or i == 0 or j > table.high[i - 1] + 1):
-            right[j - 1], j, state = column, j - 1, _ACROSS
+            right[j - 1] = column
+            j = j - 1
+            state = _ACROSS
         elif j == table.low[i - 1] or (j <= table.high[i - 1] and (state == _DOWN or bits >> _DOWN & 1)):
-            left[i - 1], i, state = column, i - 1, _DOWN if bits >> _DOWN_GOES_ON & 1 else -1
+            left[i - 1] = column
+            i = i - 1
+            state = _DOWN if bits >> _DOWN_GOES_ON & 1 else -1
         else:
-            left[i - 1], right[j - 1], i, j, state = column, column, i - 1, j - 1, -1
+            left[i - 1] = column
+            right[j - 1] = column
+            i = i - 1
+            j = j - 1
+            state = -1
     for k in range(len(left)):
         left[k] -= column
     for k in range(len(right)):
@@ -117,7 +141,8 @@ def align_profiles(
     scores: Scores, left: GapProfile, right: GapProfile, within: Corridor | None = None
 ) -> tuple[Array, Array, float]:
     """The merged column of each left column and of each right column, counted from 0, and the score."""
-    n, m = len(left.edge) - FLOAT_LANES - 1, len(right.edge) - FLOAT_LANES - 1
+    n = len(left.edge) - FLOAT_LANES - 1
+    m = len(right.edge) - FLOAT_LANES - 1
     low, high, barred = within or corridor(n, m, *np.empty((2, 0, 2), np.int64))
     vectors = (high - low) // FLOAT_LANES + 1
     require_memory(4 * int(vectors.sum()), f"aligning {n:,} columns with {m:,}", "use method 'fft', or give anchors")

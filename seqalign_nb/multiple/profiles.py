@@ -39,7 +39,8 @@ def _count(group: Group, sequences: Packed, weights: Array, profile: Profile) ->
             profile.frequencies[code, column + 1] += weights[k]
             profile.occupancy[column + 1] += weights[k]
             profile.links[column] += weights[k] * (column == last + 1)
-            last, at = column, at + 1
+            last = column
+            at = at + 1
 
 
 def profile_of(group: Group, sequences: Packed, weights: Array, letters: int) -> Profile:
@@ -83,14 +84,14 @@ def mean_scores(left: Profile, right: Profile, table: Array) -> Scores:
 # %% ../../nbs/multiple/11_profiles.ipynb #487c0acb
 @kernel
 def _to_log_expectation(block: Array, left: Array, right: Array, shift: float) -> None:
-    unit, bulge, one = np.float32(2.0**-23), np.float32(0.3466), np.float32(1)
+    unit = np.float32(2.0**-23)
+    bulge = np.float32(0.3466)
+    one = np.float32(1)
     for i in range(len(block)):
-        row, bits, scale, offset = (
-            block[i],
-            block[i].view(np.int32),
-            np.float32(left[i] * np.log(2)),
-            np.float32(shift / np.log(2) - 127),
-        )
+        row = block[i]
+        bits = block[i].view(np.int32)
+        scale = np.float32(left[i] * np.log(2))
+        offset = np.float32(shift / np.log(2) - 127)
         for j in range(len(row)):
             fraction = np.float32(np.int32(bits[j] & 0x7FFFFF)) * unit
             row[j] = (np.float32(bits[j]) * unit + offset + bulge * fraction * (one - fraction)) * scale * right[j]
@@ -126,7 +127,8 @@ class GapRule(NamedTuple):
 def gap_profile(profile: Profile, rule: GapRule) -> GapProfile:
     """One side's gap costs."""
     shares = rule.beside_gaps + (1 - rule.beside_gaps) * profile.links
-    opening, extending = shares * np.float32(rule.opening), shares * np.float32(rule.extending)
+    opening = shares * np.float32(rule.opening)
+    extending = shares * np.float32(rule.extending)
     opening[0] = opening[profile.width] = rule.opening * rule.end_opening
     extending[0] = extending[profile.width] = rule.extending * rule.end_extending
     return GapProfile(profile.occupancy / 2, profile.occupancy, opening, extending)

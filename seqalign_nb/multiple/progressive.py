@@ -40,7 +40,8 @@ _HYDROPHILIC = PROTEIN.encode("DEGKNPQRS")
 
 
 def _gaps_by_place(profile: Profile, rule: _Rule, factors: tuple[float, float]) -> GapProfile:
-    gaps, width = gap_profile(profile, rule.gaps.times(factors)), profile.width
+    gaps = gap_profile(profile, rule.gaps.times(factors))
+    width = profile.width
     if width > 1:
         broken = 1 - profile.links[1:width]
         nearby = np.convolve(broken, 1 - abs(np.arange(-7, 8)) / 8)[7:-7]
@@ -58,14 +59,16 @@ def tree_weights(tree: Tree) -> Array:
 # %% ../../nbs/multiple/13_progressive.ipynb #6dde2f9f
 def progressive_group(task: MultipleTask) -> Group:
     """The alignment, as a group."""
-    alphabet, tree = task.scheme.alphabet, task._tree
+    alphabet = task.scheme.alphabet
+    tree = task._tree
     if tree is None:
         if float(task._lengths.sum() + 300 * len(task.sequences)) ** 2 / 2 > 2e9:
             tree = neighbour_joining(word_distances(task._codes, alphabet))
         else:
             setup = Setup(task.scheme, as_mode("global"), "+", "auto", None)
             tree = neighbour_joining(pair_distances(task._codes, setup, task.threads))
-    rule, weights = _RULES[alphabet], tree_weights(tree)
+    rule = _RULES[alphabet]
+    weights = tree_weights(tree)
 
     def merge(left: Group, right: Group, within: Corridor | None) -> tuple[Array, Array, float]:
         first, second = (profile_of(each, task._packed, weights, len(alphabet.letters)) for each in (left, right))

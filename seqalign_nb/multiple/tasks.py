@@ -32,7 +32,8 @@ from seqalign_nb.scoring.schemes import Scheme
 def nats_per_unit(scheme: Scheme) -> float:
     """What one unit of the scheme's scores is worth, as a natural logarithm of odds."""
     background = as_frequencies(None, scheme.alphabet)
-    scores, chances = scheme._scores[: len(background), : len(background)], np.outer(background, background)
+    scores = scheme._scores[: len(background), : len(background)]
+    chances = np.outer(background, background)
     root = solve_lambda(scores.ravel(), chances.ravel())
     return root if 0 < root < np.inf else 0.7 / (float(scores.std()) or 1)  # with no λ, match the usual spread
 

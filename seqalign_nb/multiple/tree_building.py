@@ -29,7 +29,8 @@ def upgma(table: Array, names: Iterable[str] | None = None) -> Tree:
 
     count = len(table)
     steps = linkage(squareform(table, checks=False), "average") if count > 1 else np.empty((0, 4))
-    joins, heights = steps[:, :2].astype(np.int64), np.append(np.zeros(count), steps[:, 2] / 2)
+    joins = steps[:, :2].astype(np.int64)
+    heights = np.append(np.zeros(count), steps[:, 2] / 2)
     lengths = np.zeros(len(heights))
     lengths[joins] = heights[count:, None] - heights[joins]
     return Tree(names or [""] * count, joins, lengths)
@@ -37,17 +38,21 @@ def upgma(table: Array, names: Iterable[str] | None = None) -> Tree:
 # %% ../../nbs/multiple/09_tree_building.ipynb #02ee8f52
 @kernel
 def _nearest_neighbours(table: Array, means: Array) -> tuple[int, int]:
-    least, pair = np.inf, (1, 0)
+    least = np.inf
+    pair = (1, 0)
     for a in range(len(means)):
         for b in range(a):
             if table[a, b] - means[b] < least + means[a]:
-                least, pair = table[a, b] - means[a] - means[b], (a, b)
+                least = table[a, b] - means[a] - means[b]
+                pair = (a, b)
     return pair
 
 
 def _unrooted(distances: Array) -> list[dict[int, float]]:
     """For each node, its neighbours and the lengths of the branches to them."""
-    table, nodes, sums = distances.copy(), list(range(len(distances))), distances.sum(axis=1)
+    table = distances.copy()
+    nodes = list(range(len(distances)))
+    sums = distances.sum(axis=1)
     edges: list[dict[int, float]] = [{} for _ in nodes]
     for left in range(len(table), 2, -1):
         a, b = _nearest_neighbours(table, sums[:left] / (left - 2))
@@ -67,7 +72,8 @@ def _unrooted(distances: Array) -> list[dict[int, float]]:
 # %% ../../nbs/multiple/09_tree_building.ipynb #58e465dd
 def _walk(edges: list[dict[int, float]], start: int) -> dict[int, tuple[int, float]]:
     """For each node, parents first, the node before it on the way from `start`, and its distance."""
-    seen, waiting = {start: (start, 0.0)}, [start]
+    seen = {start: (start, 0.0)}
+    waiting = [start]
     for node in waiting:
         for other, length in edges[node].items():
             if other not in seen:
@@ -80,7 +86,8 @@ def neighbour_joining(table: Array, names: Iterable[str] | None = None) -> Tree:
     """The neighbour-joining tree, rooted at its midpoint. Negative branches are set to 0."""
     if (count := len(table)) < 3:
         return upgma(table, names)
-    edges, far = _unrooted(table), 0
+    edges = _unrooted(table)
+    far = 0
     for _ in range(2):
         seen = _walk(edges, far)
         far = max((leaf for leaf in range(count) if leaf != far), key=lambda leaf: seen[leaf][1])

@@ -49,7 +49,8 @@ class Tree(SetOnce):
 
     def _spans(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """With the leaves laid out from left to right: where each node's begin, and how many it has."""
-        starts, sizes = np.zeros(len(self.lengths), np.int64), np.ones(len(self.lengths), np.int64)
+        starts = np.zeros(len(self.lengths), np.int64)
+        sizes = np.ones(len(self.lengths), np.int64)
         joins = list(enumerate(self.joins.tolist(), len(self)))
         for node, (left, right) in joins:
             sizes[node] = sizes[left] + sizes[right]

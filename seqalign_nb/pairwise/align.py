@@ -185,7 +185,8 @@ class OptimalAlignments:
     def _one(self, number: int) -> Alignment:
         (paths, wrap), *others = self._strands
         if number >= paths.count:
-            number, (paths, wrap) = number - paths.count, others[0]
+            number = number - paths.count
+            paths, wrap = others[0]
         return wrap(paths.path(number))
 
     def __iter__(self) -> Iterator[Alignment]:

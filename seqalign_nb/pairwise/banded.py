@@ -56,17 +56,26 @@ class Front(NamedTuple):
 @step
 def _next_row(query: Array, target: Array, rules: Rules, window: Window, row: Array, front: Front) -> Front:
     """Turn `row`, which holds each column's cell and insertion runs, into row `front.i`."""
-    i, insertion, deletion = front.i, rules.insertion, rules.deletion
-    start, limit = max(front.first, i + window.low), min(len(target), i + window.high)
+    i = front.i
+    insertion = rules.insertion
+    deletion = rules.deletion
+    start = max(front.first, i + window.low)
+    limit = min(len(target), i + window.high)
     cutoff = max(front.score - window.xdrop, UNREACHED // 2)
     floor = 0 if rules.local is not None or (i == 0 and rules.free.target_start) else UNREACHED
     diagonal = row[start - 1, CELL] if front.first < start <= front.last + 1 else UNREACHED
     flat = steep = UNREACHED
-    first, last, score, column = limit + 1, -1, front.score, -1
+    first = limit + 1
+    last = -1
+    score = front.score
+    column = -1
     for j in range(start, limit + 1):
-        above, flat_down, steep_down = UNREACHED, UNREACHED, UNREACHED
+        above = UNREACHED
+        flat_down = UNREACHED
+        steep_down = UNREACHED
         if j <= front.last:
-            above, flat_down = row[j, CELL], row[j, FLAT_RUN] - insertion.extend
+            above = row[j, CELL]
+            flat_down = row[j, FLAT_RUN] - insertion.extend
             steep_down = row[j, STEEP_RUN] - insertion.steep_extend
         value = max(floor, flat_down - insertion.open, flat - deletion.open)
         if rules.two_piece is not None:
@@ -80,11 +89,15 @@ def _next_row(query: Array, target: Array, rules: Rules, window: Window, row: Ar
                 break
             value = flat_down = steep_down = flat = steep = UNREACHED
         else:
-            first, last = min(first, j), j
+            first = min(first, j)
+            last = j
             if value > score or (value == score and column < 0 and j < front.column):
-                score, column = value, j
+                score = value
+                column = j
         row[j, CELL], row[j, FLAT_RUN], row[j, STEEP_RUN] = value, max(flat_down, value), max(steep_down, value)
-        diagonal, flat, steep = above, max(flat, value) - deletion.extend, max(steep, value) - deletion.steep_extend
+        diagonal = above
+        flat = max(flat, value) - deletion.extend
+        steep = max(steep, value) - deletion.steep_extend
     best = (i, column) if column >= 0 else (front.row, front.column)
     return Front(i + 1, first, last, front.cells + max(last - first + 1, 0), score, best[0], best[1])
 
@@ -107,14 +120,18 @@ def advance(
     query: Array, target: Array, rules: Rules, window: Window, row: Array, kept: Rows, front: Front, cells: int
 ) -> Front:
     """Fill rows until about `cells` more are done. The work is over when `i` passes the query's end."""
-    stop, lowest = front.cells + cells, np.iinfo(kept.cells.dtype).min
+    stop = front.cells + cells
+    lowest = np.iinfo(kept.cells.dtype).min
     while front.i <= len(query) and front.cells < stop:
-        i, used = front.i, front.cells
+        i = front.i
+        used = front.cells
         front = _next_row(query, target, rules, window, row, front)
         if front.last < front.first:
             return Front(len(query) + 1, 0, -1, front.cells, front.score, front.row, front.column)
         if len(kept.spans):
-            kept.spans[i, 0], kept.spans[i, 1], kept.spans[i, 2] = front.first, front.last, used - front.first
+            kept.spans[i, 0] = front.first
+            kept.spans[i, 1] = front.last
+            kept.spans[i, 2] = used - front.first
             for j in range(front.first, front.last + 1):
                 kept.cells[used + j - front.first] = max(row[j, CELL], lowest)
         if len(kept.right) and front.last == len(target):
@@ -134,23 +151,30 @@ def fill_window(
     query: Array, target: Array, costs: LineCosts, rules: Rules, window: Window, keep: int
 ) -> tuple[Front, Array, Rows]:
     """Run the window down the table, keeping up to `keep` cells (0: none). Returns the front, the last row and them."""
-    n, m = len(query), len(target)
+    n = len(query)
+    m = len(target)
     kind = np.dtype(np.int32 if costs.largest * (n + m) < 2**30 else np.int64)
     job = f"a path through {keep:,} cells" if keep else f"a band across {n:,} x {m:,} cells"
     require_memory(keep * kind.itemsize + 48 * (n + m), job, "narrow the band or X-drop, or use exact alignment")
     spans = np.full((n + 1 if keep else 0, 3), -1)
-    kept, row = Rows(np.empty(keep, kind), spans, np.full((n + 1, 3), UNREACHED)), np.empty((m + 1, 3), np.int64)
+    kept = Rows(np.empty(keep, kind), spans, np.full((n + 1, 3), UNREACHED))
+    row = np.empty((m + 1, 3), np.int64)
     front = Front(max(-window.high, 0), 0, -1, 0, 0, 0, 0)
     with Progress("aligning", n) as progress:
         while front.i <= n:
-            before, front = front.i, advance(query, target, rules, window, row, kept, front, 2**24)
+            before = front.i
+            front = advance(query, target, rules, window, row, kept, front, 2**24)
             progress.advance(front.i - before)
     return front, row, kept
 
 
 def _solve(problem: Problem, with_path: bool) -> Path:
-    costs, query, target = require_lines(problem, "a band"), problem.query, problem.target
-    n, m, rules = len(query), len(target), rules_for(costs, problem.mode, 1)
+    costs = require_lines(problem, "a band")
+    query = problem.query
+    target = problem.target
+    n = len(query)
+    m = len(target)
+    rules = rules_for(costs, problem.mode, 1)
     low, high = problem._band or (-n, m)
     window = Window(max(low, -n), min(high, m), NO_XDROP)
     if window.low > window.high:

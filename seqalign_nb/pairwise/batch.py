@@ -56,13 +56,17 @@ def byte_table(scores: Array, is_local: bool) -> Array:
 @step
 def _transpose(tiles: Array, count: int, block: Array, start: int) -> None:
     """The first half of `tiles` has a vector for each of `count` lanes. Put it at `block[start:]`, column by column."""
-    size, source, cuts = count * BYTES, 0, 1
+    size = count * BYTES
+    source = 0
+    cuts = 1
     while cuts < count:
         for at in range(0, size // 2, BYTES):
-            upper, lower = load(tiles, source + at), load(tiles, source + size // 2 + at)
+            upper = load(tiles, source + at)
+            lower = load(tiles, source + size // 2 + at)
             store(tiles, size - source + 2 * at, riffle_first(upper, lower))
             store(tiles, size - source + 2 * at + BYTES, riffle_second(upper, lower))
-        source, cuts = size - source, 2 * cuts
+        source = size - source
+        cuts = 2 * cuts
     for at in range(0, size, BYTES):
         store(block, start + at, load(tiles, source + at))
 
@@ -70,12 +74,17 @@ def _transpose(tiles: Array, count: int, block: Array, start: int) -> None:
 @array_step
 def interleave(targets: Packed, members: Array, padding: Array, multiple: int) -> Array:
     """The block for the targets numbered `members`, a `multiple` of columns wide. Sets each lane's padding."""
-    width, count, codes, offsets = 0, len(padding), targets.codes.view(np.int8), targets.offsets
+    width = 0
+    count = len(padding)
+    codes = targets.codes.view(np.int8)
+    offsets = targets.offsets
     for member in members:
         width = max(width, offsets[member + 1] - offsets[member])
     width = (width + multiple - 1) // multiple * multiple
-    whole, like = (width + BYTES - 1) // BYTES * BYTES, np.empty(0, np.int8)
-    block, tiles = aligned(whole * count, like), aligned(2 * count * BYTES, like)
+    whole = (width + BYTES - 1) // BYTES * BYTES
+    like = np.empty(0, np.int8)
+    block = aligned(whole * count, like)
+    tiles = aligned(2 * count * BYTES, like)
     padding[:] = width
     for lane, member in enumerate(members):
         padding[lane] = width - (offsets[member + 1] - offsets[member])
@@ -112,10 +121,8 @@ def _cell(
         opened = value - splat(rules.lanes, rules.open)
         return maximum(value, across), maximum(across, opened), maximum(down, opened), best
     value = maximum(add_saturated(paired[0], paired[1]), down)
-    opened, extend = (
-        subtract_saturated(value, splat(rules.lanes, rules.open + rules.extend)),
-        splat(rules.lanes, rules.extend),
-    )
+    opened = subtract_saturated(value, splat(rules.lanes, rules.open + rules.extend))
+    extend = splat(rules.lanes, rules.extend)
     next_across = maximum(subtract_saturated(across, extend), opened)
     next_down = maximum(subtract_saturated(down, extend), opened)
     return maximum(value, across), next_across, next_down, maximum(best, value)
@@ -129,24 +136,34 @@ def _pass_down(
     count = lane_count(rules.lanes)
     first = splat(rules.lanes, rules.open if rules.local is None else 0)
     corner, h0, h1, h2, h3 = top
-    f0, f1, f2, f3 = h0 - first, h1 - first, h2 - first, h3 - first
+    f0 = h0 - first
+    f1 = h1 - first
+    f2 = h2 - first
+    f3 = h3 - first
     for i in range(len(query)):
-        at, row = np.int64(query[i]) * _COLUMNS * count, 2 * i * count
-        left, across = load(rows, row), load(rows, row + count)
+        at = np.int64(query[i]) * _COLUMNS * count
+        row = 2 * i * count
+        left = load(rows, row)
+        across = load(rows, row + count)
         n0, across, f0, best = _cell((corner, load(profile, at)), across, f0, best, rules)
         n1, across, f1, best = _cell((h0, load(profile, at + count)), across, f1, best, rules)
         n2, across, f2, best = _cell((h1, load(profile, at + 2 * count)), across, f2, best, rules)
         h3, across, f3, best = _cell((h2, load(profile, at + 3 * count)), across, f3, best, rules)
         store(rows, row, h3)
         store(rows, row + count, across)
-        corner, h0, h1, h2 = left, n0, n1, n2
+        corner = left
+        h0 = n0
+        h1 = n1
+        h2 = n2
     return h0, h1, h2, h3, best
 
 # %% ../../nbs/pairwise/11_batch.ipynb #c0f28d3b
 @step
 def _local_block(query: Array, block: Array, rows: Array, found: Array, wide: Array, rules: LaneRules) -> Vector:
     """The best local score in each lane, counted from the lane's lowest value."""
-    like, count, letters = rules.lanes, lane_count(rules.lanes), int(query.max()) + 1 if len(query) else 0
+    like = rules.lanes
+    count = lane_count(rules.lanes)
+    letters = int(query.max()) + 1 if len(query) else 0
     best = zero = splat(like, np.iinfo(like.dtype).min)
     for row in range(2 * len(query)):
         store(rows, row * count, zero)
@@ -173,15 +190,21 @@ def _anchored_block(
     query: Array, block: Array, rows: Array, found: Array, wide: Array, padding: Array, rules: LaneRules
 ) -> Vector:
     """The best score in each lane, in any mode but local."""
-    like, count, letters = rules.lanes, lane_count(rules.lanes), int(query.max()) + 1 if len(query) else 0
-    zero, one, extend = splat(like, 0), splat(like, 1), splat(like, rules.extend)
+    like = rules.lanes
+    count = lane_count(rules.lanes)
+    letters = int(query.max()) + 1 if len(query) else 0
+    zero = splat(like, 0)
+    one = splat(like, 1)
+    extend = splat(like, rules.extend)
     corner = last = seen = zero
     for i in range(len(query)):
         last = splat(like, (i + 1) * rules.extend if rules.free.query_start else -rules.open)
         store(rows, 2 * i * count, last)
         store(rows, (2 * i + 1) * count, last - splat(like, rules.open))
     in_padding = rules.extend if rules.free.query_start else -rules.open
-    along_bottom, position, tops = last, zero - load(padding, 0), aligned(2 * _COLUMNS * count, like)
+    along_bottom = last
+    position = zero - load(padding, 0)
+    tops = aligned(2 * _COLUMNS * count, like)
     for start in range(0, len(block), _COLUMNS * count):
         _look_up_scores(found, block, start, letters, rules)
         for at in range(0, _COLUMNS * count, count):
@@ -193,7 +216,8 @@ def _anchored_block(
             for place in range(at, letters * _COLUMNS * count, _COLUMNS * count):
                 store(wide, place, minimum(load_widened(found, place, like) + extend + extend, cap))
         top = (corner, load(tops, 0), load(tops, count), load(tops, 2 * count), load(tops, 3 * count))
-        bottom, corner = _pass_down(query, rows, wide, top, zero, rules), top[4]
+        bottom = _pass_down(query, rows, wide, top, zero, rules)
+        corner = top[4]
         for k in range(_COLUMNS):
             last = bottom[k] - load(tops, (_COLUMNS + k) * count)
             along_bottom = maximum(along_bottom, last)
@@ -208,14 +232,20 @@ def _anchored_block(
 @kernel
 def score_in_lanes(queries: Packed, targets: Packed, members: Array, rules: LaneRules) -> Array:
     """Scores of every query against the targets numbered `members`. A saturated local score comes back as -1."""
-    like, count, longest = rules.lanes, lane_count(rules.lanes), 0
+    like = rules.lanes
+    count = lane_count(rules.lanes)
+    longest = 0
     for q in range(len(queries.offsets) - 1):
         longest = max(longest, queries.offsets[q + 1] - queries.offsets[q])
-    rows, padding, lanes = aligned(2 * longest * count, like), aligned(count, like), aligned(count, like)
+    rows = aligned(2 * longest * count, like)
+    padding = aligned(count, like)
+    lanes = aligned(count, like)
     size = max(len(rules.table) // LOOKUP_ROW, 32) * _COLUMNS * count
-    found, wide = aligned(size, rules.table), aligned(size, like)
+    found = aligned(size, rules.table)
+    wide = aligned(size, like)
     scores = np.empty((len(queries.offsets) - 1, len(members)), np.int64)
-    lowest, highest = np.iinfo(like.dtype).min, np.iinfo(like.dtype).max
+    lowest = np.iinfo(like.dtype).min
+    highest = np.iinfo(like.dtype).max
     for first in range(0, len(members), count):
         block = interleave(targets, members[first : first + count], padding, _COLUMNS)
         for q in range(len(scores)):

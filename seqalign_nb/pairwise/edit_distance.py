@@ -31,19 +31,21 @@ class _Columns(NamedTuple):
 @step
 def _next_words(matches: Vector, state: Array, at: int) -> None:
     """One step for a vector of words. `state[at:]` has the gain and loss from above, then its rises and falls."""
-    ones, one, top = splat(state, -1), splat(state, 1), splat(state, 63)
-    gain, loss, rises, falls = (
-        load(state, at),
-        load(state, at + _LANES),
-        load(state, at + 2 * _LANES),
-        load(state, at + 3 * _LANES),
-    )
+    ones = splat(state, -1)
+    one = splat(state, 1)
+    top = splat(state, 63)
+    gain = load(state, at)
+    loss = load(state, at + _LANES)
+    rises = load(state, at + 2 * _LANES)
+    falls = load(state, at + 3 * _LANES)
     matches = matches | loss  # a loss above starts a chain, as a match does
     equal = (((matches & rises) + rises) ^ rises) | matches | falls
-    gains, losses = falls | ((equal | rises) ^ ones), rises & equal
+    gains = falls | ((equal | rises) ^ ones)
+    losses = rises & equal
     store(state, at + 4 * _LANES, gains >> top)
     store(state, at + 5 * _LANES, losses >> top)
-    gains, losses = (gains << one) | gain, (losses << one) | loss
+    gains = (gains << one) | gain
+    losses = (losses << one) | loss
     store(state, at + 2 * _LANES, losses | ((equal | gains) ^ ones))
     store(state, at + 3 * _LANES, gains & equal)
 
@@ -52,11 +54,17 @@ def _next_words(matches: Vector, state: Array, at: int) -> None:
 def _cross(query: Array, columns: _Columns, masks: Array, start: int, stop: int, is_search: bool) -> None:
     """Take the strip for `query` over the columns after `start`, up to `stop`. The last row of `masks` is padding's."""
     vectors = (len(query) + 64 * _LANES - 1) // (64 * _LANES)
-    words, no_letter, zero = vectors * _LANES, len(masks) - _WORDS, len(columns.letters) - _WORDS
-    state, bottom = aligned(4 * words + 2 * _LANES, masks), 4 * words
-    masks[:], state[:] = 0, 0
+    words = vectors * _LANES
+    no_letter = len(masks) - _WORDS
+    zero = len(columns.letters) - _WORDS
+    state = aligned(4 * words + 2 * _LANES, masks)
+    bottom = 4 * words
+    masks[:] = 0
+    state[:] = 0
     for word in range(words):
-        lane, vector, first_row = word // vectors, word % vectors, 64 * word - (64 * words - len(query))
+        lane = word // vectors
+        vector = word % vectors
+        first_row = 64 * word - (64 * words - len(query))
         is_real = -1 << max(-first_row, 0) if first_row > -64 else 0
         state[(4 * vector + 2) * _LANES + lane] = is_real
         for row in range(0 if is_search else no_letter, len(masks), _WORDS):
@@ -87,11 +95,14 @@ def _dense(query: Codes, target: Codes) -> tuple[Codes, Codes, int]:
 @kernel
 def _lowest(columns: _Columns, value: int, start: int, stop: int) -> tuple[int, int, int]:
     """Follow the latest row on from `value` at `start`: its value at `stop`, its lowest, and where that is."""
-    lowest, where, zero = value, start, len(columns.letters) - _WORDS
+    lowest = value
+    where = start
+    zero = len(columns.letters) - _WORDS
     for j in range(start + 1, stop + 1):
         value += columns.gains[zero - j] - columns.losses[zero - j]
         if value < lowest:
-            lowest, where = value, j
+            lowest = value
+            where = j
     return value, lowest, where
 
 
@@ -100,12 +111,15 @@ def _still_in_reach(
     columns: _Columns, value: int, start: int, stop: int, row: int, goal: int, edits: int
 ) -> tuple[int, int]:
     """The diagonals that a path from the latest row can visit, and still end on diagonal `goal` within `edits`."""
-    low, high, zero = goal, goal, len(columns.letters) - _WORDS
+    low = goal
+    high = goal
+    zero = len(columns.letters) - _WORDS
     for j in range(start, stop + 1):
         value += columns.gains[zero - j] - columns.losses[zero - j] if j > start else 0
         spare = edits - value - abs(goal - (j - row))
         if spare >= 0:
-            low, high = min(low, min(j - row, goal) - spare // 2), max(high, max(j - row, goal) + spare // 2)
+            low = min(low, min(j - row, goal) - spare // 2)
+            high = max(high, max(j - row, goal) + spare // 2)
     return low, high
 
 
@@ -113,7 +127,8 @@ def _within_band(
     query: Codes, target: Codes, letters: int, edits: int, is_search: bool, is_enough: bool
 ) -> tuple[int, int]:
     """The cost and last column of the best path in the band that holds all paths of up to `edits` edits."""
-    n, m = len(query), len(target)
+    n = len(query)
+    m = len(target)
     margin = edits if is_search else (edits - abs(m - n)) // 2
     low, high = (-margin, m - n + margin) if is_search else (min(m - n, 0) - margin, max(m - n, 0) + margin)
     size = m + 2 * _WORDS
@@ -123,7 +138,8 @@ def _within_band(
     top = start = stop = value = 0  # `value` is the cell at (top, start)
     with Progress("edit distance", n) as progress:
         for bottom in range((n - 1) % (64 * _WORDS) + 1, n + 1, 64 * _WORDS):
-            first, stop = min(max(top + low, start), m), min(max(bottom + high, stop), m)
+            first = min(max(top + low, start), m)
+            stop = min(max(bottom + high, stop), m)
             value = _lowest(columns, value, start, first)[0] + bottom - top
             _cross(query[top:bottom], columns, masks, first, stop, is_search)
             if is_search and top == 0:
@@ -131,15 +147,18 @@ def _within_band(
             if is_enough and not is_search:
                 low, high = _still_in_reach(columns, value, first, stop, bottom, m - n, edits)
             progress.advance(bottom - top)
-            top, start = bottom, first
+            top = bottom
+            start = first
     last, lowest, where = _lowest(columns, value, start, stop)
     return (lowest, where) if is_search else (last, m)
 
 # %% ../../nbs/pairwise/24_edit_distance.ipynb #25b2dff8
 def fewest_edits(query: Codes, target: Codes, at_most: int | None, is_search: bool) -> tuple[int, int] | None:
     """The distance and the column in which its path first ends, or None if the distance is over `at_most`."""
-    n, m = len(query), len(target)
-    at_least, at_most = max(n - m, 0) if is_search else abs(n - m), n + m if at_most is None else min(at_most, n + m)
+    n = len(query)
+    m = len(target)
+    at_least = max(n - m, 0) if is_search else abs(n - m)
+    at_most = n + m if at_most is None else min(at_most, n + m)
     if at_least > at_most:
         return None
     if n == 0 or m == 0:

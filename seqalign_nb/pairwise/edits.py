@@ -85,7 +85,9 @@ def _closest(setup: Setup, query: Codes, target: Codes, max_distance: int | None
     return min(((best[0], strand, best[1]) for best, strand in found if best), default=None)
 
 
-_FIT, _EDITS, _MATCHES = as_mode("fit"), (0, -1, 1), (1, 0, 0)
+_FIT = as_mode("fit")
+_EDITS = (0, -1, 1)
+_MATCHES = (1, 0, 0)
 
 # %% ../../nbs/pairwise/33_edits.ipynb #c09336fe
 def edit_distance(
@@ -152,13 +154,19 @@ def edit_script(query: SequenceLike, target: SequenceLike, *, alphabet: str | Al
     """
     alignment = edit_alignment(query, target, alphabet=alphabet)
     assert alignment is not None
-    old, new, edits, i, j = alignment.query.letters, alignment.target.letters, [], 0, 0
+    old = alignment.query.letters
+    new = alignment.target.letters
+    edits = []
+    i = 0
+    j = 0
     for length, sign in cigar_runs(alignment.cigar):
-        down, right = sign != "D", sign != "I"
+        down = sign != "D"
+        right = sign != "I"
         for k in range(length if sign != "=" else 0):
             kind = {"X": "replace", "I": "delete", "D": "insert"}[sign]
             edits.append(Edit(kind, i + k * down, old[i + k] if down else "", new[j + k] if right else ""))
-        i, j = i + length * down, j + length * right
+        i = i + length * down
+        j = j + length * right
     return edits
 
 # %% ../../nbs/pairwise/33_edits.ipynb #73a356f7
@@ -167,7 +175,8 @@ def common_subsequence_alignment(
 ) -> Alignment:
     """An alignment whose identical columns are a longest common subsequence."""
     setup, pair, codes = _prepare(query, target, alphabet, GLOBAL, "plus", _MATCHES)
-    problem, steps = setup.problem(*codes, "+", None), sparse_common_steps(*codes)
+    problem = setup.problem(*codes, "+", None)
+    steps = sparse_common_steps(*codes)
     return setup.alignment(
         *pair, align_exactly(problem) if steps is None else problem.path(steps.count("M"), steps), "+"
     )
@@ -177,7 +186,9 @@ def longest_common_subsequence(
     query: SequenceLike, target: SequenceLike, *, alphabet: str | Alphabet | None = None
 ) -> str:
     """A longest string whose letters occur in both sequences in the same order, spelt as in `query`."""
-    alignment, pieces, i = common_subsequence_alignment(query, target, alphabet), [], 0
+    alignment = common_subsequence_alignment(query, target, alphabet)
+    pieces = []
+    i = 0
     for length, sign in cigar_runs(alignment.cigar):
         if sign == "=":
             pieces.append(alignment.query.letters[i : i + length])

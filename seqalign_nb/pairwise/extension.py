@@ -57,7 +57,8 @@ def _walk(query: Array, target: Array, scores: Array, xdrop: int, floor: int) ->
         if total < max(best - xdrop, floor):
             break
         if total > best:
-            best, length = total, k + 1
+            best = total
+            length = k + 1
     return best, length
 
 
@@ -86,7 +87,8 @@ def _window(problem: Problem, costs: LineCosts, xdrop: float | None, band: int |
 
 def visited_cells(problem: Problem, seed: Seed, *, xdrop: float | None, band: int | None) -> Array:
     """Whether a gapped extension keeps each cell of the whole table, for a picture."""
-    costs, (i, j, length) = require_lines(problem, "extension"), seed
+    costs = require_lines(problem, "extension")
+    i, j, length = seed
     visited = np.zeros((len(problem.query) + 1, len(problem.target) + 1), bool)
     left = problem.query[:i][::-1], problem.target[:j][::-1], visited[i::-1, j::-1]
     right = problem.query[i + length :], problem.target[j + length :], visited[i + length :, j + length :]
@@ -103,7 +105,10 @@ def extend_seed(
     problem: Problem, seed: Seed, *, gapped: bool, xdrop: float | None, floor: float | None, band: int | None
 ) -> Path:
     """Extend a seed that lies within both sequences. With no limit given, X is the cost of a 25-letter gap."""
-    costs, query, target, (i, j, length) = require_lines(problem, "extension"), problem.query, problem.target, seed
+    costs = require_lines(problem, "extension")
+    query = problem.query
+    target = problem.target
+    i, j, length = seed
     window = _window(problem, costs, xdrop, band)
     if xdrop is None and floor is None and band is None:
         window = window._replace(xdrop=costs.deletion.open + 25 * costs.deletion.extend)

@@ -47,17 +47,23 @@ class _Column(NamedTuple):
 @array_step
 def _load_column(query: Array, left: Array, rules: Rules) -> _Column:
     """The left edge: tilted, striped, and relative to its corner."""
-    n, count = len(left) - 1, lane_count(rules.lanes)
+    n = len(left) - 1
+    count = lane_count(rules.lanes)
     stretch = max((n + count - 1) // count, 1)
     size = stretch * count
-    memory, slots = aligned(3 * size + 2 * count, rules.lanes), np.empty(size, np.int64)
-    cells, flat_runs, steep_runs = memory[:size], memory[size : 2 * size], memory[2 * size : 3 * size]
-    first_rows, spare = memory[3 * size :], memory[3 * size + count :]
+    memory = aligned(3 * size + 2 * count, rules.lanes)
+    slots = np.empty(size, np.int64)
+    cells = memory[:size]
+    flat_runs = memory[size : 2 * size]
+    steep_runs = memory[2 * size : 3 * size]
+    first_rows = memory[3 * size :]
+    spare = memory[3 * size + count :]
     letters = np.full(2 * (size + BYTES), PADDING, np.int8)
     for lane in range(count):
         first_rows[lane] = lane * stretch
         for k in range(stretch):
-            slot, i = np.uint64(k * count + lane), min(lane * stretch + k + 1, n)
+            slot = np.uint64(k * count + lane)
+            i = min(lane * stretch + k + 1, n)
             slots[lane * stretch + k] = slot
             if lane * stretch + k < n:
                 letters[slot] = query[i - 1]
@@ -72,7 +78,8 @@ def _load_column(query: Array, left: Array, rules: Rules) -> _Column:
 def _save_column(column: _Column, left: Array, rules: Rules, offset: int) -> None:
     """The reverse, into `left[1:]`. `offset` undoes the base and the column's tilt."""
     for i in range(1, len(left)):
-        slot, shift = column.slots[i - 1], offset - i * rules.insertion.extend
+        slot = column.slots[i - 1]
+        shift = offset - i * rules.insertion.extend
         left[i, CELL] = column.cells[slot] + shift
         left[i, FLAT_RUN] = left[i, STEEP_RUN] = max(column.flat_runs[slot], column.cells[slot]) + shift
         if rules.two_piece is not None:
@@ -97,9 +104,11 @@ def _never(rules: Rules) -> int:
 
 @step
 def _build_profile(profiles: Array, start: int, column: _Column, query: Array, letter: int, rules: Rules) -> None:
-    tilt, never = rules.insertion.extend + rules.deletion.extend, _never(rules)
+    tilt = rules.insertion.extend + rules.deletion.extend
+    never = _never(rules)
     if len(rules.byte_scores):  # the usual case: a shuffle looks up a whole vector of scores
-        size, found = len(column.slots), len(column.letters) // 2
+        size = len(column.slots)
+        found = len(column.letters) // 2
         for k in range(0, size, BYTES):
             scores = lookup(rules.byte_scores, np.int64(letter) * LOOKUP_ROW, load(column.letters, k))
             store(column.letters, found + k, scores)
@@ -117,9 +126,12 @@ def _fill_column(
     column: _Column, profile: tuple[Array, int], kept: tuple[Array, int], rules: Rules, start: tuple[Vector, ...]
 ) -> tuple[tuple[Vector, Vector], Vector]:
     """Turn the column into the next one. Returns each lane's two runs downward, and its highest cell."""
-    like, insertion, deletion = rules.lanes, rules.insertion, rules.deletion
+    like = rules.lanes
+    insertion = rules.insertion
+    deletion = rules.deletion
     diagonal, carry, steep_carry, down, steep_down, floor = start
-    peak, rise = floor, splat(like, insertion.extend)
+    peak = floor
+    rise = splat(like, insertion.extend)
     down_decay = splat(like, insertion.steep_extend - insertion.extend)
     for k in range(0, len(column.cells), lane_count(like)):
         previous = maximum(load(column.cells, k), carry)
@@ -142,7 +154,8 @@ def _fill_column(
             value = maximum(value, floor)
             peak = maximum(peak + rise, value)
         best = maximum(value, down - splat(like, insertion.open))
-        down, diagonal = maximum(down, value), previous
+        down = maximum(down, value)
+        diagonal = previous
         if rules.two_piece is not None:
             steep_down = steep_down - down_decay
             best = maximum(best, steep_down - splat(like, insertion.steep_open))
@@ -210,8 +223,11 @@ def _write_bottom(
     rules: Rules,
     offset: int,
 ) -> None:
-    like, pieces, count = rules.lanes, rules.insertion, lane_count(rules.lanes)
-    shift, slot = offset - column.rows * pieces.extend, column.slots[column.rows - 1]
+    like = rules.lanes
+    pieces = rules.insertion
+    count = lane_count(rules.lanes)
+    shift = offset - column.rows * pieces.extend
+    slot = column.slots[column.rows - 1]
     store(column.spare, 0, _finished(column, slot // count, carries, rules))
     edge[j, CELL] = column.spare[slot % count] + shift
     edge[j, FLAT_RUN] = edge[j, STEEP_RUN] = last_lane(maximum(down[0], carries[0] + splat(like, pieces.open))) + shift
@@ -230,38 +246,44 @@ def fill_strip(area: Rectangle, rules: Rules, wanted: int, has_bottom: bool) -> 
     Returns the highest cell if the mode is local (with its row and column from `PEAK` on), and the table if wanted.
     """
     query, target, left, top, banned = area
-    m, like, count, (opening, extend, _, steep_extend) = (
-        len(target),
-        rules.lanes,
-        lane_count(rules.lanes),
-        rules.insertion,
-    )
+    m = len(target)
+    like = rules.lanes
+    count = lane_count(rules.lanes)
+    opening, extend, _, steep_extend = rules.insertion
     column = _load_column(query, left, rules)
-    size, first_rows = len(column.cells), load(column.first_rows, 0)
-    ramp, losses = first_rows * splat(like, extend), first_rows * splat(like, steep_extend - extend)
-    profiles, letters = aligned(_PROFILES * size, like), np.full(_PROFILES, -1)
+    size = len(column.cells)
+    first_rows = load(column.first_rows, 0)
+    ramp = first_rows * splat(like, extend)
+    losses = first_rows * splat(like, steep_extend - extend)
+    profiles = aligned(_PROFILES * size, like)
+    letters = np.full(_PROFILES, -1)
     offsets = np.empty((m + 1 if wanted == TABLE else 0, 2), np.int64)
     table = StripTable(aligned(len(offsets) * size, like), column.slots, offsets, extend)
     offset = corner = left[0, CELL]
     carries = splat(like, _never(rules)), splat(like, _never(rules))
     best = best_row = best_column = ban = 0
     for j in range(1, m + 1):
-        letter, drift = target[j - 1], corner - offset
+        letter = target[j - 1]
+        drift = corner - offset
         if abs(drift) > rules.drift:
             _lower(column, drift)
-            carries, offset = (carries[0] - splat(like, drift), carries[1] - splat(like, drift)), corner
+            carries = (carries[0] - splat(like, drift), carries[1] - splat(like, drift))
+            offset = corner
         if wanted == TABLE:
-            offsets[j - 1, 0], offsets[j - 1, 1] = corner, offset
+            offsets[j - 1, 0] = corner
+            offsets[j - 1, 1] = offset
         place = int(letter) % _PROFILES
         if letters[place] != letter:
             _build_profile(profiles, place * size, column, query, letter, rules)
             letters[place] = letter
         while ban < len(banned) and banned[ban] >> 32 == j:  # a ban spoils the profile for later columns
             profiles[place * size + column.slots[(banned[ban] & 0xFFFFFFFF) - 1]] = _never(rules)
-            letters[place], ban = -1, ban + 1
+            letters[place] = -1
+            ban = ban + 1
 
         diagonal = shift_up(_finished(column, column.stretch - 1, carries, rules), splat(like, corner - offset))
-        corner, offset = top[j, CELL], offset - rules.deletion.extend
+        corner = top[j, CELL]
+        offset = offset - rules.deletion.extend
         runs = splat(like, top[j, FLAT_RUN] - offset), splat(like, top[j, STEEP_RUN] - offset)
         # A floor too far below the column to fit the lanes is raised, but stays below every cell.
         floor = ramp + splat(like, max(0, corner - opening - size * extend) - offset)
@@ -275,14 +297,16 @@ def fill_strip(area: Rectangle, rules: Rules, wanted: int, has_bottom: bool) -> 
             peaks = peaks - ramp - splat(like, column.stretch * extend)
             highest = largest(peaks)
             if wanted >= PEAK and highest + offset > best:
-                best_row, best_column = _peak_row(column, peaks, highest, rules), j
+                best_row = _peak_row(column, peaks, highest, rules)
+                best_column = j
             best = max(best, highest + offset)
 
     for k in range(column.stretch):
         store(column.cells, k * count, _finished(column, k, carries, rules))
         if wanted == TABLE:
             store(table.cells, m * size + k * count, load(column.cells, k * count))
-            offsets[m, 0], offsets[m, 1] = corner, offset
+            offsets[m, 0] = corner
+            offsets[m, 1] = offset
     _save_column(column, left, rules, offset)
     left[0, CELL] = corner
     return (best, best_row, best_column), table

@@ -50,8 +50,10 @@ class _Tables(NamedTuple):
 @step
 def _insertions(tables: _Tables, side: Side, i: int, best: Array) -> None:
     """For all of row i, the best score that ends in an insertion."""
-    depth, tails = len(tables.not_insertion), tables.long_insertion
-    tail, before = tails[i % len(tails)], tails[(i - 1) % len(tails)]
+    depth = len(tables.not_insertion)
+    tails = tables.long_insertion
+    tail = tails[i % len(tails)]
+    before = tails[(i - 1) % len(tails)]
     opened = tables.not_insertion[(i - side.short - 1) % depth]
     for j in range(len(best)):
         tail[j] = (
@@ -59,7 +61,8 @@ def _insertions(tables: _Tables, side: Side, i: int, best: Array) -> None:
         )
         best[j] = tail[j]
     for k in range(1, min(i, side.short) + 1):
-        above, cost = tables.not_insertion[(i - k) % depth], side.by_length[k]
+        above = tables.not_insertion[(i - k) % depth]
+        cost = side.by_length[k]
         for j in range(len(best)):
             best[j] = max(best[j], above[j] - cost)
 
@@ -67,11 +70,13 @@ def _insertions(tables: _Tables, side: Side, i: int, best: Array) -> None:
 @step
 def _deletion(row: Array, tail: Array, side: Side, j: int) -> int:
     """The best score that ends in a deletion at column j."""
-    best, count = UNREACHED, min(j, side.short)
+    best = UNREACHED
+    count = min(j, side.short)
     if j > side.short:
         best = max(tail[j - 1] - side.slope, row[j - side.short - 1] - side.by_length[side.short + 1])
     tail[j] = best
-    cells, costs = row[j - count : j], side.backwards[len(side.backwards) - 1 - count :]
+    cells = row[j - count : j]
+    costs = side.backwards[len(side.backwards) - 1 - count :]
     for k in range(count):
         best = max(best, cells[k] - costs[k])
     return best
@@ -88,24 +93,33 @@ class _Costs(NamedTuple):
 @kernel
 def _fill_rows(area: Rectangle, costs: _Costs, tables: _Tables, rows: tuple[int, int], peak: Array) -> None:
     """Fill `range(*rows)`. `area.top` holds the latest row, `area.left` the last column, `peak` the best cell."""
-    m, down, across = len(area.target), costs.insertion.letter_sums, costs.deletion.letter_sums
-    inserted, latest = np.empty(m + 1, np.int64), area.top
+    m = len(area.target)
+    down = costs.insertion.letter_sums
+    across = costs.deletion.letter_sums
+    inserted = np.empty(m + 1, np.int64)
+    latest = area.top
     for i in range(rows[0], rows[1]):
         _insertions(tables, costs.insertion, i, inserted)
-        not_insertion, not_deletion = tables[0][i % len(tables[0])], tables[1][i % len(tables[1])]
-        tail, diagonal = tables.long_deletion[i % len(tables.long_deletion)], UNREACHED
+        not_insertion = tables[0][i % len(tables[0])]
+        not_deletion = tables[1][i % len(tables[1])]
+        tail = tables.long_deletion[i % len(tables.long_deletion)]
+        diagonal = UNREACHED
         for j in range(m + 1):
-            paired, tilt = UNREACHED, down[i] + across[j]
+            paired = UNREACHED
+            tilt = down[i] + across[j]
             if i > 0 and j > 0 and not is_banned(area.banned, i, j):
                 paired = diagonal + pair_score(costs.scores, area.query[i - 1], area.target[j - 1]) + tilt
             if costs.local or (i == 0 and (j == 0 or costs.free.target_start)) or (j == 0 and costs.free.query_start):
                 paired = max(paired, tilt)
             not_insertion[j] = max(paired, _deletion(not_deletion, tail, costs.deletion, j))
             not_deletion[j] = max(paired, inserted[j])
-            diagonal, value = latest[j, CELL], max(not_insertion[j], not_deletion[j]) - tilt
+            diagonal = latest[j, CELL]
+            value = max(not_insertion[j], not_deletion[j]) - tilt
             latest[j, CELL] = value
             if value > peak[0] or (value == peak[0] and j < peak[2]):
-                peak[0], peak[1], peak[2] = value, i, j
+                peak[0] = value
+                peak[1] = i
+                peak[2] = j
         area.left[i, CELL] = latest[m, CELL]
 
 # %% ../../nbs/pairwise/21_general_gaps.ipynb #d94ef594
@@ -113,7 +127,8 @@ class GeneralTable:
     """A problem's filled tables. `keep` is how many of the four hold every row: 0, 2 for a path, or 4."""
 
     def __init__(self, problem: Problem, keep: int) -> None:
-        self.problem, mode = problem, problem.mode
+        self.problem = problem
+        mode = problem.mode
         self.n, self.m = n, m = len(problem.query), len(problem.target)
         self.scale, self.scores, *gaps = general_costs(problem.scheme, problem.query, problem.target)
         self.insertion, self.deletion = sides = _side(gaps[0]), _side(gaps[1])
@@ -129,14 +144,13 @@ class GeneralTable:
         depths = [n + 1 if k < keep else ring for k, ring in enumerate([min(self.insertion.short, n) + 2, 1, 1, 1])]
         require_memory(8 * (sum(depths) + 4) * (m + 1), f"the table for {job}", alternative)
         self.tables = _Tables(*(np.empty((depth, m + 1), np.int64) for depth in depths))
-        self.right, self.bottom, peak = (
-            np.empty((n + 1, 3), np.int64),
-            np.zeros((m + 1, 3), np.int64),
-            np.zeros(3, np.int64),
-        )
+        self.right = np.empty((n + 1, 3), np.int64)
+        self.bottom = np.zeros((m + 1, 3), np.int64)
+        peak = np.zeros(3, np.int64)
         area = Rectangle(problem.query, problem.target, self.right, self.bottom, problem._banned)
         free = FreeEnds(mode.query_start, mode.query_end, mode.target_start, mode.target_end)
-        costs, rows = _Costs(self.scores, *sides, free, mode.local), max(2**25 // ((m + 1) * per_cell), 1)
+        costs = _Costs(self.scores, *sides, free, mode.local)
+        rows = max(2**25 // ((m + 1) * per_cell), 1)
         with Progress("aligning", n) as progress:
             for start in range(0, n + 1, rows):
                 _fill_rows(area, costs, self.tables, (start, min(start + rows, n + 1)), peak)
@@ -174,23 +188,28 @@ def _align(problem: Problem) -> Path:
     table = GeneralTable(problem, keep=2)
     not_insertion, not_deletion = table.tables[:2]
     are_lines = all(find_pieces(side.by_length[1:]) for side in (table.insertion, table.deletion))
-    (i, j), steps = table.end, [""]
+    i, j = table.end
+    steps = [""]
     value = table.value(i, j)
     while not table.starts(i, j, value):
         if table.pairs(i, j, value):
             i, j, value = i - 1, j - 1, table.value(i - 1, j - 1)
             steps.append("M")
             continue
-        above, before = not_insertion[:i, j][::-1], not_deletion[i, :j][::-1]
+        above = not_insertion[:i, j][::-1]
+        before = not_deletion[i, :j][::-1]
         if are_lines:
-            above, before = np.maximum(above, not_deletion[:i, j][::-1]), np.maximum(before, not_insertion[i, :j][::-1])
+            above = np.maximum(above, not_deletion[:i, j][::-1])
+            before = np.maximum(before, not_insertion[i, :j][::-1])
         lengths = np.flatnonzero(above - table.insertion.by_length[1 : i + 1] == value) + 1
         if len(lengths) and (are_lines or not steps[-1].startswith("I")):
-            i, value = i - int(lengths[0]), int(above[lengths[0] - 1])
+            i = i - int(lengths[0])
+            value = int(above[lengths[0] - 1])
             steps.append("I" * lengths[0])
         else:
             length = int(np.argmax(before - table.deletion.by_length[1 : j + 1] == value)) + 1
-            j, value = j - length, int(before[length - 1])
+            j = j - length
+            value = int(before[length - 1])
             steps.append("D" * length)
     return problem.path(table.score, "".join(reversed(steps)), query_start=i, target_start=j)
 

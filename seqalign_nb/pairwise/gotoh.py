@@ -20,9 +20,11 @@ def _advance(gaps: list[float], before: float, lines: list[tuple[int, int]]) -> 
 
 def gotoh(problem: Problem) -> Table:
     """The filled table, in any mode."""
-    costs, table = require_lines(problem, "method 'gotoh'"), Table(problem)
+    costs = require_lines(problem, "method 'gotoh'")
+    table = Table(problem)
     down, across = (list({(a, b), (c, d)}) for a, b, c, d in (costs.insertion, costs.deletion))
-    cells, insertions = table.cells, [[-inf] * len(down)] * (table.m + 1)
+    cells = table.cells
+    insertions = [[-inf] * len(down)] * (table.m + 1)
     for i in range(table.n + 1):
         deletions = [-inf] * len(across)
         for j in range(table.m + 1):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqalign_nb.pairwise.farrar import TABLE, fill_strip
 from seqalign_nb.pairwise.problems import (
     INSERTION,
     Engine,
@@ -20,7 +21,6 @@ from seqalign_nb.pairwise.problems import (
     run_lengths,
 )
 from seqalign_nb.pairwise.rules import CELL, FLAT_RUN, STEEP_RUN, FreeEnds, Rectangle, continue_gap, rules_for
-from seqalign_nb.pairwise.farrar import TABLE, fill_strip
 from seqalign_nb.pairwise.sweeps import Band, Sweep, WholeTable, crop_bans, proven_band, run_sweeps
 from seqalign_nb.pairwise.traceback import Cursor, walk_back
 from seqalign_nb.runtime.threads import Pool, Progress
@@ -61,9 +61,15 @@ class _Tracer:
     """Walks the best path back from its end, a rectangle at a time. `signs[first:]` are the steps so far."""
 
     def __init__(self, problem: Problem, costs: LineCosts, whole: WholeTable, progress: Progress) -> None:
-        self.problem, self.costs, self.whole, self.progress, self.rules = problem, costs, whole, progress, whole.rules
-        self.score, self.cursor = whole.score, Cursor(*whole.end, whole.score, 0)
-        self.signs, self.first = np.empty(sum(whole.end), np.uint8), sum(whole.end)
+        self.problem = problem
+        self.costs = costs
+        self.whole = whole
+        self.progress = progress
+        self.rules = whole.rules
+        self.score = whole.score
+        self.cursor = Cursor(*whole.end, whole.score, 0)
+        self.signs = np.empty(sum(whole.end), np.uint8)
+        self.first = sum(whole.end)
         self.reversed = [np.frombuffer(codes[::-1].tobytes(), codes.dtype) for codes in (problem.query, problem.target)]
 
     @property
@@ -74,7 +80,8 @@ class _Tracer:
 
     def solve(self, region: _Region) -> None:
         """Move the cursor to the region's left edge, or to the path's start."""
-        rows, columns = range(region.row, self.cursor.i), range(region.column, self.cursor.j)
+        rows = range(region.row, self.cursor.i)
+        columns = range(region.column, self.cursor.j)
         if len(columns) <= 1 or (len(rows) + 16) * len(columns) <= LEAF_CELLS:
             return self._leaf(region, rows, columns)
         right = self._split(region, rows, columns)
@@ -93,7 +100,9 @@ class _Tracer:
 
     def _backward(self, rows: range, columns: range) -> Rectangle:
         """The reversed rectangle, whose corner holds the score of the path already traced."""
-        pieces, deleted, is_local = self.rules.deletion, self.cursor.deleted, bool(self.rules.local)
+        pieces = self.rules.deletion
+        deleted = self.cursor.deleted
+        is_local = bool(self.rules.local)
         corner = self.score - self.cursor.value - deleted * np.array([0, pieces.extend, pieces.steep_extend])
         if deleted:
             corner[CELL] = max(corner[FLAT_RUN] - pieces.open, corner[STEEP_RUN] - pieces.steep_open)
@@ -108,7 +117,9 @@ class _Tracer:
 
     def _split(self, region: _Region, rows: range, columns: range) -> _Region:
         """The region to the right of the middle column."""
-        rules, half, shift = self.rules, len(columns) // 2, len(columns) - len(rows)
+        rules = self.rules
+        half = len(columns) // 2
+        shift = len(columns) - len(rows)
         area = self._forward(region, rows, columns)
         needed = self.cursor.value + self.cursor.deleted * rules.deletion.extend - region.entry
         band = proven_band(area, rules, region.free, needed)
@@ -120,7 +131,9 @@ class _Tracer:
         for _ in run_sweeps([forward, backward], self.whole.pool):
             self.progress.advance(0)
         totals = _crossing_totals(forward.right, backward.right, rules.deletion)
-        tied, edge, middle = np.flatnonzero(totals == self.score), forward.right, columns.start + half
+        tied = np.flatnonzero(totals == self.score)
+        edge = forward.right
+        middle = columns.start + half
         start_score = backward.peak[0] if rules.local else backward.bottom[:, CELL].max()
         if (rules.local or (region.row == 0 and rules.free.target_start)) and start_score == self.score:
             free = FreeEnds(bool(rules.local) or len(tied) > 0, False, True, False)
@@ -134,7 +147,8 @@ class _Tracer:
         rules = rules._replace(free=rules.free._replace(target_start=rules.free.target_start and region.row == 0))
         cursor = self.cursor._replace(i=len(rows), j=len(columns))
         area = self._forward(region, rows, columns)
-        table, signs = fill_strip(area, rules, TABLE, False)[1], self.signs[: self.first]
+        table = fill_strip(area, rules, TABLE, False)[1]
+        signs = self.signs[: self.first]
         cursor, self.first = walk_back(table, area.query, area.target, area.banned, rules, cursor, signs)
         self.cursor = cursor._replace(i=region.row + cursor.i, j=region.column + cursor.j)
         self.progress.advance(len(columns))
@@ -142,8 +156,10 @@ class _Tracer:
 # %% ../../nbs/pairwise/13_linear_space.ipynb #ceef9ae0
 def _slab(whole: WholeTable, column: int, cursor: Cursor) -> _Region:
     """The part of the table between a saved column and the cursor that the path can visit."""
-    rules, parts = whole.rules, whole.saved[column] if column else [(0, whole.area.left)]
-    top, width = parts[0][0], cursor.j - column
+    rules = whole.rules
+    parts = whole.saved[column] if column else [(0, whole.area.left)]
+    top = parts[0][0]
+    width = cursor.j - column
     edge = np.concatenate([parts[0][1][:1], *(part[1:] for _, part in parts)])
     if column:  # a saved corner has no runs; in row 0 they come straight from the origin
         runs = -column * np.array([rules.deletion.extend, rules.deletion.steep_extend])
@@ -168,7 +184,8 @@ def align_in_linear_space(problem: Problem, costs: LineCosts, at_least: int | No
         whole = WholeTable(problem, costs, pool, CHECKPOINTS)
         whole.find_best(at_least)
         with Progress("tracing", whole.end[1]) as progress:
-            tracer, free = _Tracer(problem, costs, whole, progress), whole.rules.free
+            tracer = _Tracer(problem, costs, whole, progress)
+            free = whole.rules.free
             for column in sorted((0, *whole.saved), reverse=True):
                 if column < tracer.cursor.j and not tracer.is_done:
                     tracer.solve(_slab(whole, column, tracer.cursor))

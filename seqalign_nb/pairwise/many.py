@@ -36,8 +36,8 @@ from seqalign_nb.pairwise.modes import Mode
 from seqalign_nb.pairwise.options import Request, Setup, request
 from seqalign_nb.pairwise.packing import codes_of, other_strand, take
 from seqalign_nb.pairwise.problems import Aligner, Path
-from seqalign_nb.pairwise.runner_up import unrolled
 from seqalign_nb.pairwise.rules import FreeEnds
+from seqalign_nb.pairwise.runner_up import unrolled
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
@@ -79,7 +79,8 @@ class _Lanes:
 
     def longest_partner(self, length: int) -> int:
         """The longest sequence that may share a table with one of this length."""
-        rules, longest = self.rules[-1], min(2**26 // (length + 1), 30000)
+        rules = self.rules[-1]
+        longest = min(2**26 // (length + 1), 30000)
         if rules.local:
             return longest
         room = 32000 - 3 * rules.open - length * (self.highest + rules.extend) - 200
@@ -89,7 +90,8 @@ class _Lanes:
 def plan_lanes(setup: Setup, queries: Packed, targets: Packed) -> _Lanes | None:
     """The plan, or None if the lanes cannot run this setup."""
     longest = (codes_of(each, int(np.diff(each.offsets).argmax())) for each in (queries, targets))
-    costs, mode = line_costs(setup.scheme, *longest), setup.mode
+    costs = line_costs(setup.scheme, *longest)
+    mode = setup.mode
     if costs is None or setup.method != "auto" or setup.band or costs.scores.ndim == 1:
         return None
     opening, extend = costs.insertion[:2]
@@ -138,7 +140,8 @@ def _score_task(queries: Packed, targets: Packed, setup: Setup, lanes: _Lanes | 
             scores = np.full((len(mine.offsets) - 1, len(targets.offsets) - 1), _UNKNOWN)
         else:
             scores = _lane_scores(targets, mine, lanes).T if lanes.is_swapped else _lane_scores(mine, targets, lanes)
-        unknown, plus = np.nonzero(scores == _UNKNOWN), replace(setup, strands="+")
+        unknown = np.nonzero(scores == _UNKNOWN)
+        plus = replace(setup, strands="+")
         found = np.array(
             [plus.best_score(codes_of(mine, q), codes_of(targets, t), threads) for q, t in zip(*unknown, strict=True)]
         )
@@ -162,7 +165,8 @@ def _cut(numbers: Array, weights: Array, size: float, multiple: int = 1) -> list
 
 def _tiles(rows: Array, columns: Array, threads: int, has_lanes: bool) -> Iterator[tuple[Array, Array, bool]]:
     """For each task, given all lengths: the numbers of its rows and columns, and whether they suit the lanes."""
-    row_order, order = np.argsort(-rows, kind="stable"), np.argsort(-columns, kind="stable")
+    row_order = np.argsort(-rows, kind="stable")
+    order = np.argsort(-columns, kind="stable")
     weights = columns[order] + 16
     sums = np.concatenate([[0], np.cumsum(weights)])
     block_totals = sums[np.minimum(np.arange(len(order)) + BYTES, len(order))] - sums[:-1]

@@ -34,7 +34,8 @@ class Mode:
 
 # %% ../../nbs/pairwise/01_modes.ipynb #b83863ba
 _ENDS = ("query_start", "query_end", "target_start", "target_end")
-GLOBAL, LOCAL = Mode(), Mode(local=True)
+GLOBAL = Mode()
+LOCAL = Mode(local=True)
 _NAMED = {
     "global": GLOBAL,
     "local": LOCAL,

@@ -47,7 +47,9 @@ def needleman_wunsch(problem: Problem) -> Table:
 # %% ../../nbs/pairwise/04_needleman_wunsch.ipynb #463932e0
 def best_end(table: Table) -> tuple[int, int]:
     """The cell in which the best path ends."""
-    n, m, mode = table.n, table.m, table.mode
+    n = table.n
+    m = table.m
+    mode = table.mode
 
     def may_end(i: int, j: int) -> bool:
         return mode.local or (i == n and (j == m or mode.target_end)) or (j == m and mode.query_end)
@@ -58,7 +60,8 @@ def best_end(table: Table) -> tuple[int, int]:
 
 def last_steps(table: Table, i: int, j: int) -> str:
     """The ending that gave (i, j) its value: "M", or a run of "I" or of "D"."""
-    cells, value = table.cells, table.cells[i][j]
+    cells = table.cells
+    value = table.cells[i][j]
     if i and j and cells[i - 1][j - 1] + table.pair[i][j] == value:
         return "M"
     for k in range(1, i + 1):
@@ -70,11 +73,14 @@ def last_steps(table: Table, i: int, j: int) -> str:
 def read_path(table: Table) -> Path:
     """The best path through a filled table. Its cells are highlighted."""
     i, j = best_end(table)
-    score, steps = unscaled(int(table.cells[i][j]), table.scale), ""
+    score = unscaled(int(table.cells[i][j]), table.scale)
+    steps = ""
     table.highlighted = {(i, j)}
     while not (may_start(table, i, j) and table.cells[i][j] == 0):
         for sign in last_steps(table, i, j):
-            i, j, steps = i - (sign != "D"), j - (sign != "I"), sign + steps
+            i = i - (sign != "D")
+            j = j - (sign != "I")
+            steps = sign + steps
             table.highlighted.add((i, j))
     return table.problem.path(score, steps, query_start=i, target_start=j)
 

@@ -27,7 +27,8 @@ _Node: TypeAlias = tuple[int, int, int]
 def _steps_into(table: GeneralTable, node: _Node) -> list[tuple[str, _Node]] | None:
     """The last steps of the best paths to `node`, with the nodes that they leave. None if paths start here."""
     i, j, state = node
-    tables, steps = table.tables, []
+    tables = table.tables
+    steps = []
     value = table.value(i, j) if state == _ANYTHING else int(tables[state][i, j])
     if state not in (_LONG_INSERTION, _LONG_DELETION):
         if table.starts(i, j, value):
@@ -60,7 +61,9 @@ def _steps_into(table: GeneralTable, node: _Node) -> list[tuple[str, _Node]] | N
 
 def _ends(table: GeneralTable) -> list[_Node]:
     """The cells in which a best path ends, first in the target and then in the query."""
-    mode, n, m = table.problem.mode, table.n, table.m
+    mode = table.problem.mode
+    n = table.n
+    m = table.m
     if mode.local and table.best > 0:
         ends = set()
         for i in range(n + 1):
@@ -113,11 +116,13 @@ class OptimalPaths:
 
     def path(self, number: int) -> Path:
         """The path with this number, from 0 up to `count`."""
-        steps, choices = [], [("", end) for end in self.ends]
+        steps = []
+        choices = [("", end) for end in self.ends]
         while True:
             before = [0, *accumulate(self._counts[node] for _, node in choices)]
             branch = bisect_right(before, number) - 1
-            number, (signs, node) = number - before[branch], choices[branch]
+            number = number - before[branch]
+            signs, node = choices[branch]
             steps.append(signs)
             if (earlier := _steps_into(self.table, node)) is None:
                 return self.table.problem.path(

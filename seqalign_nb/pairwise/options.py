@@ -110,7 +110,8 @@ class Setup:
         """The best path on any of the strands, and that strand."""
         if strip := self._shortcut(len(query), len(target)):
             return strip.align(query, target), "+"
-        aligner, strand = _as_engine(self.method), self.strands[0]
+        aligner = _as_engine(self.method)
+        strand = self.strands[0]
         if len(self.strands) > 1:  # scores are cheaper than paths
             strand = max(self.strands, key=lambda each: aligner.score(self.problem(query, target, each, threads)))
         return aligner.align(self.problem(query, target, strand, threads)), strand
@@ -187,15 +188,20 @@ class Request:
     def __init__(
         self, mode: Any, matrix: Any, gap: Any, alphabet: Any, strand: Any, method: Any, band: Any, diagonal: Any
     ) -> None:
-        self.mode, self.gap, self.method = as_mode(mode), gap, method
-        self.matrix, self.reads_a_file = None if matrix is None else as_matrix(matrix), names_a_file(matrix)
+        self.mode = as_mode(mode)
+        self.gap = gap
+        self.method = method
+        self.matrix = None if matrix is None else as_matrix(matrix)
+        self.reads_a_file = names_a_file(matrix)
         self.alphabet = getattr(self.matrix, "alphabet", None) if alphabet is None else alphabet
         if not isinstance(strand, str) or strand.lower() not in _STRANDS:
             raise SeqalignError(f"unknown strand {strand!r}; choose from plus, minus, both")
-        self.strands, self.band = _STRANDS[strand.lower()], None
+        self.strands = _STRANDS[strand.lower()]
+        self.band = None
         _as_engine(method)
         if band is not None:
-            width, centre = whole_number("band", band, most=2**59), whole_number("diagonal", diagonal, -(2**60))
+            width = whole_number("band", band, most=2**59)
+            centre = whole_number("diagonal", diagonal, -(2**60))
             if not isinstance(method, str) or method.lower() not in ("auto", "banded"):
                 raise SeqalignError(f"method {method!r} takes no band; leave out one of the two")
             self.band = centre - width, centre + width

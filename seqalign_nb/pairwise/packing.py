@@ -38,7 +38,8 @@ def take(sequences: Packed, numbers: Array) -> Packed:
         offsets[k + 1] = offsets[k] + sequences.offsets[number + 1] - sequences.offsets[number]
     codes = np.empty(offsets[-1], sequences.codes.dtype)
     for k, number in enumerate(numbers):
-        source, copy = sequences.codes[sequences.offsets[number] :], codes[offsets[k] : offsets[k + 1]]
+        source = sequences.codes[sequences.offsets[number] :]
+        copy = codes[offsets[k] : offsets[k + 1]]
         for place in range(len(copy)):
             copy[place] = source[place]
     return Packed(codes, offsets)
@@ -46,7 +47,8 @@ def take(sequences: Packed, numbers: Array) -> Packed:
 # %% ../../nbs/pairwise/31_packing.ipynb #b79039c6
 def runs_of(lengths: Array, size: float) -> Iterator[slice]:
     """Consecutive sequences that weigh about `size` together. One that is heavier stands alone."""
-    ends, start = np.cumsum(lengths + 32), 0
+    ends = np.cumsum(lengths + 32)
+    start = 0
     while start < len(ends):
         stop = max(int(np.searchsorted(ends, (ends[start - 1] if start else 0) + size, "right")), start + 1)
         yield slice(start, stop)

@@ -54,7 +54,8 @@ class Problem:
     def path(self, score: float, steps: str, *, query_start: int = 0, target_start: int = 0) -> Path:
         """The `Path` that takes `steps` from the given start: one of M (a pair), I or D per column."""
         signs = np.frombuffer(steps.encode(), np.uint8).copy()
-        rows, columns = query_start + np.cumsum(signs != DELETION), target_start + np.cumsum(signs != INSERTION)
+        rows = query_start + np.cumsum(signs != DELETION)
+        columns = target_start + np.cumsum(signs != INSERTION)
         end = (int(rows[-1]), int(columns[-1])) if steps else (query_start, target_start)
         if set(steps) - set("M=XID") or min(query_start, target_start) < 0:
             raise SeqalignError("a path's steps are M, I and D, from a start that is not negative")
@@ -81,14 +82,18 @@ def run_lengths(signs: Array) -> Array:
     size = start = 0
     for stop in range(1, len(signs) + 1):
         if stop == len(signs) or signs[stop] != signs[start]:
-            length, power = stop - start, 1
+            length = stop - start
+            power = 1
             while power * 10 <= length:
                 power *= 10
             while power > 1:
                 text[size] = ord("0") + length // power
-                size, length, power = size + 1, length % power, power // 10
+                size = size + 1
+                length = length % power
+                power = power // 10
             text[size], text[size + 1] = ord("0") + length, signs[start]
-            size, start = size + 2, stop
+            size = size + 2
+            start = stop
     return text[:size]
 
 

@@ -60,9 +60,11 @@ def rules_by_width(costs: LineCosts, mode: Mode) -> list[tuple[int, Rules]]:
     gain = max(int(costs.scores.max()), 1) + sum(side.extend for side in sides) + 2 * steepness
     margin = 4 * (gain + sum(side.open for side in sides))
     free = FreeEnds(mode.query_start, mode.query_end, mode.target_start, mode.target_end)
-    choices, variant = [], (mode.local or None, steepness > 0 or None)
+    choices = []
+    variant = (mode.local or None, steepness > 0 or None)
     for lane in (np.int16, np.int32, np.int64):
-        lanes, quarter = np.empty(0, lane), int(np.iinfo(lane).max) // 4
+        lanes = np.empty(0, lane)
+        quarter = int(np.iinfo(lane).max) // 4
         count = BYTES // lanes.itemsize
         rules = Rules(costs.scores, *sides, free, *variant, lanes, _byte_scores(costs), quarter)
         choices.append(((3 * quarter - margin) // gain // count * count, rules))
@@ -114,14 +116,20 @@ def rim(length: int, pieces: Pieces, is_free: bool) -> Array:
 @kernel
 def best_on_rim(bottom: Array, right: Array, free: FreeEnds) -> tuple[int, int, int]:
     """The score, row and column of the best end that the mode allows."""
-    n, m = len(right) - 1, len(bottom) - 1
-    score, row, column = right[n, CELL], n, m
+    n = len(right) - 1
+    m = len(bottom) - 1
+    score = right[n, CELL]
+    row = n
+    column = m
     for i in range(n - 1 if free.query_end else -1, -1, -1):
         if right[i, CELL] >= score:
-            score, row = right[i, CELL], i
+            score = right[i, CELL]
+            row = i
     for j in range(m - 1 if free.target_end else -1, -1, -1):
         if bottom[j, CELL] >= score:
-            score, row, column = bottom[j, CELL], n, j
+            score = bottom[j, CELL]
+            row = n
+            column = j
     return score, row, column
 
 

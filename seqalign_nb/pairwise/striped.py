@@ -11,10 +11,10 @@ from functools import lru_cache
 import numpy as np
 
 from seqalign_nb.core.alphabets import Codes
+from seqalign_nb.pairwise.farrar import SCORE, TABLE, fill_strip
 from seqalign_nb.pairwise.modes import Mode
 from seqalign_nb.pairwise.problems import NOTHING_BANNED, Engine, Path, Problem, make_path, require_lines, run_lengths
 from seqalign_nb.pairwise.rules import CELL, Rectangle, Rules, best_on_rim, rim, rules_by_width, rules_for
-from seqalign_nb.pairwise.farrar import SCORE, TABLE, fill_strip
 from seqalign_nb.pairwise.traceback import Cursor, trace
 from seqalign_nb.runtime.kernels import for_arguments, kernel
 from seqalign_nb.runtime.limits import require_memory
@@ -44,7 +44,9 @@ class OneStrip:
     """The kernel, ready for queries of up to `most_rows` letters. Codes must be as the alphabet makes them."""
 
     def __init__(self, costs: LineCosts, most_rows: int, rules: Rules) -> None:
-        self.scale, self.most_rows, self.rules = costs.scale, most_rows, rules
+        self.scale = costs.scale
+        self.most_rows = most_rows
+        self.rules = rules
         codes = np.frombuffer(b"", np.uint8 if costs.scores.ndim == 2 else np.uint32)
         self._solve = for_arguments(_solve, codes, codes, NOTHING_BANNED, rules, SCORE)
 
@@ -73,7 +75,8 @@ def score_in_one_strip(problem: Problem, costs: LineCosts) -> float:
 
 def align_in_one_strip(problem: Problem, costs: LineCosts) -> Path:
     """The best path, from a table held whole."""
-    n, m = len(problem.query), len(problem.target)
+    n = len(problem.query)
+    m = len(problem.target)
     size = ((n + 32) * rules_for(costs, problem.mode, n).lanes.itemsize + 48) * (m + 40)
     require_memory(size, f"a table of {n:,} x {m:,} cells", "use method 'linear-space'")
     return one_strip(costs, problem.mode, n).align(problem.query, problem.target, problem._banned)

@@ -16,20 +16,23 @@ from seqalign_nb.runtime.vectors import Array
 @kernel
 def _chain(places: Array, starts: Array, stops: Array, matches: int) -> Array:
     """The (i, j) of a longest chain, where query letter i matches the target at `places[starts[i] : stops[i]]`."""
-    thresholds, last_link = np.empty(len(starts), np.int64), np.empty(len(starts), np.int64)
+    thresholds = np.empty(len(starts), np.int64)
+    last_link = np.empty(len(starts), np.int64)
     links = np.empty((matches, 3), np.int32)
     length = used = 0
     for i in range(len(starts)):
         k = length
         for place in range(stops[i] - 1, starts[i] - 1, -1):
-            j, low = places[place], 0
+            j = places[place]
+            low = 0
             while low < k:  # j only falls, so the search can stop at the last answer
                 middle = (low + k) // 2
                 low, k = (middle + 1, k) if thresholds[middle] < j else (low, middle)
             if k == length or j < thresholds[k]:
                 links[used, 0], links[used, 1], links[used, 2] = i, j, last_link[k - 1] if k else -1
                 thresholds[k], last_link[k], length, used = j, used, max(length, k + 1), used + 1
-    pairs, link = np.empty((length, 2), np.int64), last_link[length - 1] if length else -1
+    pairs = np.empty((length, 2), np.int64)
+    link = last_link[length - 1] if length else -1
     for k in range(length - 1, -1, -1):
         pairs[k, 0], pairs[k, 1], link = links[link, 0], links[link, 1], links[link, 2]
     return pairs
@@ -41,7 +44,8 @@ MOST_MATCHES = 2**23
 def sparse_common_steps(query: Codes, target: Codes) -> str | None:
     """The steps (M, I, D) of a path through a longest common subsequence, or None if too many cells match."""
     places = np.argsort(target, kind="stable")
-    starts, stops = np.searchsorted(target[places], query, "left"), np.searchsorted(target[places], query, "right")
+    starts = np.searchsorted(target[places], query, "left")
+    stops = np.searchsorted(target[places], query, "right")
     if (matches := int((stops - starts).sum())) > MOST_MATCHES:
         return None
     corners = np.vstack([(-1, -1), _chain(places, starts, stops, matches), (len(query), len(target))])

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqalign_nb.pairwise.farrar import PEAK, fill_strip
 from seqalign_nb.pairwise.problems import Problem
 from seqalign_nb.pairwise.rules import (
     CELL,
@@ -27,7 +28,6 @@ from seqalign_nb.pairwise.rules import (
     rules_by_width,
     rules_for,
 )
-from seqalign_nb.pairwise.farrar import PEAK, fill_strip
 from seqalign_nb.runtime.kernels import array_step, kernel
 from seqalign_nb.runtime.limits import limits, require_memory
 from seqalign_nb.runtime.threads import Pool, Progress
@@ -55,7 +55,8 @@ class Band(NamedTuple):
 def _most_from_pairs(letters: Array, scores: Array, count: int) -> Array:
     """For each k up to `count`, the most that k of these letters could earn. `scores` has a row for each letter."""
     most = np.zeros(count + 1, np.int64)
-    worth, copies = np.zeros(len(scores), np.int64), np.zeros(len(scores), np.int64)
+    worth = np.zeros(len(scores), np.int64)
+    copies = np.zeros(len(scores), np.int64)
     if scores.ndim == 1:
         worth[0], copies[0] = max(scores[1], 0), len(letters)
     else:
@@ -70,26 +71,32 @@ def _most_from_pairs(letters: Array, scores: Array, count: int) -> Array:
         for other in range(len(worth)):
             letter = other if worth[other] > worth[letter] else letter
         for _ in range(min(copies[letter], count - k)):
-            most[k + 1], k = most[k] + worth[letter], k + 1
+            most[k + 1] = most[k] + worth[letter]
+            k = k + 1
         worth[letter] = -1
     return most
 
 
 @kernel
 def _diagonals_that_reach(query: Array, target: Array, rules: Rules, free: FreeEnds, score: int) -> tuple[int, int]:
-    n, m = len(query), len(target)
+    n = len(query)
+    m = len(target)
     from_query = _most_from_pairs(query, rules.scores, min(n, m))
     from_target = _most_from_pairs(target, rules.scores.T, min(n, m))
-    low, high = m, -n
+    low = m
+    high = -n
     for diagonal in range(-n, m + 1):
-        query_before, query_after = max(-diagonal, 0), max(diagonal - (m - n), 0)
-        target_before, target_after = max(diagonal, 0), max(m - n - diagonal, 0)
+        query_before = max(-diagonal, 0)
+        query_after = max(diagonal - (m - n), 0)
+        target_before = max(diagonal, 0)
+        target_after = max(m - n - diagonal, 0)
         inserted = query_before * (not free.query_start) + query_after * (not free.query_end)
         deleted = target_before * (not free.target_start) + target_after * (not free.target_end)
         pairs = n - query_before - query_after
         earned = min(from_query[pairs], from_target[pairs])
         if earned - inserted * rules.insertion.extend - deleted * rules.deletion.extend >= score:
-            low, high = min(low, diagonal), diagonal
+            low = min(low, diagonal)
+            high = diagonal
     return low, high
 
 
@@ -102,7 +109,8 @@ def crop_bans(banned: Array, rows: range, columns: range) -> Array:
     """The keys of the banned pairs among these letters, counted from the first of each. A range may run backwards."""
     if not len(banned):
         return banned
-    i, j = ((banned & 0xFFFFFFFF) - 1 - rows.start) * rows.step, ((banned >> 32) - 1 - columns.start) * columns.step
+    i = ((banned & 0xFFFFFFFF) - 1 - rows.start) * rows.step
+    j = ((banned >> 32) - 1 - columns.start) * columns.step
     inside = (i >= 0) & (i < len(rows)) & (j >= 0) & (j < len(columns))
     return np.sort((j[inside] + 1) << 32 | (i[inside] + 1))
 
@@ -124,21 +132,26 @@ class Sweep:
     def __init__(
         self, area: Rectangle, band: Band, strips: tuple[int, Rules], threads: int, checkpoints: int = 0
     ) -> None:
-        self.area, self.rules = area, strips[1]
-        n, m = len(area.query), len(area.target)
+        self.area = area
+        self.rules = strips[1]
+        n = len(area.query)
+        m = len(area.target)
         height = min(strips[0], max(256, (band.high - band.low) // 64 * 32))
         width = TILE_CELLS // height if threads == 1 else min(TILE_CELLS // height, max(m // (4 * threads), 1024))
         spacing = max(m // checkpoints, 1) if checkpoints else 2**62
         width = min(width, spacing)
-        self._spacing, self.saved = spacing // width * width, defaultdict[int, list[tuple[int, Array]]](list)
+        self._spacing = spacing // width * width
+        self.saved = defaultdict[int, list[tuple[int, Array]]](list)
         self.rows = [range(top, min(top + height, n)) for top in range(0, n, height)]
         self.columns = [
             range(*(min(max(j, 0), m) for j in (r.start + band.low, r.stop + band.high))) for r in self.rows
         ]
-        self.right, self.bottom = np.empty((n + 1, 3), np.int64), area.top.copy()
+        self.right = np.empty((n + 1, 3), np.int64)
+        self.bottom = area.top.copy()
         self.right[0] = np.maximum(area.left[0] - m * self._slopes(), area.top[m, CELL])
         self.right[0, CELL] = area.top[m, CELL]
-        self.peaks, self._edges = [(0, 0, 0)], dict[int, Array]()
+        self.peaks = [(0, 0, 0)]
+        self._edges = dict[int, Array]()
         self.waves: dict[int, list[Callable[[], int]]] = defaultdict(list)
         for strip, (start, stop) in enumerate((each.start, each.stop) for each in self.columns):
             for slab in range(start // width, max(start, stop - 1) // width + 1):
@@ -149,7 +162,8 @@ class Sweep:
         return np.array([0, self.rules.deletion.extend, self.rules.deletion.steep_extend])
 
     def _fill(self, strip: int, tile: range) -> int:
-        rows, area = self.rows[strip], self.area
+        rows = self.rows[strip]
+        area = self.area
         if strip not in self._edges:
             self._edges[strip] = self._first_edge(rows, tile.start)
         letters = area.query[rows.start : rows.stop], area.target[tile.start : tile.stop]
@@ -175,7 +189,10 @@ class Sweep:
 
     def _close(self, strip: int, edge: Array) -> None:
         """Carry a strip's last column on to the right edge, and its last row as far as the next strip reads."""
-        rows, stop, pieces, m = self.rows[strip], self.columns[strip].stop, self.rules.deletion, len(self.area.target)
+        rows = self.rows[strip]
+        stop = self.columns[strip].stop
+        pieces = self.rules.deletion
+        m = len(self.area.target)
         right = self.right[rows.start + 1 : rows.stop + 1]
         right[:] = edge[1:] - (m - stop) * self._slopes()
         if stop < m:
@@ -206,11 +223,17 @@ class WholeTable:
     def __init__(self, problem: Problem, costs: LineCosts, pool: Pool, checkpoints: int = 0) -> None:
         self.n, self.m = n, m = len(problem.query), len(problem.target)
         require_memory(150 * (n + m), f"aligning {n:,} letters with {m:,}", "align shorter stretches")
-        self.pool, self.strips, self.checkpoints = pool, strip_rules(costs, problem), checkpoints
+        self.pool = pool
+        self.strips = strip_rules(costs, problem)
+        self.checkpoints = checkpoints
         self.rules = rules = self.strips[1]
-        left, top = rim(n, rules.insertion, rules.free.query_start), rim(m, rules.deletion, rules.free.target_start)
+        left = rim(n, rules.insertion, rules.free.query_start)
+        top = rim(m, rules.deletion, rules.free.target_start)
         self.area = Rectangle(problem.query, problem.target, left, top, problem._banned)
-        self.score, self.end, self.band, self.is_exact = UNREACHED, (n, m), Band(-n, m), False
+        self.score = UNREACHED
+        self.end = (n, m)
+        self.band = Band(-n, m)
+        self.is_exact = False
 
     def sweep(self, band: Band) -> None:
         """Find the best path within `band`."""
@@ -229,7 +252,9 @@ class WholeTable:
         """Make `score` and `end` exact. A score that is known to be reachable, `at_least`, saves the trials."""
         if at_least is not None:
             return self.sweep(proven_band(self.area, self.rules, self.rules.free, at_least))
-        n, m, margin = self.n, self.m, 128
+        n = self.n
+        m = self.m
+        margin = 128
         while not self.is_exact:
             trial = Band(min(m - n, 0) - margin, max(m - n, 0) + margin)
             self.sweep(trial if 16 * trial.cells(n, m) <= self.band.cells(n, m) else self.band)

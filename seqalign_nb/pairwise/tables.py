@@ -23,8 +23,10 @@ class Table:
     """The cells of an alignment table, the whole-number scores that fill it, and the cells to highlight."""
 
     def __init__(self, problem: Problem, steps_per_cell: int = 1) -> None:
-        self.problem, self.mode = problem, problem.mode
-        self.n, self.m = len(problem.query), len(problem.target)
+        self.problem = problem
+        self.mode = problem.mode
+        self.n = len(problem.query)
+        self.m = len(problem.target)
         size = (self.n + 1) * (self.m + 1)
         require_memory(size * 200, f"a plain table of {size:,} cells", "use method 'auto'")
         if size * steps_per_cell > limits.gap_steps // 100:  # Python is about that much slower than a kernel

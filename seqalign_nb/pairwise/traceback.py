@@ -36,7 +36,9 @@ def _insertion_length(table: Any, rules: Rules, i: int, j: int, value: int) -> i
 @step
 def is_banned(banned: Array, i: int, j: int) -> bool:
     """Whether the pair at (i, j) is among the sorted keys `banned`."""
-    key, low, high = j << 32 | i, 0, len(banned)
+    key = j << 32 | i
+    low = 0
+    high = len(banned)
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if banned[middle] < key else (low, middle)
@@ -66,18 +68,26 @@ def walk_back(
             if i > 0:
                 before = value - pair_score(rules.scores, query[i - 1], target[j - 1])
                 if cell(table, i - 1, j - 1) == before and not is_banned(banned, i, j):
-                    i, j, value, first = i - 1, j - 1, before, first - 1
+                    i = i - 1
+                    j = j - 1
+                    value = before
+                    first = first - 1
                     signs[first] = SAME if query[i] == target[j] else DIFFERENT
                     continue
             length = _insertion_length(table, rules, i, j, value)
             if length:
                 signs[first - length : first] = INSERTION
-                i, value, first = i - length, value + gap_price(rules.insertion, length), first - length
+                i = i - length
+                value = value + gap_price(rules.insertion, length)
+                first = first - length
                 continue
-        j, deleted, first = j - 1, deleted + 1, first - 1
+        j = j - 1
+        deleted = deleted + 1
+        first = first - 1
         signs[first] = DELETION
         if cell(table, i, j) - gap_price(rules.deletion, deleted) == value:
-            value, deleted = cell(table, i, j), 0
+            value = cell(table, i, j)
+            deleted = 0
     return Cursor(i, j, value, deleted), first
 
 # %% ../../nbs/pairwise/08_traceback.ipynb #270bef08

@@ -24,7 +24,8 @@ def _pass_down(query: Array, edge: Array, profile: Array, best: Vector) -> Vecto
     """Advance `edge`, the last column, by twelve columns whose scores are `profile`."""
     corner = h0 = h1 = h2 = h3 = h4 = h5 = h6 = h7 = h8 = h9 = h10 = splat(edge, -128)
     for i in range(len(query)):
-        at, left = int(query[i]) * _PASS, load(edge, i * BYTES)
+        at = int(query[i]) * _PASS
+        left = load(edge, i * BYTES)
         h11 = add_saturated(h10, load(profile, at + 11 * BYTES))
         h10 = add_saturated(h9, load(profile, at + 10 * BYTES))
         h9 = add_saturated(h8, load(profile, at + 9 * BYTES))
@@ -36,7 +37,8 @@ def _pass_down(query: Array, edge: Array, profile: Array, best: Vector) -> Vecto
         h3 = add_saturated(h2, load(profile, at + 3 * BYTES))
         h2 = add_saturated(h1, load(profile, at + 2 * BYTES))
         h1 = add_saturated(h0, load(profile, at + BYTES))
-        h0, corner = add_saturated(corner, load(profile, at)), left
+        h0 = add_saturated(corner, load(profile, at))
+        corner = left
         store(edge, i * BYTES, h11)
         best = maximum(maximum(best, maximum(h1, h3)), maximum(maximum(h5, h7), maximum(h9, h11)))
     return best
@@ -45,21 +47,26 @@ def _pass_down(query: Array, edge: Array, profile: Array, best: Vector) -> Vecto
 @kernel
 def ungapped_in_lanes(queries: Packed, targets: Packed, members: Array, table: Array) -> Array:
     """Scores, up to 255, of every query against the targets numbered `members`. `table` is a local `byte_table`."""
-    letters, count = 0, len(queries.offsets) - 1
+    letters = 0
+    count = len(queries.offsets) - 1
     for code in queries.codes:
         letters = max(letters, code + 1)
-    scores, padding = np.empty((count, len(members)), np.uint8), np.empty(BYTES, np.int64)
-    edges, bests = aligned(len(queries.codes) * BYTES, table), aligned(count * BYTES, table)
+    scores = np.empty((count, len(members)), np.uint8)
+    padding = np.empty(BYTES, np.int64)
+    edges = aligned(len(queries.codes) * BYTES, table)
+    bests = aligned(count * BYTES, table)
     profile = aligned(letters * _PASS, table)
     for first in range(0, len(members), BYTES):
         block = interleave(targets, members[first : first + BYTES], padding, _COLUMNS)
-        edges[:], bests[:] = -128, -128
+        edges[:] = -128
+        bests[:] = -128
         for start in range(0, len(block), _PASS):
             for letter in range(letters):
                 for part in range(0, _PASS, BYTES):
                     store(profile, letter * _PASS + part, lookup(table, letter * LOOKUP_ROW, load(block, start + part)))
             for q in range(count):
-                top, bottom = queries.offsets[q], queries.offsets[q + 1]
+                top = queries.offsets[q]
+                bottom = queries.offsets[q + 1]
                 best = _pass_down(queries.codes[top:bottom], edges[top * BYTES :], profile, load(bests, q * BYTES))
                 store(bests, q * BYTES, best)
         for q in range(count):

@@ -38,17 +38,21 @@ def band_memory(like: Array) -> Array:
 @step
 def score_in_band(letters: Array, profile: Profile, low: int, rules: Rules, memory: Array) -> int:
     """The best local score on the diagonals from `low` on. A diagonal is the column less the row."""
-    count, zero = lane_count(memory), splat(memory, 0)
-    best, ramp = zero, load(memory, 3 * BAND) * splat(memory, rules.deletion.extend)
+    count = lane_count(memory)
+    zero = splat(memory, 0)
+    best = zero
+    ramp = load(memory, 3 * BAND) * splat(memory, rules.deletion.extend)
     for k in range(0, 2 * BAND, count):
         store(memory, k, zero)
     for i in range(max(0, 1 - low - BAND), min(len(letters), profile.columns - low)):
-        at, carried = profile.start + int(letters[i]) * profile.stride + i + 1 + low, zero
+        at = profile.start + int(letters[i]) * profile.stride + i + 1 + low
+        carried = zero
         for k in range(0, BAND, count):
             down = load(memory, BAND + k + 1)
             value = maximum(maximum(load(memory, k) + load(profile.scores, at + k), down), zero)
             across = maximum(running_maximum(value + ramp), carried)
-            carried, best = splat(memory, last_lane(across) - count * rules.deletion.extend), maximum(best, value)
+            carried = splat(memory, last_lane(across) - count * rules.deletion.extend)
+            best = maximum(best, value)
             value = maximum(value, across - ramp - splat(memory, rules.deletion.open))
             store(memory, k, value)
             store(

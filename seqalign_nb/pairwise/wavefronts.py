@@ -57,7 +57,8 @@ def _penalties(problem: Problem, costs: LineCosts) -> _Penalties | None:
     if problem.mode != GLOBAL or len(problem._banned) or len(problem.query) + len(problem.target) >= -_NOWHERE:
         return None
     if costs.scores.ndim == 1:
-        mismatches, matches = {int(costs.scores[0])}, {int(costs.scores[1])}
+        mismatches = {int(costs.scores[0])}
+        matches = {int(costs.scores[1])}
     else:
         occurs = np.outer(*(_letters_in(codes, len(costs.scores)) for codes in (problem.query, problem.target)))
         is_same = np.eye(len(occurs), dtype=bool)
@@ -90,7 +91,8 @@ def _plan(penalties: _Penalties, n: int, m: int, most_cells: int) -> tuple[_Fron
     while True:
         costs = np.arange(min(count, all_gaps + 1))
         reach = [np.max([(costs - o) // e for d, o, e in lines if d == side], axis=0) for side in (-1, 1)]
-        low, high = -reach[0].clip(0, n), reach[1].clip(0, m)
+        low = -reach[0].clip(0, n)
+        high = reach[1].clip(0, m)
         ends = np.cumsum(high - low + 1)
         if ends[-1] + 32 * count > most_cells or count > all_gaps:
             break
@@ -117,14 +119,20 @@ def _front(fronts: _Fronts, cost: int) -> Array:
 @array_step
 def _take_edits(fronts: _Fronts, channels: Array, gaps: Array, mismatch: int, cost: int) -> None:
     """Start front `cost` from the cheaper ones."""
-    front, low, count = _front(fronts, cost), fronts.low[cost], len(fronts.low)
+    front = _front(fronts, cost)
+    low = fronts.low[cost]
+    count = len(fronts.low)
     front[:] = _NOWHERE if cost else 0
     for before, added in ((cost - 1, 0), (cost - mismatch, 1)):
         if before >= 0:
             _raise_to(front[fronts.low[before] - low :], _front(fronts, before), added)
     for channel in range(len(channels)):
-        direction, opening, extend = channels[channel, 0], channels[channel, 1], channels[channel, 2]
-        before, moves, slack = cost - opening - extend, cost // extend, count // extend
+        direction = channels[channel, 0]
+        opening = channels[channel, 1]
+        extend = channels[channel, 2]
+        before = cost - opening - extend
+        moves = cost // extend
+        slack = count // extend
         if before >= 0:
             size = fronts.high[count - 1] - fronts.low[count - 1] + 3 + 2 * slack
             origin = channels[channel, 3] + cost % extend * size + slack + 1 - fronts.low[count - 1] - direction * moves
@@ -138,10 +146,13 @@ def _advance(
     query: Array, target: Array, fronts: _Fronts, channels: Array, gaps: Array, mismatch: int, costs: tuple[int, int]
 ) -> int:
     """Compute the fronts in `range(*costs)`, for padded sequences. Returns the cost that reaches the end, or -1."""
-    n, m, count = len(query) - BYTES, len(target) - BYTES, lane_count(query)
+    n = len(query) - BYTES
+    m = len(target) - BYTES
+    count = lane_count(query)
     for cost in range(costs[0], costs[1]):
         _take_edits(fronts, channels, gaps, mismatch, cost)
-        front, low = _front(fronts, cost), fronts.low[cost]
+        front = _front(fronts, cost)
+        low = fronts.low[cost]
         for place in range(len(front)):
             k = low + place
             j = min(front[place], m, n + k)
@@ -178,21 +189,30 @@ def _gap_length(fronts: _Fronts, pieces: Pieces, cost: int, i: int, j: int, down
 
 @kernel
 def _trace(query: Array, target: Array, fronts: _Fronts, penalties: _Penalties, cost: int) -> Array:
-    i, j = len(query), len(target)
-    signs, first = np.empty(i + j, np.uint8), i + j
+    i = len(query)
+    j = len(target)
+    signs = np.empty(i + j, np.uint8)
+    first = i + j
     while i or j:
         if i and j and query[i - 1] == target[j - 1]:
-            i, j, first = i - 1, j - 1, first - 1
+            i = i - 1
+            j = j - 1
+            first = first - 1
             signs[first] = SAME
         elif i and j and _reaches(fronts, cost - penalties.mismatch, i - 1, j - 1):
-            i, j, first, cost = i - 1, j - 1, first - 1, cost - penalties.mismatch
+            i = i - 1
+            j = j - 1
+            first = first - 1
+            cost = cost - penalties.mismatch
             signs[first] = DIFFERENT
         else:
             inserted = _gap_length(fronts, penalties.insertion, cost, i, j, 1)
             length = inserted or _gap_length(fronts, penalties.deletion, cost, i, j, 0)
             signs[first - length : first] = INSERTION if inserted else DELETION
             cost -= gap_price(penalties.insertion if inserted else penalties.deletion, length)
-            i, j, first = i - inserted, j - (length - inserted), first - length
+            i = i - inserted
+            j = j - (length - inserted)
+            first = first - length
     return run_lengths(signs[first:])
 
 # %% ../../nbs/pairwise/14_wavefronts.ipynb #7ad615b1
@@ -200,13 +220,15 @@ def try_wavefronts(problem: Problem, costs: LineCosts, most_cells: int, *, is_tr
     """The best path, or None if wavefronts do not apply or would need more than `most_cells`."""
     if (penalties := _penalties(problem, costs)) is None:
         return None
-    n, m = len(problem.query), len(problem.target)
+    n = len(problem.query)
+    m = len(problem.target)
     fronts, channels, gaps = _plan(penalties, n, m, most_cells)
     if not fronts.low[-1] <= m - n <= fronts.high[-1]:
         return None
     pads = (np.full(BYTES, np.iinfo(problem.query.dtype).max - k, problem.query.dtype) for k in (0, 1))
     query, target = map(np.concatenate, zip((problem.query, problem.target), pads, strict=True))
-    done, covered = 0, 0
+    done = 0
+    covered = 0
     with Progress("wavefronts", n + m) as progress:
         while done < len(fronts.low):
             goal = fronts.origin[done] + min(max(fronts.origin[done], 2**17), 2**24)
@@ -215,7 +237,8 @@ def try_wavefronts(problem: Problem, costs: LineCosts, most_cells: int, *, is_tr
             if cost >= 0:
                 score = unscaled((penalties.match * (n + m) - cost * penalties.unit) // 2, costs.scale)
                 return make_path(score, (0, 0), (n, m), _trace(problem.query, problem.target, fronts, penalties, cost))
-            done, diagonals = stop, np.arange(fronts.low[stop - 1], fronts.high[stop - 1] + 1)
+            done = stop
+            diagonals = np.arange(fronts.low[stop - 1], fronts.high[stop - 1] + 1)
             furthest = int((2 * fronts.columns[fronts.origin[stop - 1] + diagonals].astype(np.int64) - diagonals).max())
             progress.advance(furthest - covered)
             covered = furthest

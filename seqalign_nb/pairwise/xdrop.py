@@ -35,7 +35,8 @@ from seqalign_nb.runtime.vectors import (
 from seqalign_nb.scoring.schemes import LineCosts, Scheme
 
 # %% ../../nbs/pairwise/18_xdrop.ipynb #915975eb
-TILE, _OVERLAP = 2048, 256
+TILE = 2048
+_OVERLAP = 256
 
 
 class Tile(NamedTuple):
@@ -61,13 +62,25 @@ def _fill_row(
     i: int, scores_at: int, profile: Profile, rules: Rules, window: Window, tile: Tile, live: tuple[int, int, int]
 ) -> tuple[int, int, int]:
     """Row i, given the columns in which the row above lives and the best score yet. Returns the same for this row."""
-    like, cells, spans, count = tile.runs, tile.kept.cells, tile.kept.spans, lane_count(tile.runs)
-    (start, stop, best), lanes = live, load(tile.lanes, 0)
+    like = tile.runs
+    cells = tile.kept.cells
+    spans = tile.kept.spans
+    count = lane_count(tile.runs)
+    start, stop, best = live
+    lanes = load(tile.lanes, 0)
     above_at = spans[i - 1, 2] if i else 0
     at = (above_at + spans[i - 1, 1] + 1 if i else 0) - start
-    dead, cutoff = splat(like, np.iinfo(like.dtype).min // 2), splat(like, best - window.xdrop - 1)
-    ramp, low, high = lanes * splat(like, rules.deletion.extend), i + window.low, min(i + window.high, profile.columns)
-    before, highest, carried, first, last, j = dead, dead, dead, -1, -1, start
+    dead = splat(like, np.iinfo(like.dtype).min // 2)
+    cutoff = splat(like, best - window.xdrop - 1)
+    ramp = lanes * splat(like, rules.deletion.extend)
+    low = i + window.low
+    high = min(i + window.high, profile.columns)
+    before = dead
+    highest = dead
+    carried = dead
+    first = -1
+    last = -1
+    j = start
     while j <= high:
         above = down = value = dead
         if j < stop:
@@ -84,18 +97,21 @@ def _fill_row(
         value = maximum(value, across - ramp - splat(like, rules.deletion.open))
         if j + count > high:
             value = where_greater(lanes, splat(like, high - j), dead, value)
-        value, carried = (
-            where_greater(value, cutoff, value, dead),
-            splat(like, last_lane(across) - count * rules.deletion.extend),
-        )
+        value = where_greater(value, cutoff, value, dead)
+        carried = splat(like, last_lane(across) - count * rules.deletion.extend)
         store(cells, at + j, value)
         store(like, j, down)
-        before, highest, j = above, maximum(highest, value), j + count
+        before = above
+        highest = maximum(highest, value)
+        j = j + count
         if first_greater(value, dead) < count:
-            first, last = j - count if first < 0 else first, j
+            first = j - count if first < 0 else first
+            last = j
         elif j > stop:
             break
-    spans[i, 0], spans[i, 1], spans[i, 2] = start, j - 1, at
+    spans[i, 0] = start
+    spans[i, 1] = j - 1
+    spans[i, 2] = at
     return first, last, largest(highest)
 
 
@@ -109,7 +125,8 @@ def fill_tile(letters: Array, profile: Profile, rules: Rules, window: Window, ti
         if start < 0:
             break
         if highest > best:
-            best, row = highest, i
+            best = highest
+            row = i
     column = tile.kept.spans[row, 0]
     while tile.kept.cells[tile.kept.spans[row, 2] + column] != best:
         column += 1
@@ -121,22 +138,30 @@ def _extend_tile(
     query: Array, target: Array, direction: int, rules: Rules, window: Window, tile: Tile
 ) -> tuple[Array, int, int]:
     """The signs of the path from the start (direction 1) or end (-1) of both, and where to go on from, or (0, 0)."""
-    n, m = min(len(query), TILE), min(len(target), 2 * TILE)
-    rows, columns = query[::direction][:n].copy(), target[::direction][:m].copy()
-    profile, seen = Profile(tile.profile, 0, m + 1, m), 0
+    n = min(len(query), TILE)
+    m = min(len(target), 2 * TILE)
+    rows = query[::direction][:n].copy()
+    columns = target[::direction][:m].copy()
+    profile = Profile(tile.profile, 0, m + 1, m)
+    seen = 0
     for letter in rows:
         if not seen >> letter & 1:
-            seen, line, scores = seen | 1 << letter, tile.profile[letter * (m + 1) + 1 :], rules.scores[letter]
+            seen = seen | 1 << letter
+            line = tile.profile[letter * (m + 1) + 1 :]
+            scores = rules.scores[letter]
             for j in range(m):
                 line[j] = scores[columns[j]]
     end, is_alive = fill_tile(rows, profile, rules, window, tile)
-    signs, i, j = trace(tile.kept, rows, columns, NOTHING_BANNED, rules, end)[2], end.i, end.j
+    signs = trace(tile.kept, rows, columns, NOTHING_BANNED, rules, end)[2]
+    i = end.i
+    j = end.j
     if not (is_alive and n < len(query)) and not (m < len(target) and j > m - _OVERLAP):
         return signs, 0, 0
     size = len(signs)
     while size and (i > TILE - _OVERLAP or j > 2 * TILE - _OVERLAP or signs[size - 1] in (INSERTION, DELETION)):
         size -= 1
-        i, j = i - (signs[size] != DELETION), j - (signs[size] != INSERTION)
+        i = i - (signs[size] != DELETION)
+        j = j - (signs[size] != INSERTION)
     return signs[:size], i, j
 
 # %% ../../nbs/pairwise/18_xdrop.ipynb #03b987ac
@@ -159,11 +184,14 @@ class Extender:
     """Extends under one scheme and one X, in whole-number units. It holds working memory, so use one per thread."""
 
     def __init__(self, costs: LineCosts, xdrop: int) -> None:
-        self.rules, self.xdrop = rules_for(costs, GLOBAL, 1), xdrop
-        depth, height = 2 * (xdrop + 40 * costs.largest), TILE * int(costs.scores.max()) + 40 * costs.largest
+        self.rules = rules_for(costs, GLOBAL, 1)
+        self.xdrop = xdrop
+        depth = 2 * (xdrop + 40 * costs.largest)
+        height = TILE * int(costs.scores.max()) + 40 * costs.largest
         if max(depth, height) >= 2**30:
             raise LimitError("these scores, or this X-drop, are too large for extension; use fewer digits")
-        lane, width = np.int16 if max(depth, height) < 2**15 else np.int32, 2 * TILE + 64
+        lane = np.int16 if max(depth, height) < 2**15 else np.int32
+        width = 2 * TILE + 64
         kept = Rows(np.empty((TILE + 1) * width, lane), np.empty((TILE + 1, 3), np.int64), np.empty((0, 3), np.int64))
         self.tile = Tile(kept, np.empty(width, lane), np.arange(32, dtype=lane), np.zeros(32 * width, lane))
 
@@ -178,7 +206,8 @@ class Extender:
             if not i:
                 return
             query, target = (query[i:], target[j:]) if direction > 0 else (query[:-i], target[:-j])
-            low, high = low - (j - i), high - (j - i)
+            low = low - (j - i)
+            high = high - (j - i)
 
 # %% ../../nbs/pairwise/18_xdrop.ipynb #17f527da
 @kernel
@@ -194,11 +223,15 @@ def _best_stretch(
             total -= gap.extend + gap.open * (k == 0 or signs[k - 1] != sign)
         else:
             total += rules.scores[query[i], target[j]]
-        i, j = i + (sign != DELETION), j + (sign != INSERTION)
+        i = i + (sign != DELETION)
+        j = j + (sign != INSERTION)
         if total <= 0:
-            total, start = 0, (k + 1, i, j)
+            total = 0
+            start = (k + 1, i, j)
         elif total > best:
-            best, first, last = total, start, (k + 1, i, j)
+            best = total
+            first = start
+            last = (k + 1, i, j)
     return best, first, last
 
 
@@ -207,7 +240,8 @@ def joined(query: Array, target: Array, i: int, j: int, sides: list[list[Array]]
     left = [signs[::-1] for signs in sides[0][::-1]]
     signs = np.concatenate([np.empty(0, np.uint8), *left, *sides[1]])
     before = signs[: sum(map(len, left))].tobytes()
-    i, j = i - len(before) + before.count(DELETION), j - len(before) + before.count(INSERTION)
+    i = i - len(before) + before.count(DELETION)
+    j = j - len(before) + before.count(INSERTION)
     score, first, last = _best_stretch(query[i:], target[j:], signs, rules)
     signs = signs[first[0] : last[0]]
     return make_path(score, (i + first[1], j + first[2]), (i + last[1], j + last[2]), run_lengths(signs)), signs

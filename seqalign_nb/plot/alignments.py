@@ -43,7 +43,9 @@ def path_of(found: Alignment) -> Array:
 def table(alignment: Alignment, *, ax: Axes | None = None) -> Axes:
     """The dynamic-programming table of an alignment, with its path. Up to 20 letters a side, scores are shown."""
     require(alignment, Alignment, "align")
-    cells, path, (query, target) = cells_of(alignment), path_of(alignment), as_aligned(alignment)
+    cells = cells_of(alignment)
+    path = path_of(alignment)
+    query, target = as_aligned(alignment)
     is_small = max(cells.shape) <= 21
     ax = axes_for(ax, *(np.array(cells.shape[::-1]) * 0.4 + [1.2, 1] if is_small else (5.6, 4.6)))
     norm = CenteredNorm(halfrange=max(abs(cells).max(), 1) * (2 if is_small else 1))

@@ -24,8 +24,10 @@ def multiple(alignment: MultipleAlignment, *, ax: Axes | None = None) -> Axes:
     if is_foreign_alignment(alignment):
         alignment = MultipleAlignment(alignment)
     require(alignment, MultipleAlignment, "align_multiple")
-    rows, columns = len(alignment), alignment.length
-    ax, colours = axes_for(ax, 9, min(1.6 + 0.17 * rows, 7)), np.tile(to_rgb(GREY), (GAP + 1, 1))
+    rows = len(alignment)
+    columns = alignment.length
+    ax = axes_for(ax, 9, min(1.6 + 0.17 * rows, 7))
+    colours = np.tile(to_rgb(GREY), (GAP + 1, 1))
     for letters, tint in KINDS_OF_LETTER[alignment.alphabet].items():
         colours[alignment.alphabet.encode(letters)] = 0.3 + 0.7 * np.array(to_rgb(tint))
     colours[GAP], height, stride = 1, max(rows / 4, 1), columns // 2000 + 1
@@ -54,11 +56,9 @@ def multiple(alignment: MultipleAlignment, *, ax: Axes | None = None) -> Axes:
 def tree(tree: Tree, *, ax: Axes | None = None) -> Axes:
     """A tree with its root on the left. Up to 60 leaves are named."""
     require(tree, Tree, "build_tree")
-    ax, across, down = (
-        axes_for(ax, 6, min(1 + 0.2 * len(tree), 9)),
-        tree._from_root(tree.lengths),
-        tree._spans()[0].astype(float),
-    )
+    ax = axes_for(ax, 6, min(1 + 0.2 * len(tree), 9))
+    across = tree._from_root(tree.lengths)
+    down = tree._spans()[0].astype(float)
     lines: list[Any] = []
     for node, (left, right) in enumerate(tree.joins, len(tree)):
         down[node] = (down[left] + down[right]) / 2

@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 
 from seqalign_nb.core.multiple_alignments import MultipleAlignment, is_foreign_alignment
 from seqalign_nb.core.multiple_views import KINDS_OF_LETTER
-from seqalign_nb.plot.style import axes_for, finish, label
-from seqalign_nb.motifs.motifs import Motif
 from seqalign_nb.hmms.profile_hmms import ProfileHMM
+from seqalign_nb.motifs.motifs import Motif
+from seqalign_nb.plot.style import axes_for, finish, label
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 
 # %% ../../nbs/plot/07_logos.ipynb #9fe18cff

@@ -35,7 +35,8 @@ def matrix(matrix: Any = "BLOSUM62", *, ax: Axes | None = None) -> Axes:
         if scheme.alphabet.encode(each)[0] not in scheme._unscored
     ]
     codes = scheme.alphabet.encode("".join(letters))
-    scores, ax = scheme.pair_scores(codes[:, None], codes), axes_for(ax, *[5.4 if len(codes) > 4 else 2.8] * 2)
+    scores = scheme.pair_scores(codes[:, None], codes)
+    ax = axes_for(ax, *[5.4 if len(codes) > 4 else 2.8] * 2)
     norm = CenteredNorm(halfrange=abs(scores).max(initial=0) or 1)
     ax.imshow(scores, cmap="RdBu", norm=norm)
     for (i, j), value in np.ndenumerate(scores):
@@ -59,10 +60,13 @@ def matrix(matrix: Any = "BLOSUM62", *, ax: Axes | None = None) -> Axes:
 def gap_costs(*gaps: Any, longest: int = 40, ax: Axes | None = None) -> Axes:
     """The cost of gaps of 1 to `longest` letters, for models as `align` takes them. A mapping gives them labels."""
     named = [pair for gap in gaps for pair in (gap.items() if isinstance(gap, Mapping) else [(None, gap)])]
-    letters, ax, lines = DNA.encode("N" * whole_number("longest", longest, 1, 10**5)), axes_for(ax), list[Any]()
+    letters = DNA.encode("N" * whole_number("longest", longest, 1, 10**5))
+    ax = axes_for(ax)
+    lines = list[Any]()
     for name, gap in named:
         scheme = Scheme(gap=as_gap_model(gap), alphabet=DNA)
-        costs, name = general_costs(scheme, letters, letters), name or str(scheme).partition("gaps ")[2]
+        costs = general_costs(scheme, letters, letters)
+        name = name or str(scheme).partition("gaps ")[2]
         first, second = (
             (side.by_length + side.letter_sums)[1:] / costs.scale for side in (costs.insertion, costs.deletion)
         )
@@ -77,11 +81,14 @@ def gap_costs(*gaps: Any, longest: int = 40, ax: Axes | None = None) -> Axes:
 def significance(verdict: Significance, *, ax: Axes | None = None) -> Axes:
     """The scores that chance gives, the Gumbel fit, and the observed score, from what `significance` returns."""
     require(verdict, Significance, "significance")
-    null, fit, drawn = verdict.null_scores, verdict.parameters, list[Any]()
+    null = verdict.null_scores
+    fit = verdict.parameters
+    drawn = list[Any]()
     slope = fit.get("lambda", 0) * fit.get("composition_ratio", 1) if "targets" not in fit else 0
     if null is None and not slope:
         raise SeqalignError(f"method {verdict.method!r} gives neither scores nor a law to draw; use method 'shuffle'")
-    ax, step = axes_for(ax), 0.0
+    ax = axes_for(ax)
+    step = 0.0
     if null is not None:
         step = score_step(null)
         step *= np.ceil((np.ptp(null) + step) / step / 50)

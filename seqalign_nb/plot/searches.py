@@ -72,7 +72,9 @@ def hits(hits: Iterable[Hit], *, query: str | None = None, most: int = 20, ax: A
 # %% ../../nbs/plot/05_searches.ipynb #48429953
 def extension(visited: Array, found: Alignment, seed: tuple[int, int, int], ax: Axes | None = None) -> Axes:
     """The cells that were visited, the path that was found, and the seed."""
-    ax, path, (i, j, length) = axes_for(ax, 4.6, 4.4), path_of(found), seed
+    ax = axes_for(ax, 4.6, 4.4)
+    path = path_of(found)
+    i, j, length = seed
     ax.imshow(visited, cmap=ListedColormap(["white", SKY]), vmin=0, vmax=1, aspect="auto", interpolation="nearest")
     ax.plot(path[:, 1], path[:, 0], color="black", linewidth=1.2, label="path")
     ax.plot([j, j + length], [i, i + length], color=VERMILION, linewidth=4, label="seed")

@@ -43,8 +43,11 @@ def dotplot(query: Any, target: Any = None, *, ax: Axes | None = None, **options
         raise SeqalignError("these dots are already counted; give the options to dots")
     options.setdefault("bins", 300 if ax is None else max(round(0.65 * ax.bbox.width), 50))  # a bin to a pixel or two
     found = query if isinstance(query, Dots) else dots(query, target, **options)
-    (rows, columns), size, ax = found.plus.shape, found.bin_size, axes_for(ax, 5.4, 5.6)
-    picture, keys = np.ones((rows, columns, 3)), []
+    rows, columns = found.plus.shape
+    size = found.bin_size
+    ax = axes_for(ax, 5.4, 5.6)
+    picture = np.ones((rows, columns, 3))
+    keys = []
     peaks = np.max([each.max(axis=1) for each in (found.plus, found.minus) if each is not None], axis=0)
     full = max(min(size / 5, float(np.percentile(peaks, 80))), min(size, 4))
     for counts, colour, name in [(found.plus, BLUE, "same strand"), (found.minus, VERMILION, "opposite strands")]:
@@ -72,7 +75,9 @@ def dotplot(query: Any, target: Any = None, *, ax: Axes | None = None, **options
 def sensitivity(*seeds: Any, length: int = 64, transition_share: float = 1 / 3, ax: Axes | None = None) -> Axes:
     """Each seed's chance of hitting an alignment, against its identity. A mapping gives the seeds labels."""
     named = [pair for seed in seeds for pair in (seed.items() if isinstance(seed, Mapping) else [(None, seed)])]
-    identities, ax, lines = np.linspace(0.4, 1, 31), axes_for(ax), list[Any]()
+    identities = np.linspace(0.4, 1, 31)
+    ax = axes_for(ax)
+    lines = list[Any]()
     for name, given in named:
         seed = Seed(given)
         chances = [

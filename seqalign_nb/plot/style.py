@@ -43,7 +43,8 @@ def label(text: object, most: int = 40) -> str:
 
 def line_style(number: int) -> dict[str, Any]:
     """The colour and dashes of one of several lines."""
-    colours, dashes = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, "black", SKY), ("-", "--", "-.", ":")
+    colours = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, "black", SKY)
+    dashes = ("-", "--", "-.", ":")
     return {"color": colours[number % 7], "linestyle": dashes[number % 4], "linewidth": 1.8}
 
 

@@ -34,7 +34,9 @@ class Progress:
     """A context in which `advance` reports finished work, out of `total`."""
 
     def __init__(self, title: str, total: float) -> None:
-        self.title, self.total, self.done = title, max(total, 1), 0.0
+        self.title = title
+        self.total = max(total, 1)
+        self.done = 0.0
         self._due = time.monotonic() + 1
         self._bar: Any = None
 

@@ -59,7 +59,8 @@ FLOAT_LANES = 8
 
 class _VectorType(types.Type):  # type: ignore[misc]
     def __init__(self, lane: Any) -> None:
-        self.lane, self.count = lane, FLOAT_LANES if isinstance(lane, types.Float) else BYTES * 8 // lane.bitwidth
+        self.lane = lane
+        self.count = FLOAT_LANES if isinstance(lane, types.Float) else BYTES * 8 // lane.bitwidth
         super().__init__(f"Vector({self.count} x {lane})")
 
 
@@ -75,7 +76,10 @@ _ZERO_IS_ALLOWED = ir.IntType(1)(0)  # the flag with which LLVM counts the trail
 
 class _Site:
     def __init__(self, context: Any, builder: Any, signature: Any) -> None:
-        self.context, self.builder, self.types, self.result = context, builder, signature.args, signature.return_type
+        self.context = context
+        self.builder = builder
+        self.types = signature.args
+        self.result = signature.return_type
 
     def cast(self, value: Any, position: int, to: Any) -> Any:
         """The argument at `position`, converted to another type of number."""
@@ -128,7 +132,8 @@ def _operation(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Cal
             lambda _, a, b, c, d, e: typed(a, b, c, d, e),
         ]
         definition = by_count[emit.__code__.co_argcount - 2]
-        definition.__name__, definition.__doc__ = emit.__name__, emit.__doc__
+        definition.__name__ = emit.__name__
+        definition.__doc__ = emit.__doc__
         operation: Callable[..., Any] = intrinsic(definition)
         return operation
 
@@ -198,7 +203,8 @@ def maximum(site: _Site, x: Any, y: Any) -> Any:
 
 
 minimum = _lanewise("smin")
-add_saturated, subtract_saturated = _lanewise("sadd.sat"), _lanewise("ssub.sat")
+add_saturated = _lanewise("sadd.sat")
+subtract_saturated = _lanewise("ssub.sat")
 
 # %% ../../nbs/runtime/05_vectors.ipynb #5d4f0fc6
 @_operation(lambda vector: types.int64)
@@ -223,7 +229,8 @@ def _first_lane_where(comparison: str) -> Callable[[Vector, Vector], int]:
     return _operation(lambda x, y: types.int64)(emit)
 
 
-first_greater, first_different = _first_lane_where(">"), _first_lane_where("!=")
+first_greater = _first_lane_where(">")
+first_different = _first_lane_where("!=")
 
 
 @_operation(lambda x, y, chosen, otherwise: chosen)
@@ -260,7 +267,8 @@ def _riffle(half: int) -> Callable[[Vector, Vector], Vector]:
     return _operation(lambda x, y: x)(emit)
 
 
-riffle_first, riffle_second = _riffle(0), _riffle(1)
+riffle_first = _riffle(0)
+riffle_second = _riffle(1)
 
 
 @_operation(lambda vector, fill: vector)
@@ -301,7 +309,9 @@ def lookup(site: _Site, array: Any, index: Any, letters: Any) -> Any:
 @_operation(lambda table, column, rows, index, stride: _VectorType(table.dtype))
 def gather(site: _Site, table: Any, column: Any, rows: Any, index: Any, stride: Any) -> Any:
     """`table[rows[index + k * stride] + column + k]` in lane k. Both arrays hold 64-bit integers."""
-    builder, count, result = site.builder, site.result.count, None
+    builder = site.builder
+    count = site.result.count
+    result = None
     for lane in range(count):
         place = builder.add(index, builder.mul(stride, stride.type(lane)))
         row = site.read(table, builder.add(builder.extract_element(site.read(rows, place, 1), _I32(0)), column), count)

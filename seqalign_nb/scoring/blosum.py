@@ -29,7 +29,8 @@ def _clusters(block: NDArray[np.int64], percent: float) -> NDArray[np.int64]:
 # %% ../../nbs/scoring/10_blosum.ipynb #e1b3e7e7
 def _pair_counts(block: NDArray[np.int64], percent: float, letters: int) -> NDArray[np.float64]:
     labels = _clusters(block, percent)
-    all_votes, within = np.zeros((letters, block.shape[1])), np.zeros((letters, letters))
+    all_votes = np.zeros((letters, block.shape[1]))
+    within = np.zeros((letters, letters))
     for label in np.unique(labels):
         votes = np.stack([(block[labels == label] == code).mean(axis=0) for code in range(letters)])
         all_votes += votes

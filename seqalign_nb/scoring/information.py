@@ -23,7 +23,8 @@ from seqalign_nb.scoring.schemes import Scheme, require_scored
 # %% ../../nbs/scoring/11_information.ipynb #087516bc
 def solve_lambda(scores: NDArray[Any], chances: NDArray[Any]) -> float:
     """λ for scores with these chances: 0 if their mean is not negative, and infinity if none is positive."""
-    scores, chances = scores[chances > 0], chances[chances > 0]
+    scores = scores[chances > 0]
+    chances = chances[chances > 0]
     if scores @ chances >= -1e-12 * np.abs(scores).max():
         return 0.0
     if scores.max() <= 0:
@@ -85,12 +86,11 @@ def matrix_statistics(
     given = as_matrix(matrix)
     scheme = Scheme(matrix=given, alphabet=alphabet or (None if isinstance(given, Matrix) else DNA))
     frequencies = as_frequencies(background, scheme.alphabet)
-    scores, chances = ordinary_scores(scheme, frequencies), np.outer(frequencies, frequencies)
-    letters, expected, root = (
-        ordinary_letters(scheme.alphabet),
-        float((scores * chances).sum()),
-        solve_lambda(scores, chances),
-    )
+    scores = ordinary_scores(scheme, frequencies)
+    chances = np.outer(frequencies, frequencies)
+    letters = ordinary_letters(scheme.alphabet)
+    expected = float((scores * chances).sum())
+    root = solve_lambda(scores, chances)
     if root in (0, math.inf):
         return MatrixStatistics(letters, expected)
     target = chances * np.exp(root * np.where(chances > 0, scores, 0))

@@ -71,7 +71,8 @@ def encode_alignments(alignments: Any, alphabet: str | Alphabet | None) -> tuple
             raise SeqalignError(f"alignment {number} must have two or more rows, all of one length")
     bare = ["".join(rows).replace("-", "").replace(".", "") for rows in texts]
     chosen = guess_alphabet(*map(census, bare)) if alphabet is None else as_alphabet(alphabet)
-    letters, tables = ordinary_letters(chosen), []
+    letters = ordinary_letters(chosen)
+    tables = []
     for number, (rows, text) in enumerate(zip(texts, bare, strict=True), 1):
         codes = chosen.encode(text, f"alignment {number}, read row by row without gaps,").astype(np.int64)
         table = np.full((len(rows), len(rows[0])), -1)

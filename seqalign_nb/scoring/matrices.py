@@ -41,7 +41,8 @@ class Matrix:
     """
 
     def __init__(self, letters: str, scores: ArrayLike, *, name: str = "custom matrix") -> None:
-        self._letters, self._name = "".join(letters).upper(), str(name)
+        self._letters = "".join(letters).upper()
+        self._name = str(name)
         try:
             self._scores = np.array(scores, np.float64)
         except (TypeError, ValueError):

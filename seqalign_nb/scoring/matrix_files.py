@@ -85,7 +85,8 @@ def parse_numbers(text: str) -> list[float] | None:
 def build_plugin(kind: str, text: str) -> Any:
     """The component "name", or what its factory makes of "name:1,2"."""
     name, _, given = text.partition(":")
-    component, numbers = load_plugin(kind, name), parse_numbers(given) if given else []
+    component = load_plugin(kind, name)
+    numbers = parse_numbers(given) if given else []
     if numbers is None or (numbers and not callable(component)):
         raise SeqalignError(
             f"cannot use {text!r}: "

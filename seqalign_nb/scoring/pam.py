@@ -28,7 +28,8 @@ def _dayhoff() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
 
 def pam_probabilities(distance: float) -> NDArray[np.float64]:
     """The chance that the row's residue is the column's after `distance` PAM."""
-    step, (whole, part) = _dayhoff()[0], divmod(distance, 1)
+    step = _dayhoff()[0]
+    whole, part = divmod(distance, 1)
     return np.linalg.matrix_power(step, int(whole)) @ ((1 - part) * np.eye(20) + part * step)
 
 # %% ../../nbs/scoring/09_pam.ipynb #760e6c45

@@ -144,7 +144,8 @@ def general_costs(scheme: Scheme, query: Codes, target: Codes) -> GeneralCosts:
     """The scheme in whole numbers, for any gap model and this pair of sequences."""
     if (lines := scheme._line_costs) is not None:
         require_range(lines.largest, len(query) + len(target))
-        down, across = np.arange(len(query) + 1), np.arange(len(target) + 1)
+        down = np.arange(len(query) + 1)
+        across = np.arange(len(target) + 1)
         gaps = GapCosts(_prices(lines.insertion, down), 0 * down), GapCosts(_prices(lines.deletion, across), 0 * across)
         return GeneralCosts(lines.scale, lines.scores, *gaps)
     sides = [

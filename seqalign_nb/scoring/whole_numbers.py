@@ -59,7 +59,8 @@ def find_pieces(costs: NDArray[np.int64]) -> Pieces | None:
     """The lines behind the costs of gaps of 1, 2, 3, ... letters, or None if two are not enough."""
     if len(costs) < 2:
         return as_pieces([(int(costs.sum()), 0)])
-    first, last = int(costs[1] - costs[0]), int(costs[-1] - costs[-2])
+    first = int(costs[1] - costs[0])
+    last = int(costs[-1] - costs[-2])
     lines = [(int(costs[0]) - first, first), (int(costs[-1]) - len(costs) * last, last)]
     lengths = np.arange(1, len(costs) + 1)
     fitted = np.minimum(*(opening + lengths * extend for opening, extend in lines))

@@ -15,20 +15,30 @@ from seqalign_nb.runtime.vectors import Array
 @kernel
 def _sweep(boxes: Array, scores: Array, cost: float, orders: Array, ranks: Array) -> tuple[Array, Array]:
     """`orders` sort by query start and end. `ranks` count the target ends up to each box's target start and end."""
-    best, previous, offered = np.empty(len(boxes)), np.empty(len(boxes), np.int64), 0
-    offers, makers = np.full(len(boxes) + 1, -np.inf), np.full(len(boxes) + 1, -1)
+    best = np.empty(len(boxes))
+    previous = np.empty(len(boxes), np.int64)
+    offered = 0
+    offers = np.full(len(boxes) + 1, -np.inf)
+    makers = np.full(len(boxes) + 1, -1)
     for b in orders[0]:
         while offered < len(boxes) and boxes[orders[1, offered], 1] <= boxes[b, 0]:
-            a, offered = orders[1, offered], offered + 1
-            node, offer = ranks[1, a], best[a] + cost * (boxes[a, 1] + boxes[a, 3])
+            a = orders[1, offered]
+            offered = offered + 1
+            node = ranks[1, a]
+            offer = best[a] + cost * (boxes[a, 1] + boxes[a, 3])
             while node <= len(boxes):
                 if offer > offers[node]:
-                    offers[node], makers[node] = offer, a
+                    offers[node] = offer
+                    makers[node] = a
                 node += node & -node
-        node, price, gain, previous[b] = ranks[0, b], cost * (boxes[b, 0] + boxes[b, 2]), 0.0, -1
+        node = ranks[0, b]
+        price = cost * (boxes[b, 0] + boxes[b, 2])
+        gain = 0.0
+        previous[b] = -1
         while node:
             if offers[node] - price > gain:
-                gain, previous[b] = offers[node] - price, makers[node]
+                gain = offers[node] - price
+                previous[b] = makers[node]
             node &= node - 1
         best[b] = scores[b] + gain
     return best, previous
@@ -50,9 +60,11 @@ def chain_scores(boxes: Array, scores: Array, cost: float) -> tuple[Array, Array
 def chains(boxes: Array, scores: Array, cost: float) -> list[tuple[float, list[int]]]:
     """Each chain's score and its boxes in order, best chain first."""
     best, previous = chain_scores(boxes, scores, cost)
-    is_used, found = np.zeros(len(boxes), bool), []
+    is_used = np.zeros(len(boxes), bool)
+    found = []
     for last in np.argsort(-best, kind="stable").tolist():
-        members, box = [], last
+        members = []
+        box = last
         while box >= 0 and not is_used[box]:
             is_used[box] = True
             members.append(box)

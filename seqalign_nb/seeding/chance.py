@@ -25,12 +25,14 @@ def sides(query: Any, target: Any, background: Any, alphabet: str | Alphabet | N
     given = [each if hasattr(each, "__index__") else as_collection(each) for each in (query, target)]
     records: list[Any] = [each for each in given if not hasattr(each, "__index__")]
     chosen = as_alphabet(alphabet) if alphabet else guess_alphabet(*censuses(*records)) if records else DNA
-    frequencies, found = as_frequencies(background, chosen), []
+    frequencies = as_frequencies(background, chosen)
+    found = []
     for each in given:
         if hasattr(each, "__index__"):
             found.append(([whole_number("a length", each)], frequencies))
         else:
-            codes, counts = join(each, chosen, "none", "").codes, letter_counts(packed(each, chosen).codes, chosen)
+            codes = join(each, chosen, "none", "").codes
+            counts = letter_counts(packed(each, chosen).codes, chosen)
             found.append(((np.diff(np.flatnonzero(codes >= len(counts))) - 1).tolist(), counts / max(counts.sum(), 1)))
     return found
 

@@ -46,10 +46,13 @@ def _overlap(first: np.uint64, second: np.uint64) -> int:
     for side in range(2):
         moving, fixed = (first, second) if side else (second >> np.uint64(1), first)
         while moving:
-            common, power = moving & fixed, 1
+            common = moving & fixed
+            power = 1
             while common:
-                common, power = common & common - np.uint64(1), 2 * power
-            total, moving = total + power - 1, moving >> np.uint64(1)
+                common = common & common - np.uint64(1)
+                power = 2 * power
+            total = total + power - 1
+            moving = moving >> np.uint64(1)
     return total
 
 
@@ -65,7 +68,8 @@ def _share(masks: Array, which: int, mask: np.uint64) -> int:
 @kernel
 def _untangle(masks: Array, which: int, span: int) -> bool:
     """Make the best swap in one pattern, given as bits. Returns whether any helped."""
-    original, one = masks[which], np.uint64(1)
+    original = masks[which]
+    one = np.uint64(1)
     lowest = _share(masks, which, original)
     for a in range(1, span - 1):
         for b in range(1, a):
@@ -73,7 +77,8 @@ def _untangle(masks: Array, which: int, span: int) -> bool:
                 swapped = original ^ one << np.uint64(a) ^ one << np.uint64(b)
                 complexity = _share(masks, which, swapped)
                 if complexity < lowest:
-                    lowest, masks[which] = complexity, swapped
+                    lowest = complexity
+                    masks[which] = swapped
     return masks[which] != original
 
 
@@ -118,7 +123,8 @@ def _search(
             while untried and progress.done < effort:
                 patterns = untried.pop(rng.integers(len(untried)))
                 if judge(patterns) > best[0] + 1e-12:
-                    best, untried = (judge(patterns), patterns), _neighbours(patterns, max_span)
+                    best = (judge(patterns), patterns)
+                    untried = _neighbours(patterns, max_span)
                 progress.advance(1)
             results.append(best)
     return max(results)[1]
@@ -163,15 +169,18 @@ def design_seeds(
     `method` is "exhaustive" (for one seed), "heuristic", or "auto", which is exhaustive if that takes seconds. The
     heuristic judges `effort` sets, by default up to 6,000; it may miss the best, and `rng` settles what it finds.
     """
-    model, generator = make_model(length, identity, markov, mismatches, 0), as_generator(rng)
-    weight, count = whole_number("weight", weight, 2, 32), whole_number("count", count, 1, 16)
+    model = make_model(length, identity, markov, mismatches, 0)
+    generator = as_generator(rng)
+    weight = whole_number("weight", weight, 2, 32)
+    count = whole_number("count", count, 1, 16)
     span = (
         weight + min(8 if count == 1 else 11, 2 * weight)
         if max_span is None
         else whole_number("max_span", max_span, weight, 64)
     )
     span = min(span, whole_number("length, to hold the seed,", length, weight))
-    candidates, judge = math.comb(span - 1, weight - 1), partial(hit_chance, transitions=0, model=model)
+    candidates = math.comb(span - 1, weight - 1)
+    judge = partial(hit_chance, transitions=0, model=model)
     method = one_of("method", method, ("auto", "exhaustive", "heuristic"))
     if count > candidates:
         raise SeqalignError(

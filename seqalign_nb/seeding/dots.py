@@ -42,7 +42,8 @@ class _Axis:
 
 
 def _axis(records: SequenceSet, alphabet: Alphabet, mask: str, size: int, role: str) -> _Axis:
-    letters, total = join(records, alphabet, mask, role), int(records._offsets[-1])
+    letters = join(records, alphabet, mask, role)
+    total = int(records._offsets[-1])
     return _Axis(
         letters, np.insert(np.arange(total, dtype=np.int32) // size, records._offsets, 0), max(-(-total // size), 1)
     )
@@ -53,7 +54,8 @@ def _by_words(query: _Axis, target: _Axis, hasher: Hasher, alphabet: Alphabet) -
 
     ours, theirs = (checked_words(hasher, side.letters.seedable, alphabet) for side in (query, target))
     keys, numbers = np.unique(np.concatenate([ours.keys, theirs.keys]), return_inverse=True)
-    rows, columns = query.bins[ours.positions + hasher.span // 2], target.bins[theirs.positions + hasher.span // 2]
+    rows = query.bins[ours.positions + hasher.span // 2]
+    columns = target.bins[theirs.positions + hasher.span // 2]
     left = csr_array((np.ones(len(rows), np.int64), (rows, numbers[: len(rows)])), (query.count, len(keys)))
     right = csr_array((np.ones(len(columns), np.int64), (numbers[len(rows) :], columns)), (len(keys), target.count))
     return (left @ right).toarray()
@@ -67,11 +69,14 @@ def _slide(
     query: Array, profile: Array, window: int, threshold: int, rows: Array, columns: Array, counts: Array
 ) -> None:
     """Count the dots of the windows that lie within `query` and the columns of `profile`, which ends in padding."""
-    count, width, scores = lane_count(profile), len(columns), profile.ravel()
+    count = lane_count(profile)
+    width = len(columns)
+    scores = profile.ravel()
     sums = np.zeros(len(query) + width + 2 * count, profile.dtype)
     limit = splat(sums, threshold - 1)
     for i in range(len(query)):
-        at, entering = len(query) - i, np.int64(query[i]) * profile.shape[1]
+        at = len(query) - i
+        entering = np.int64(query[i]) * profile.shape[1]
         leaving = np.int64(query[i - window + 1]) * profile.shape[1] if i >= window - 1 else -1
         for j in range(0, width, count):
             total = load(sums, at + j) + load(scores, entering + j)
@@ -84,9 +89,11 @@ def _slide(
 
 
 def _by_windows(query: _Axis, target: _Axis, scheme: Scheme, window: int, threshold: float) -> Array:
-    costs, counts = scheme._line_costs, np.zeros((query.count, target.count), np.int64)
+    costs = scheme._line_costs
+    counts = np.zeros((query.count, target.count), np.int64)
     assert costs is not None
-    highest, ordinary = window * int(np.abs(costs.scores).max()) + 1, scheme.alphabet._ordinary
+    highest = window * int(np.abs(costs.scores).max()) + 1
+    ordinary = scheme.alphabet._ordinary
     if 2 * highest * window >= 2**31:
         raise LimitError("this window's scores are too large; shorten it, or use a matrix with fewer digits")
     scores = np.full((ordinary + 1,) * 2, -2 * highest, np.int16 if 2 * highest * window < 2**15 else np.int32)
@@ -162,17 +169,16 @@ def dots(
     setup, queries, targets = prepare_sets(
         request("local", matrix, None, alphabet), query, query if target is None else target
     )
-    scheme, lengths = setup.scheme, [max(int(each._offsets[-1]), 1) for each in (queries, targets)]
+    scheme = setup.scheme
+    lengths = [max(int(each._offsets[-1]), 1) for each in (queries, targets)]
     if strand not in (None, "plus") and (strand != "both" or scheme.alphabet is not DNA):
         raise SeqalignError(f"strand is 'plus' or, for DNA, 'both', not {strand!r}")
     size = -(-max(lengths) // whole_number("bins", bins, 1))
     require_memory(
         90 * sum(lengths) + 32 * math.prod(lengths) // size**2, "this dot plot", "use fewer bins, or shorter sequences"
     )
-    down, across = (
-        _axis(queries, scheme.alphabet, mask, size, "query"),
-        _axis(targets, scheme.alphabet, mask, size, "target"),
-    )
+    down = _axis(queries, scheme.alphabet, mask, size, "query")
+    across = _axis(targets, scheme.alphabet, mask, size, "target")
     strands = [down, down.other_strand()] if scheme.alphabet is DNA and strand != "plus" else [down]
     rarity = max(lengths) / size / math.prod(lengths) / size**0.5
     if is_windowed:
@@ -182,10 +188,8 @@ def dots(
             if threshold is None
             else finite_number("threshold", threshold)
         )
-        counts, rule = (
-            [_by_windows(each, across, scheme, window, least) for each in strands],
-            f"windows of {window} that score {least:g}, by {scheme.matrix}",
-        )
+        counts = [_by_windows(each, across, scheme, window, least) for each in strands]
+        rule = f"windows of {window} that score {least:g}, by {scheme.matrix}"
     else:
         hasher = as_hasher(
             max(math.ceil(math.log(rarity, 0.27 if scheme.alphabet is DNA else 0.06)), 1) if word is None else word

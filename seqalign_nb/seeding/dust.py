@@ -11,14 +11,17 @@ import numpy as np
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array
 
-_TRIPLETS, _THRESHOLD = 62, 2
+_TRIPLETS = 62
+_THRESHOLD = 2
 
 # %% ../../nbs/seeding/03_dust.ipynb #bdc7c471
 @step
 def _first_perfect(triplets: Array, first: int, end: int, best: Array, counts: Array) -> int:
     """The earliest start, from `first` on, of a perfect stretch whose last triplet is `end`; or -1."""
     counts[:] = 0
-    pairs, within, found = 0, 0.0, -1
+    pairs = 0
+    within = 0.0
+    found = -1
     for start in range(end, first - 1, -1):
         pairs += counts[triplets[start % 64]]
         counts[triplets[start % 64]] += 1
@@ -32,8 +35,12 @@ def _first_perfect(triplets: Array, first: int, end: int, best: Array, counts: A
 @kernel
 def dust(codes: Array) -> Array:
     """Whether each base is in a stretch of low complexity. An ambiguous letter ends a stretch."""
-    masked, triplets, best = np.zeros(len(codes), np.bool_), np.zeros(64, np.uint8), np.zeros(64)
-    in_window, in_tail, scratch = np.zeros(64, np.int64), np.zeros(64, np.int64), np.zeros(64, np.int64)
+    masked = np.zeros(len(codes), np.bool_)
+    triplets = np.zeros(64, np.uint8)
+    best = np.zeros(64)
+    in_window = np.zeros(64, np.int64)
+    in_tail = np.zeros(64, np.int64)
+    scratch = np.zeros(64, np.int64)
     triplet = pairs = 0
     first = tail = 2  # a triplet is numbered by its last letter
     for end, code in enumerate(codes):

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.seeding.hsps import ANCHOR, DIAGONAL, SCORE
 from seqalign_nb.pairwise.problems import DELETION, INSERTION, Path
 from seqalign_nb.pairwise.xdrop import Extender, joined
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
+from seqalign_nb.seeding.hsps import ANCHOR, DIAGONAL, SCORE
 
 # %% ../../nbs/seeding/14_gapped_extension.ipynb #479d5fa4
 class _Trail(NamedTuple):
@@ -36,11 +36,13 @@ def _trail(path: Path, signs: Array) -> _Trail:
 @kernel
 def _first_shared(signs: Array, i: int, j: int, direction: int, reached: Array) -> int:
     """The first column of a tile's path that is on a trail, or the number of columns. `i` counts along the trail."""
-    i, j = i - (direction < 0), j - (direction < 0)
+    i = i - (direction < 0)
+    j = j - (direction < 0)
     for k, sign in enumerate(signs):
         if sign not in (INSERTION, DELETION) and 0 <= i < len(reached) and reached[i] == j:
             return k
-        i, j = i + direction * (sign != DELETION), j + direction * (sign != INSERTION)
+        i = i + direction * (sign != DELETION)
+        j = j + direction * (sign != INSERTION)
     return len(signs)
 
 
@@ -52,7 +54,9 @@ def _side(
     for signs in tiles:
         text = signs.tobytes()
         ends = i + direction * (len(text) - text.count(DELETION)), j + direction * (len(text) - text.count(INSERTION))
-        (top, bottom), (left, right), size = sorted((i, ends[0])), sorted((j, ends[1])), len(signs)
+        top, bottom = sorted((i, ends[0]))
+        left, right = sorted((j, ends[1]))
+        size = len(signs)
         for stretch in range(top // _STRETCH, bottom // _STRETCH + 1):
             for trail in trails.get(stretch, ()):
                 _, rows, columns, _ = trail.path
@@ -66,7 +70,8 @@ def _side(
     return kept
 
 # %% ../../nbs/seeding/14_gapped_extension.ipynb #45984548
-_NEAR, _MOST_NESTED = 16, 6
+_NEAR = 16
+_MOST_NESTED = 6
 
 
 def grow(
@@ -80,22 +85,29 @@ def grow(
         reflected = len(target) - segments[:, ANCHOR] - segments[:, DIAGONAL]
         segments[:, ANCHOR] = np.maximum(segments[:, ANCHOR], reflected)
     order = np.lexsort((segments[:, DIAGONAL], segments[:, ANCHOR]))
-    rows, columns = segments[order, ANCHOR], segments[order, ANCHOR] + segments[order, DIAGONAL]
-    nested, paths, tried = np.zeros(len(segments), np.int64), [], 0
+    rows = segments[order, ANCHOR]
+    columns = segments[order, ANCHOR] + segments[order, DIAGONAL]
+    nested = np.zeros(len(segments), np.int64)
+    paths = []
+    tried = 0
     trails: dict[int, list[_Trail]] = defaultdict(list)
     with Progress("extending", len(query)) as progress:
         for k in np.argsort(-segments[order, SCORE], kind="stable"):
             if nested[k] >= _MOST_NESTED:
                 continue
-            i, j = int(rows[k]), int(columns[k])
+            i = int(rows[k])
+            j = int(columns[k])
             room = j - i - 1 if mirror == "+" else 2**40
             spare = (i + j - len(target)) // 2 if mirror == "-" else len(query) + len(target)  # up to the hairpin's tip
             before = query[max(i - spare, 0) : i], target[max(j - spare, 0) : j]
             left = _side(extender.tiles(*before, -1, high=room), i, j, -1, trails, progress)
             right = _side(extender.tiles(query[i:], target[j:], 1, low=-room), i, j, 1, trails, progress)
-            (path, signs), tried = joined(query, target, i, j, [left, right], extender.rules), tried + 1
-            (top, bottom), (first, last) = path.query_span, path.target_span
-            inside, trail = slice(*np.searchsorted(rows, path.query_span)), _trail(path, signs)
+            path, signs = joined(query, target, i, j, [left, right], extender.rules)
+            tried = tried + 1
+            top, bottom = path.query_span
+            first, last = path.target_span
+            inside = slice(*np.searchsorted(rows, path.query_span))
+            trail = _trail(path, signs)
             nested[inside] += _MOST_NESTED * (abs(trail.reached[rows[inside] - top] - columns[inside]) <= _NEAR)
             if path.score >= least and path.cigar:
                 nested[inside] += (2 * first - last <= columns[inside]) & (columns[inside] < 2 * last - first)

@@ -43,18 +43,22 @@ _NO_DIGIT = 255
 @kernel
 def _roll(digits: Array, k: int, base: np.uint64, oldest: np.uint64, canonical: bool) -> tuple[Array, Array]:
     """`oldest` is the worth of a word's first digit, `base ** (k - 1)`."""
-    positions, keys = np.empty(len(digits), np.int64), np.empty(len(digits), np.uint64)
+    positions = np.empty(len(digits), np.int64)
+    keys = np.empty(len(digits), np.uint64)
     key = other = np.uint64(0)
     length = count = 0
     for end, digit in enumerate(digits):
         if digit == _NO_DIGIT:
-            key, length = np.uint64(0), 0
+            key = np.uint64(0)
+            length = 0
             continue
-        key, other = key * base + np.uint64(digit), (other >> np.uint64(2)) + np.uint64(3 - digit) * oldest
+        key = key * base + np.uint64(digit)
+        other = (other >> np.uint64(2)) + np.uint64(3 - digit) * oldest
         length += 1
         if length >= k:
             positions[count], keys[count] = end - k + 1, min(key, other) if canonical else key
-            key, count = key - np.uint64(digits[end - k + 1]) * oldest, count + 1
+            key = key - np.uint64(digits[end - k + 1]) * oldest
+            count = count + 1
     return positions[:count], keys[:count]
 
 # %% ../../nbs/seeding/01_hashing.ipynb #5d8c36a0

@@ -18,7 +18,9 @@ from seqalign_nb.seeding.index import Table, find
 from seqalign_nb.seeding.masking import BARRIER
 
 # %% ../../nbs/seeding/13_hsps.ipynb #c73bf1f0
-_REACH, _DIAGONALS, _CORE = 2048, 2**12, 16
+_REACH = 2048
+_DIAGONALS = 2**12
+_CORE = 16
 SCORE, START, END, DIAGONAL, ANCHOR = range(5)  # the columns of a table of segments; positions are the query's
 
 
@@ -32,24 +34,30 @@ def walk(query: Array, target: Array, i: int, j: int, direction: int, scores: Ar
     """The best score of up to `_REACH` pairs from (i, j) on, and their number."""
     total = best = length = 0
     for k in range(_REACH):
-        a, b = query[np.uint64(i + k * direction)], target[np.uint64(j + k * direction)]
+        a = query[np.uint64(i + k * direction)]
+        b = target[np.uint64(j + k * direction)]
         total += scores[np.uint64(a) * np.uint64(32) + np.uint64(b)]
         if total < best - xdrop:
             break
-        length, best = k + 1 if total > best else length, max(best, total)
+        length = k + 1 if total > best else length
+        best = max(best, total)
     return best, length
 
 
 @step
 def anchor(query: Array, target: Array, start: int, end: int, diagonal: int, scores: Array) -> int:
     """The middle of the segment's best few columns."""
-    core, total, best, middle = min(_CORE, end - start), 0, -(2**60), start
+    core = min(_CORE, end - start)
+    total = 0
+    best = -(2**60)
+    middle = start
     for i in range(start, end):
         total += scores[32 * np.int64(query[i]) + target[i + diagonal]]
         if i - core >= start:
             total -= scores[32 * np.int64(query[i - core]) + target[i - core + diagonal]]
         if i - core + 1 >= start and total > best:
-            best, middle = total, i - core // 2
+            best = total
+            middle = i - core // 2
     return max(middle, start)
 
 # %% ../../nbs/seeding/13_hsps.ipynb #e410c3af
@@ -81,7 +89,9 @@ def _sift(
     counts: Array,
 ) -> tuple[int, int]:
     """Fill `found` until it may overflow or enough is done for one call. Returns how many words and rows that took."""
-    (explored, depth, origin), rows, stop = state, 0, counts[HITS] + 2**19
+    explored, depth, origin = state
+    rows = 0
+    stop = counts[HITS] + 2**19
     for k in range(len(words.keys)):
         if rows + sieve.most * len(sieve.flips) > len(found) or counts[HITS] > stop:
             return k, rows
@@ -92,23 +102,26 @@ def _sift(
                 counts[FREQUENT] += flip == 0
                 continue
             for place in range(first, first + count):
-                j, after = np.int64(table.positions[place]), i + sieve.span
-                diagonal, slot, is_wanted = j - i, (j - i) & _DIAGONALS - 1, j > sieve.mirror + sieve.slope * i
+                j = np.int64(table.positions[place])
+                after = i + sieve.span
+                diagonal = j - i
+                slot = (j - i) & _DIAGONALS - 1
+                is_wanted = j > sieve.mirror + sieve.slope * i
                 counts[HITS] += is_wanted
                 if not is_wanted or (explored[slot, 0] == diagonal and after <= explored[slot, 1]):
                     continue
                 left, before = walk(query, target, after - 1, after + diagonal - 1, -1, sieve.scores, sieve.xdrop)
                 right, beyond = walk(query, target, after, after + diagonal, 1, sieve.scores, sieve.xdrop)
-                start, end = after - before, after + beyond
+                start = after - before
+                end = after + beyond
                 explored[slot, 0], explored[slot, 1], counts[EXTENDED] = diagonal, end, counts[EXTENDED] + 1
                 if left + right >= sieve.least:
-                    found[rows, SCORE], found[rows, START], found[rows, END], found[rows, DIAGONAL] = (
-                        left + right,
-                        start,
-                        end,
-                        diagonal,
-                    )
-                    found[rows, ANCHOR], rows = anchor(query, target, start, end, diagonal, sieve.scores), rows + 1
+                    found[rows, SCORE] = left + right
+                    found[rows, START] = start
+                    found[rows, END] = end
+                    found[rows, DIAGONAL] = diagonal
+                    found[rows, ANCHOR] = anchor(query, target, start, end, diagonal, sieve.scores)
+                    rows = rows + 1
                     for covered in range(i - origin, end - origin):
                         depth[np.uint64(covered)] += 1
     return len(words.keys), rows
@@ -116,14 +129,14 @@ def _sift(
 
 def find_segments(query: Array, target: Array, words: Words, table: Table, sieve: Sieve) -> tuple[Array, Array]:
     """The segments that the query's `words` lead to, and the counts `FREQUENT`, `HITS` and `EXTENDED`."""
-    counts, parts = np.zeros(3, np.int64), [np.empty((0, 5), np.int64)]
+    counts = np.zeros(3, np.int64)
+    parts = [np.empty((0, 5), np.int64)]
     if len(words.keys):
-        origin, sieve = int(words.positions[0]), sieve._replace(most=min(sieve.most, len(table.positions)))
+        origin = int(words.positions[0])
+        sieve = sieve._replace(most=min(sieve.most, len(table.positions)))
         depth = np.zeros(words.positions[-1] - origin + sieve.span + _REACH, np.int32)
-        state, found = (
-            (np.zeros((_DIAGONALS, 2), np.int64), depth, origin),
-            np.empty((sieve.most * len(sieve.flips) + 2**14, 5), np.int64),
-        )
+        state = (np.zeros((_DIAGONALS, 2), np.int64), depth, origin)
+        found = np.empty((sieve.most * len(sieve.flips) + 2**14, 5), np.int64)
         with Progress("seeding", len(words.keys)) as progress:
             while len(words.keys):
                 done, rows = _sift(query, target, words, table, sieve, state, found, counts)

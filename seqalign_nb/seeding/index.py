@@ -70,7 +70,8 @@ def _enter(table: Table, words: Words, is_counted: bool) -> None:
     """Count the words or, once that is done, put each in its key's last free place."""
     for k in range(len(words.keys) - 1, -1, -1):
         mixed = _mixed(words.keys[k])
-        slot, (word, bit) = _slot(table, words.keys[k], mixed), _bit(table, mixed)
+        slot = _slot(table, words.keys[k], mixed)
+        word, bit = _bit(table, mixed)
         if is_counted:
             table.slots[slot, 1] -= np.uint64(2**32)
             table.positions[table.slots[slot, 1] >> np.uint64(32)] = words.positions[k]
@@ -110,11 +111,15 @@ def build_table(target: Joined, hasher: Hasher, alphabet: Alphabet) -> Table:
     """The index of the words that may be seeded."""
     if len(target.codes) >= 2**31:
         raise LimitError(f"an index holds up to {2**31:,} letters, not {len(target.codes):,}; split the target")
-    parts, count, highest, advice = [], 0, 0, "split the target, or use minimizers"
+    parts = []
+    count = 0
+    highest = 0
+    advice = "split the target, or use minimizers"
     with Progress("hashing", len(target.codes)) as progress:
         for piece in pieces(target.starts):
             parts.append(words_in(target.seedable, piece, hasher, alphabet))
-            count, highest = count + len(parts[-1].keys), max(highest, int(parts[-1].keys.max(initial=0)))
+            count = count + len(parts[-1].keys)
+            highest = max(highest, int(parts[-1].keys.max(initial=0)))
             require_memory(20 * count + 26 * min(count, highest + 1), "the index of the target", advice)
             progress.advance(piece[1] - piece[0])
     return table_of(parts)
@@ -150,11 +155,14 @@ class WordIndex:
         mask: str = "lowercase",
         max_occurrences: int | None = None,
     ) -> None:
-        records, self._hasher, self._mask = as_collection(targets), as_hasher(hasher), mask
+        records = as_collection(targets)
+        self._hasher = as_hasher(hasher)
+        self._mask = mask
         self._alphabet = guess_alphabet(*censuses(records)) if alphabet is None else as_alphabet(alphabet)
         self._most = 2**31 if max_occurrences is None else whole_number("max_occurrences", max_occurrences, 1)
         joined = join(records, self._alphabet, mask, "target")
-        self._table, self._starts = build_table(joined, self._hasher, self._alphabet), joined.starts
+        self._table = build_table(joined, self._hasher, self._alphabet)
+        self._starts = joined.starts
 
     def _words(self, query: SequenceLike) -> Words:
         codes = join(SequenceSet([as_sequence(query, "query")]), self._alphabet, self._mask, "query").seedable[1:]

@@ -32,7 +32,8 @@ from seqalign_nb.seeding.hashing import Hasher, Words, as_hasher, checked_words
 from seqalign_nb.seeding.seg import seg
 
 # %% ../../nbs/seeding/05_masking.ipynb #d267774d
-PIECE, _MARGIN = 2**18, 2048
+PIECE = 2**18
+_MARGIN = 2048
 
 
 def pieces(starts: Array) -> Iterator[tuple[int, int]]:
@@ -100,11 +101,10 @@ def join_packed(
     records: Packed, alphabet: Alphabet, is_lower: Array | None, is_filtered: bool, spacing: int = 1
 ) -> Joined:
     """The records, `spacing` barriers apart, and masked where `is_lower` and, if `is_filtered`, for low complexity."""
-    unknown, places = alphabet.encode("N" if alphabet is DNA else "X")[0], np.repeat(records.offsets, spacing)
-    codes, starts = (
-        np.insert(records.codes, places, BARRIER),
-        records.offsets + spacing * np.arange(1, len(records.offsets) + 1),
-    )
+    unknown = alphabet.encode("N" if alphabet is DNA else "X")[0]
+    places = np.repeat(records.offsets, spacing)
+    codes = np.insert(records.codes, places, BARRIER)
+    starts = records.offsets + spacing * np.arange(1, len(records.offsets) + 1)
     seedable = codes.copy()
     seedable[places + np.arange(len(places))] = unknown
     if is_filtered:
@@ -148,7 +148,8 @@ def join(records: SequenceSet, alphabet: Alphabet, mask: str, role: str) -> Join
     """The records joined and masked."""
     if not alphabet.letters:
         raise SeqalignError("seeding is for DNA or protein, not text")
-    codes, is_filtered = packed(records, alphabet), mask_option(mask) in ("all", "low-complexity")
+    codes = packed(records, alphabet)
+    is_filtered = mask_option(mask) in ("all", "low-complexity")
     return join_packed(
         codes, alphabet, lower_case(records, role) if mask.lower() in ("all", "lowercase") else None, is_filtered
     )

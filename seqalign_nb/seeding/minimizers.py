@@ -27,22 +27,30 @@ def scramble(key: np.uint64) -> np.uint64:
 @kernel
 def _choose(words: Words, w: int) -> Array:
     """The numbers of the words that are smallest in some window."""
-    chosen, count, last = np.empty(len(words.keys) + 1, np.int64), 0, -1
-    ranks, places = np.empty(w, np.uint64), np.empty(w, np.int64)
+    chosen = np.empty(len(words.keys) + 1, np.int64)
+    count = 0
+    last = -1
+    ranks = np.empty(w, np.uint64)
+    places = np.empty(w, np.int64)
     for block in range(0, len(words.keys) - w + 1, w):
-        rank, place = np.uint64(2**64 - 1), 0
+        rank = np.uint64(2**64 - 1)
+        place = 0
         for k in range(w - 1, -1, -1):
             here = scramble(words.keys[block + k])
-            place, rank = block + k if here <= rank else place, min(here, rank)
-            ranks[k], places[k] = rank, place
+            place = block + k if here <= rank else place
+            rank = min(here, rank)
+            ranks[k] = rank
+            places[k] = place
         rank = np.uint64(2**64 - 1)
         for k in range(min(w, len(words.keys) - w + 1 - block)):
             end = block + k + w - 1
             here = scramble(words.keys[end])
-            place, rank = end if here < rank else place, min(here, rank)
+            place = end if here < rank else place
+            rank = min(here, rank)
             chosen[count] = smallest = places[k] if ranks[k] <= rank else place
             is_new = (smallest != last) & (words.positions[end] - words.positions[block + k] == w - 1)
-            count, last = count + is_new, smallest if is_new else last
+            count = count + is_new
+            last = smallest if is_new else last
     return chosen[:count]
 
 # %% ../../nbs/seeding/02_minimizers.ipynb #170b8af6

@@ -74,7 +74,8 @@ def _spaced_words(pattern: str, codes: Codes, alphabet: Alphabet) -> Words:
     digits, base = digits_of(codes, alphabet, None)
     require_key_fits(pattern.count("1") + (pattern.count("@") + 1) // 2, base)
     count = max(len(codes) - len(pattern) + 1, 0)
-    keys, seen = np.zeros(count, np.uint64), np.zeros(count, np.uint8)
+    keys = np.zeros(count, np.uint64)
+    seen = np.zeros(count, np.uint8)
     for offset, sign in enumerate(pattern):
         under = digits[offset : offset + count]
         seen |= under
@@ -126,7 +127,8 @@ def _by_chance(pattern: str, transitions: int, query: Array, target: Array) -> f
     """The chance of a hit at one place of two unrelated sequences with these letter frequencies."""
     if len(query) != 4 and (transitions or "@" in pattern):
         raise SeqalignError("only DNA has transitions; use a seed of 1 and 0")
-    match, transition = float(query @ target), float(query @ np.roll(target, 2))
+    match = float(query @ target)
+    transition = float(query @ np.roll(target, 2))
     spendings = [bin(flip).count("1") for flip in flips(pattern, transitions).tolist()] if transitions else [0]
     return (match + transition) ** pattern.count("@") * sum(
         transition**k * match ** (pattern.count("1") - k) for k in spendings
@@ -202,7 +204,9 @@ class Seed(_Patterns):
         model = make_model(length, identity, markov, mismatches, transition_share)
         if trials is None:
             return hit_chance(self.patterns, self.transitions, model)
-        generator, stride, found = as_generator(rng), max(2**21 // model.length, 1), 0
+        generator = as_generator(rng)
+        stride = max(2**21 // model.length, 1)
+        found = 0
         with Progress("simulating", whole_number("trials", trials, 1)) as progress:
             for done in range(0, trials, stride):
                 columns = draw(model, min(stride, trials - done), generator)
@@ -243,7 +247,9 @@ def contiguous(weight: int = 11) -> Seed:
     return Seed("1" * whole_number("weight", weight, 1, 32))
 
 
-BLAST, MEGABLAST, PATTERNHUNTER = contiguous(11), contiguous(28), Seed("111010010100110111")
+BLAST = contiguous(11)
+MEGABLAST = contiguous(28)
+PATTERNHUNTER = Seed("111010010100110111")
 PATTERNHUNTER2 = Seed([PATTERNHUNTER, "111100110010100001011", "110100001100010101111", "1110111010001111"])
 TWELVE_OF_NINETEEN = Seed("1110100110010101111")
 BLASTZ = Seed(TWELVE_OF_NINETEEN, transitions=1)

@@ -13,19 +13,27 @@ import numpy as np
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array
 
-_WINDOW, _TRIGGER, _SPREAD, _MOST_TRIMMED = 12, 2.2, 2.5, 50
+_WINDOW = 12
+_TRIGGER = 2.2
+_SPREAD = 2.5
+_MOST_TRIMMED = 50
 
 # %% ../../nbs/seeding/04_seg.ipynb #45d8967c
 @step
 def _least_likely(codes: Array, counts: Array, having: Array) -> tuple[int, int]:
     """The start and end of the part of `codes` that is least likely by chance. Ambiguous letters are passed over."""
-    lowest, span = 1.0, (0, len(codes))
+    lowest = 1.0
+    span = (0, len(codes))
     for start in range(min(_MOST_TRIMMED, len(codes))):
-        counts[:], having[: len(codes) + 1], having[0] = 0, 0, 20
-        log_chance, length = 0.0, 0
+        counts[:] = 0
+        having[: len(codes) + 1] = 0
+        having[0] = 20
+        log_chance = 0.0
+        length = 0
         for end in range(start + 1, len(codes) + 1):
             if codes[end - 1] < 20:
-                count, length = counts[codes[end - 1]], length + 1
+                count = counts[codes[end - 1]]
+                length = length + 1
                 log_chance += math.log(length * having[count] / (20 * (count + 1) * (having[count + 1] + 1)))
                 counts[codes[end - 1]], having[count], having[count + 1] = (
                     count + 1,
@@ -34,18 +42,25 @@ def _least_likely(codes: Array, counts: Array, having: Array) -> tuple[int, int]
                 )
             is_better = log_chance < lowest + (1e-9 if start == span[0] else -1e-9)
             if is_better and start + len(codes) - end < _MOST_TRIMMED:
-                lowest, span = log_chance, (start, end)
+                lowest = log_chance
+                span = (start, end)
     return span
 
 
 @kernel
 def seg(codes: Array) -> Array:
     """Whether each residue is in a stretch of low complexity. A window with an ambiguous letter does not count."""
-    masked, having = np.zeros(len(codes), np.bool_), np.empty(len(codes) + 2, np.int64)
-    counts, scratch, terms = np.zeros(32, np.int64), np.zeros(32, np.int64), np.zeros(_WINDOW + 2)
+    masked = np.zeros(len(codes), np.bool_)
+    having = np.empty(len(codes) + 2, np.int64)
+    counts = np.zeros(32, np.int64)
+    scratch = np.zeros(32, np.int64)
+    terms = np.zeros(_WINDOW + 2)
     for count in range(1, _WINDOW + 1):
         terms[count] = -count / _WINDOW * math.log2(count / _WINDOW)
-    entropy, first, ambiguous, is_triggered = 0.0, -1, -1, False
+    entropy = 0.0
+    first = -1
+    ambiguous = -1
+    is_triggered = False
     for end in range(len(codes) + 1):
         if end >= _WINDOW:
             counts[codes[end - _WINDOW]] -= 1
@@ -55,10 +70,12 @@ def seg(codes: Array) -> Array:
             entropy += terms[counts[codes[end]]] - terms[counts[codes[end]] - 1]
         ambiguous = end if end == len(codes) or codes[end] >= 20 else ambiguous
         if end - ambiguous >= _WINDOW and entropy <= _SPREAD:
-            first, is_triggered = end + 1 - _WINDOW if first < 0 else first, is_triggered or entropy <= _TRIGGER
+            first = end + 1 - _WINDOW if first < 0 else first
+            is_triggered = is_triggered or entropy <= _TRIGGER
             continue
         if is_triggered:
             start, stop = _least_likely(codes[first:end], scratch, having)
             masked[first + start : first + stop] = True
-        first, is_triggered = -1, False
+        first = -1
+        is_triggered = False
     return masked

@@ -46,7 +46,8 @@ def _move(machine: Machine, states: Array, source: int, kind: int, new: int) -> 
     for k in range(len(machine.complete)):
         moved = states[source, k] << one | one
         states[new, k] = moved & machine.accepted[kind, k] | before & machine.dropping[kind, k]
-        before, whole = moved, whole | states[new, k] & machine.complete[k]
+        before = moved
+        whole = whole | states[new, k] & machine.complete[k]
     return bool(whole)
 
 # %% ../../nbs/seeding/10_sensitivity.ipynb #d5a1727b
@@ -71,10 +72,13 @@ def _number(states: Array, new: int, slots: Array) -> int:
 @kernel
 def _automaton(machine: Machine, room: int) -> Array:
     """The state after each state and kind of column; empty if there are more than `room`, a power of two."""
-    states, moves = np.empty((room + 1, len(machine.complete)), np.uint64), np.empty((room, 3), np.int32)
+    states = np.empty((room + 1, len(machine.complete)), np.uint64)
+    moves = np.empty((room, 3), np.int32)
     slots = np.zeros(2 * room, np.int32)
-    states[1, :], moves[0, :] = 0, 0
-    source, count = _number(states, 1, slots), 2
+    states[1, :] = 0
+    moves[0, :] = 0
+    source = _number(states, 1, slots)
+    count = 2
     while source < count:
         for kind in range(3):
             moves[source, kind] = 0 if _move(machine, states, source, kind, count) else _number(states, count, slots)
@@ -90,7 +94,9 @@ def _one_column(chances: Array, moves: Array, model: Model) -> Array:
     following = np.zeros_like(chances)
     for own in range(len(chances)):
         for kind in range(3):
-            before, after, weight = chances[own], following[model.moves[own, kind]], model.chances[own, kind]
+            before = chances[own]
+            after = following[model.moves[own, kind]]
+            weight = model.chances[own, kind]
             for state in range(len(moves) if weight else 0):
                 after[np.uint64(moves[state, kind])] += before[state] * weight
     return following
@@ -105,10 +111,8 @@ def _columns(chances: Array, moves: Array, model: Model, count: int) -> Array:
 
 def hit_chance(patterns: tuple[str, ...], transitions: int, model: Model) -> float:
     """The exact sensitivity. Raises `LimitError` if the automaton is too large."""
-    machine, room = (
-        machine_for(tuple(each for each in patterns if len(each) <= model.length) or patterns[:1], transitions),
-        2**11,
-    )
+    machine = machine_for(tuple(each for each in patterns if len(each) <= model.length) or patterns[:1], transitions)
+    room = 2**11
     while not len(moves := _automaton(machine, room)):
         room *= 4
         if room > 2**23 or room * (8 * len(machine.complete) + 16 * len(model.start) + 20) > limits.memory:

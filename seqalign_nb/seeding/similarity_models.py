@@ -40,7 +40,8 @@ def _chances(name: str, value: Any) -> Array:
 # %% ../../nbs/seeding/09_similarity_models.ipynb #1d579698
 def _markov(markov: Any) -> tuple[Array, Array, Array]:
     matches = _chances("markov", markov)
-    count, states = len(matches), np.arange(len(matches))
+    count = len(matches)
+    states = np.arange(len(matches))
     if count & (count - 1) or not 2 <= count <= 256:
         raise SeqalignError(f"markov takes a chance for each history, so 2, 4, 8 ... 256 of them, not {count}")
     after = np.column_stack([2 * states, 2 * states + 1]) % count
@@ -52,7 +53,8 @@ def _markov(markov: Any) -> tuple[Array, Array, Array]:
 
 def make_model(length: int, identity: Any, markov: Any, mismatches: int | None, transition_share: float) -> Model:
     """The model that the options describe; with none, independent matches at 70%."""
-    length, share = whole_number("length", length, 1, 10**6), _chances("transition_share", transition_share)
+    length = whole_number("length", length, 1, 10**6)
+    share = _chances("transition_share", transition_share)
     if sum(each is not None for each in (identity, markov, mismatches)) > 1 or len(share) > 1:
         raise SeqalignError("give only one of identity, markov and mismatches, and one transition_share")
     if markov is not None:
@@ -60,15 +62,16 @@ def make_model(length: int, identity: Any, markov: Any, mismatches: int | None, 
         kept = np.ones(len(start))
     elif mismatches is not None:
         states = np.arange(whole_number("mismatches", mismatches, 0, length) + 2)  # the last is "too many"
-        matches, after = (
-            np.full(len(states), 1 - mismatches / length),
-            np.minimum(states[:, None] + [1, 0], mismatches + 1),
-        )
-        start, kept = 1.0 * (states == 0), 1.0 * (states == mismatches)
+        matches = np.full(len(states), 1 - mismatches / length)
+        after = np.minimum(states[:, None] + [1, 0], mismatches + 1)
+        start = 1.0 * (states == 0)
+        kept = 1.0 * (states == mismatches)
     else:
         matches = _chances("identity", 0.7 if identity is None else identity)
         states = np.arange(len(matches))
-        after, start, kept = (states[:, None] + [1, 1]) % len(states), 1.0 * (states == 0), np.ones(len(states))
+        after = (states[:, None] + [1, 1]) % len(states)
+        start = 1.0 * (states == 0)
+        kept = np.ones(len(states))
     chances = np.column_stack([(1 - matches) * (1 - share), (1 - matches) * share, matches])
     return Model(length, start, chances, np.ascontiguousarray(after[:, [0, 0, 1]]), kept)
 
@@ -80,7 +83,8 @@ def draw(model: Model, count: int, rng: np.random.Generator) -> Array:
     for _ in range(model.length):
         outlook.append((model.chances * outlook[-1][model.moves]).sum(axis=1))
     first = model.start * outlook.pop()
-    states, columns = rng.choice(len(first), count, p=first / first.sum()), np.empty((model.length, count), np.uint8)
+    states = rng.choice(len(first), count, p=first / first.sum())
+    columns = np.empty((model.length, count), np.uint8)
     for column in columns:
         sums = np.cumsum(model.chances * outlook.pop()[model.moves], axis=1)
         draws = rng.random(count) * sums[states, 2]

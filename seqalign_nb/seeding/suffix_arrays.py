@@ -21,19 +21,25 @@ from seqalign_nb.seeding.masking import join
 # %% ../../nbs/seeding/08_suffix_arrays.ipynb #4e345e1e
 def suffix_array(codes: Array) -> Array:
     """The starts of the suffixes in order. The last code must be the highest, and a suffix sorts before longer ones."""
-    n, bits = len(codes), int(codes[-1]).bit_length()
-    padded, keys, reach = np.pad(codes, (0, 64)), np.zeros(n, np.int64), 63 // bits
+    n = len(codes)
+    bits = int(codes[-1]).bit_length()
+    padded = np.pad(codes, (0, 64))
+    keys = np.zeros(n, np.int64)
+    reach = 63 // bits
     for offset in range(reach):
         keys <<= bits
         keys |= padded[offset : offset + n]
-    order, ranks, tied = np.arange(n), np.zeros(n + 1, np.int64), np.arange(n)
+    order = np.arange(n)
+    ranks = np.zeros(n + 1, np.int64)
+    tied = np.arange(n)
     while len(tied):
         by_key = np.argsort(keys)
         order[tied], keys = order[tied[by_key]], keys[by_key]
         is_first = np.concatenate([[True], keys[1:] != keys[:-1], [True]])
         ranks[order[tied]] = np.maximum.accumulate(tied * is_first[:-1]) + 1
         tied = tied[~(is_first[:-1] & is_first[1:])]
-        keys, reach = ranks[order[tied]] * (n + 1) + ranks[np.minimum(order[tied] + reach, n)], 2 * reach
+        keys = ranks[order[tied]] * (n + 1) + ranks[np.minimum(order[tied] + reach, n)]
+        reach = 2 * reach
     return order
 
 # %% ../../nbs/seeding/08_suffix_arrays.ipynb #96b04214
@@ -56,9 +62,11 @@ def _shared_prefixes(codes: Array, order: Array, ambiguous: int) -> Array:
 def _maximal_pairs(codes: Array, order: Array, shared: Array, border: int, least: int, found: Array, most: int) -> int:
     """Count, up to `most`, the pairs across `border` (any pairs, if it is 0). Fill `found` unless it is empty."""
     links = np.empty((len(order), 2, 2), np.int32)  # to the previous, and the previous unlike: its rank and prefix
-    latest, count = np.zeros((2, 2), np.int64), 0
+    latest = np.zeros((2, 2), np.int64)
+    count = 0
     for rank, start in enumerate(order):
-        side, before = int(start < border), codes[start - 1]
+        side = int(start < border)
+        before = codes[start - 1]
         latest[0, 1], latest[1, 1] = min(latest[0, 1], shared[rank]), min(latest[1, 1], shared[rank])
         other, length = latest[1 - side if border else 0]
         while length >= least and count <= most:
@@ -75,7 +83,8 @@ def _maximal_pairs(codes: Array, order: Array, shared: Array, border: int, least
                 min(length, links[other, is_alike, 1]),
             )
         other, length = latest[side]
-        links[rank, 0, 0], links[rank, 0, 1] = other, length
+        links[rank, 0, 0] = other
+        links[rank, 0, 1] = length
         if length and codes[order[other] - 1] == before:
             other, length = links[other, 1, 0], min(length, links[other, 1, 1])
         links[rank, 1, 0], links[rank, 1, 1], latest[side, 0], latest[side, 1] = other, length, rank, len(order)
@@ -83,15 +92,18 @@ def _maximal_pairs(codes: Array, order: Array, shared: Array, border: int, least
 
 
 def _matches(sequences: list[SequenceLike], min_length: int, alphabet: Any, mask: str) -> Array:
-    records, least = SequenceSet(map(as_sequence, sequences)), whole_number("min_length", min_length, 1)
+    records = SequenceSet(map(as_sequence, sequences))
+    least = whole_number("min_length", min_length, 1)
     chosen = guess_alphabet(*censuses(records)) if alphabet is None else as_alphabet(alphabet)
     letters = sum(map(len, records))
     require_memory(
         80 * letters if letters < 2**31 else 2**80, f"a suffix array of {letters:,} letters", "use a WordIndex"
     )
-    joined, ambiguous = join(records, chosen, mask, "input"), chosen._ordinary
+    joined = join(records, chosen, mask, "input")
+    ambiguous = chosen._ordinary
     codes = np.minimum(joined.seedable, ambiguous)
-    order, border = suffix_array(codes), int(joined.starts[1]) * (len(records) - 1)
+    order = suffix_array(codes)
+    border = int(joined.starts[1]) * (len(records) - 1)
     arguments = codes, order, _shared_prefixes(codes, order, ambiguous), border, least
     count = _maximal_pairs(*arguments, np.empty((0, 3), np.int64), limits.memory // 64)
     require_memory(64 * count, "the list of matches", "raise min_length")

@@ -77,7 +77,9 @@ def _likelihood(parameters: Array, data: Observations, below: Array, above: Arra
     with np.errstate(all="ignore"):  # a step too far gives nan, and is then shortened
         value = data.weights @ (np.where(data.is_censored, 0, np.log(-np.expm1(v - u))) - v)
         r = np.where(data.is_censored, 0, 1 / np.expm1(u - v))
-        by_u, by_v, both = data.weights * u * r, -data.weights * v * (1 + r), data.weights * u * r * (1 + r)
+        by_u = data.weights * u * r
+        by_v = -data.weights * v * (1 + r)
+        both = data.weights * u * r * (1 + r)
         mixed = (below.T * (both * v)) @ above
         hessian = (below.T * (by_u - both * u)) @ below + (above.T * (by_v * (1 + v * r))) @ above + mixed + mixed.T
         return float(value), by_u @ below + by_v @ above, hessian
@@ -97,7 +99,8 @@ def fit_gumbel(data: Observations) -> tuple[Array, Array]:
     count = data.covariates.shape[1]
     parameters = np.zeros(2 * count)
     slope = math.pi / math.sqrt(6)
-    parameters[0], parameters[count] = -np.euler_gamma - shares @ data.offsets, slope
+    parameters[0] = -np.euler_gamma - shares @ data.offsets
+    parameters[count] = slope
     value, gradient, hessian = _likelihood(parameters, data, below, above)
     for _ in range(100):
         change = np.linalg.lstsq(-hessian, gradient)[0]  # the shortest step, if covariates repeat each other
@@ -109,6 +112,7 @@ def fit_gumbel(data: Observations) -> tuple[Array, Array]:
             and abs(change).max() > 1e-12
         ):
             change /= 2
-        parameters, (value, gradient, hessian) = parameters + change, trial
+        parameters = parameters + change
+        value, gradient, hessian = trial
     slopes = parameters[count:] / spread
     return parameters[:count] + slopes * centre, slopes

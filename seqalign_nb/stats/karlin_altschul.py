@@ -27,7 +27,8 @@ from seqalign_nb.stats.results import Significance
 # %% ../../nbs/stats/14_karlin_altschul.ipynb #164e2d11
 def log_room(parameters: Any, score: float, m: int, n: int) -> float:
     """The logarithm of the effective m times n, for alignments with this score."""
-    m, n = max(m, 1), max(n, 1)
+    m = max(m, 1)
+    n = max(n, 1)
     rare = math.log(1000 * parameters.K * m * n) / parameters.lambda_
     length = max(parameters.alpha * min(score, rare) + parameters.beta, 0)
     return max(math.log(m) - min(length / m, 2), 0) + max(math.log(n) - min(length / n, 2), 0)

@@ -43,10 +43,12 @@ def setup_of(alignment: Alignment) -> Setup:
 
 def _null_scores(alignment: Alignment, count: int, k: int, window: int | None, rng: Any, threads: int | None) -> Array:
     """The query's scores against `count` shuffles of the target, made a few million letters at a time."""
-    setup, generator = setup_of(alignment), as_generator(rng)
+    setup = setup_of(alignment)
+    generator = as_generator(rng)
     query, target = setup.encode(alignment.query.letters, alignment.target.letters)
     require_memory(40 * count, f"keeping {count:,} scores", "use fewer shuffles")
-    batch, scores = max(2**24 // max(len(target), 16), 1), []
+    batch = max(2**24 // max(len(target), 16), 1)
+    scores = []
     unknown = {DNA: DNA.letters.index("N"), PROTEIN: PROTEIN.letters.index("X")}.get(setup.scheme.alphabet, -1)
     moves = target.astype(np.int64) != unknown
     for done in range(0, count, batch):
@@ -119,26 +121,26 @@ def monte_carlo(
     deviation = float(null.std(ddof=1))
     excess = score - mean
     z = excess / deviation if deviation > 1e-9 else math.copysign(math.inf, excess) if abs(excess) > 1e-7 else 0.0
-    empirical, interval = (hits + 1) / (count + 1), _interval(hits, count)
+    empirical = (hits + 1) / (count + 1)
+    interval = _interval(hits, count)
     fitted: dict[str, Any] = {"shuffles": count, "mean": mean, "deviation": deviation}
     log_p = log_e = math.log(empirical)
-    bits, remarks = None, _normal_remark(z) if is_local else ()
+    bits = None
+    remarks = _normal_remark(z) if is_local else ()
     step = score_step(null, scheme)
     if is_local and len((observed := tally(null, step)).high) >= 3:
         (level,), (slope,) = (each.tolist() for each in fit_gumbel(observed))
-        log_e, room = (
-            level - slope * score,
-            math.log(len(alignment.query) * len(alignment.target) * (1 + alignment.both_strands)),
-        )
-        log_p, bits = log_pvalue(log_e), (room - log_e) / math.log(2)
+        log_e = level - slope * score
+        room = math.log(len(alignment.query) * len(alignment.target) * (1 + alignment.both_strands))
+        log_p = log_pvalue(log_e)
+        bits = (room - log_e) / math.log(2)
         fitted |= {"lambda": slope, "lambda_error": 0.78 * slope / math.sqrt(count)}
         fitted |= {"mu": level / slope, "K": math.exp(min(level - room, 700))}
         if hits >= 5 and log_p < math.log(interval[0]):
-            log_p, log_e = math.log(empirical), math.log(-math.log1p(-min(empirical, 0.999999)))
-            bits, remarks = (
-                (room - log_e) / math.log(2),
-                ("The fitted tail is too light for these shuffles, so P is the empirical value.",),
-            )
+            log_p = math.log(empirical)
+            log_e = math.log(-math.log1p(-min(empirical, 0.999999)))
+            bits = (room - log_e) / math.log(2)
+            remarks = ("The fitted tail is too light for these shuffles, so P is the empirical value.",)
         elif not hits:
             doubt = power_of_ten(2 * fitted["lambda_error"] * excess / math.log(10))
             remarks += (f"No shuffle scored as well, so P is extrapolated, and uncertain by a factor of {doubt}.",)

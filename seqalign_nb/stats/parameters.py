@@ -49,7 +49,8 @@ def _published_table(alphabet: Alphabet) -> list[tuple[Array, list[list[float]]]
 def _published(scheme: Scheme, background: Array, costs: GeneralCosts) -> ScoreParameters | None:
     if not np.allclose(background, as_frequencies(None, scheme.alphabet)):
         return None
-    scores, lengths = ordinary_scores(scheme, background), np.arange(1, len(costs.insertion.by_length))
+    scores = ordinary_scores(scheme, background)
+    lengths = np.arange(1, len(costs.insertion.by_length))
     gaps = (
         np.array([side.by_length[1:] + side.letter_sums[1:] for side in (costs.insertion, costs.deletion)])
         / costs.scale

@@ -33,12 +33,15 @@ def as_generator(rng: Any) -> np.random.Generator:
 # %% ../../nbs/stats/01_random_sequences.ipynb #5f6c6bbf
 @kernel
 def _walk(sums: Array, context: int, length: int, rng: np.random.Generator) -> Array:
-    codes, (contexts, letters) = np.empty(length, np.uint8), sums.shape
+    codes = np.empty(length, np.uint8)
+    contexts, letters = sums.shape
     for k in range(length):
-        draw, code = rng.random(), 0
+        draw = rng.random()
+        code = 0
         while code < letters - 1 and draw >= sums[context, code]:
             code += 1
-        codes[k], context = code, (context * letters + code) % contexts
+        codes[k] = code
+        context = (context * letters + code) % contexts
     return codes
 
 
@@ -67,7 +70,8 @@ class MarkovChain:
         nested = chances if all(isinstance(row, Mapping) for row in chances.values()) else {"": chances}
         rows = {str(context).upper(): {str(k).upper(): v for k, v in row.items()} for context, row in nested.items()}
         keys = {letter: None for row in rows.values() for letter in row}
-        letters, order = "".join(keys), len(next(iter(rows)))
+        letters = "".join(keys)
+        order = len(next(iter(rows)))
         if len(letters) != len(keys) or not 0 < len(letters) < 256 or len(rows) != len(letters) ** order:
             raise SeqalignError(
                 "a MarkovChain needs 1 to 255 single letters, and a row for every context of one length"
@@ -87,19 +91,23 @@ class MarkovChain:
         """The chain that describes some DNA or protein. `pseudocount` is added to each context's counts in all."""
         records = as_collection(sequences)
         chosen = guess_alphabet(*censuses(records)) if alphabet is None else as_alphabet(alphabet)
-        letters, order = ordinary_letters(chosen), whole_number("order", order, most=30)
+        letters = ordinary_letters(chosen)
+        order = whole_number("order", order, most=30)
         require_memory(64 * len(letters) ** (order + 1), f"a chain of order {order}", "lower the order")
         if finite_number("pseudocount", pseudocount) < 0:
             raise SeqalignError(f"pseudocount cannot be negative, as {pseudocount} is")
-        counts, chain = np.zeros((len(letters) ** order, len(letters))), cls.__new__(cls)
+        counts = np.zeros((len(letters) ** order, len(letters)))
+        chain = cls.__new__(cls)
         _count_words(*packed(records, chosen), order, counts)
         added = np.where(counts.any(axis=1), pseudocount, 1)[:, None] * as_frequencies(records, chosen)
         chain._settle(letters, order, counts + added, counts.sum(axis=1) + 1e-9)
         return chain
 
     def _settle(self, letters: str, order: int, weights: Array, start: Array) -> None:
-        self.letters, self.order = letters, order
-        self._next, self._start = weights / weights.sum(axis=1, keepdims=True), start / start.sum()
+        self.letters = letters
+        self.order = order
+        self._next = weights / weights.sum(axis=1, keepdims=True)
+        self._start = start / start.sum()
         for _ in range(100_000 if order else 0):
             moved = (self._start[:, None] * self._next).reshape(len(letters), -1).sum(axis=0)
             if abs(moved - self._start).sum() < 1e-14:
@@ -120,7 +128,9 @@ def as_chain(model: Any) -> MarkovChain:
 # %% ../../nbs/stats/01_random_sequences.ipynb #f729ce3d
 def random_sequence(length: int, *, model: Any = "dna", rng: Any = None) -> str:
     """Random letters from `model`: "dna", "protein", a mapping of letters to weights, or a `MarkovChain`."""
-    chain, generator, size = as_chain(model), as_generator(rng), whole_number("length", length)
+    chain = as_chain(model)
+    generator = as_generator(rng)
+    size = whole_number("length", length)
     require_memory(10 * size, f"a sequence of {size:,} letters", "make it in parts")
     context = int(generator.choice(len(chain._start), p=chain._start))
     codes = _walk(chain._next.cumsum(axis=1), context, size, generator)

@@ -66,7 +66,8 @@ class Significance:
         return f"Significance(method={self.method!r}, score={self.score}, pvalue={power_of_ten(self.log10_pvalue)})"
 
     def __str__(self) -> str:
-        query, target = self.alignment.query, self.alignment.target
+        query = self.alignment.query
+        target = self.alignment.target
         bits = "" if self.bits is None else f", {self.bits:.1f} bits"
         shown = (
             f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"

@@ -42,12 +42,14 @@ def _times(gap: GapModel | PerSequence, factor: float) -> GapModel | PerSequence
 
 def _partners(alignment: Alignment) -> Array:
     """For each letter of the aligned strand of the query, its partner's place in the target, or -1."""
-    partners, j = np.full(len(alignment.query), -1), alignment.target_span[0]
+    partners = np.full(len(alignment.query), -1)
+    j = alignment.target_span[0]
     i = alignment.query_span[0] if alignment.strand == "+" else len(partners) - alignment.query_span[1]
     for length, sign in cigar_runs(alignment.cigar):
         if sign in "=X":
             partners[i : i + length] = np.arange(j, j + length)
-        i, j = i + length * (sign != "D"), j + length * (sign != "I")
+        i = i + length * (sign != "D")
+        j = j + length * (sign != "I")
     return partners
 
 

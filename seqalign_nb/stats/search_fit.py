@@ -48,7 +48,8 @@ class SearchFit:
     outliers: int = 0
 
     def _log_expected(self, score: ArrayLike, length: ArrayLike) -> Any:
-        x, n = np.asarray(score, np.float64), np.maximum(length, 1)
+        x = np.asarray(score, np.float64)
+        n = np.maximum(length, 1)
         return np.log(n) + self.level - self.lambda_ * x - (self.alpha * x + self.beta) / np.clip(n, *self.lengths)
 
     def pvalue(self, score: ArrayLike, length: ArrayLike) -> Any:
@@ -90,12 +91,15 @@ def fit_search(scores: ArrayLike, lengths: ArrayLike, *, censor_below: float | N
     Four fifths of the targets must be unrelated to the query. If scores below `censor_below` were not computed exactly,
     give any lower number for each of them.
     """
-    x, n = np.asarray(scores, np.float64), np.asarray(lengths, np.float64)
+    x = np.asarray(scores, np.float64)
+    n = np.asarray(lengths, np.float64)
     if x.ndim != 1 or x.shape != n.shape or not np.isfinite(x + n).all() or (n < 0).any():
         raise SeqalignError("expected one finite score and one length for each target")
     if (n > 0).sum() < 100:
         raise SeqalignError(f"a fit needs at least 100 targets, not {(n > 0).sum()}; use method 'shuffle'")
-    x, n, lowest = x[n > 0], n[n > 0], -math.inf if censor_below is None else censor_below
+    x = x[n > 0]
+    n = n[n > 0]
+    lowest = -math.inf if censor_below is None else censor_below
     limits = (float(np.percentile(n, 1)), float(np.percentile(n, 99)))
     is_known = x >= lowest
     if is_known.sum() < 30:
@@ -103,7 +107,8 @@ def fit_search(scores: ArrayLike, lengths: ArrayLike, *, censor_below: float | N
     fit = _first_guess(x[is_known], n[is_known], limits)
     kept = fit.evalue(x, n) > 1e-4
     for _ in range(20):
-        previous, fit = fit, _refit(fit, x, n, kept, lowest)
+        previous = fit
+        fit = _refit(fit, x, n, kept, lowest)
         kept = fit.evalue(x, n) > 0.05
         if abs(fit.lambda_ - previous.lambda_) < 1e-3 * fit.lambda_ and fit.outliers == (~kept).sum():
             break
@@ -134,7 +139,8 @@ def against_database(
     targets = packed(records, scheme.alphabet)
     require_scored(scheme, targets.codes)
     scores = score_packed(setup_of(alignment), Packed(query, np.array([0, len(query)])), targets, threads)[0]
-    fit, length = fit_search(scores, np.diff(targets.offsets)), len(alignment.target)
+    fit = fit_search(scores, np.diff(targets.offsets))
+    length = len(alignment.target)
     if scheme.alphabet.letters:
         ungapped = ungapped_parameters(scheme, as_frequencies(None, scheme.alphabet)).lambda_
         if fit.lambda_ + fit.alpha / np.mean(fit.lengths) < 0.3 * ungapped:

@@ -24,7 +24,8 @@ from seqalign_nb.stats.parameters import standard_parameters
 from seqalign_nb.stats.ungapped import ScoreParameters, ungapped_parameters
 
 # %% ../../nbs/stats/17_search_space.ipynb #947d414f
-_PSEUDOCOUNT, _LOWEST_RATIO = 200, 0.1
+_PSEUDOCOUNT = 200
+_LOWEST_RATIO = 0.1
 
 
 class _Matrix(NamedTuple):
@@ -46,15 +47,20 @@ def _composition(sequences: Packed, number: int, background: Array, shares: Arra
 @kernel
 def _lambdas(queries: Packed, targets: Packed, pairs: Array, matrix: _Matrix, usual: float) -> Array:
     """For each pair, its own ungapped λ, or `usual` if that is lower. Newton's method comes down to it from there."""
-    roots, chances, size = np.empty(len(pairs)), np.empty(len(matrix.values)), len(matrix.background)
-    ours, shares = np.zeros(32), np.zeros((len(targets.offsets) - 1, 32))
+    roots = np.empty(len(pairs))
+    chances = np.empty(len(matrix.values))
+    size = len(matrix.background)
+    ours = np.zeros(32)
+    shares = np.zeros((len(targets.offsets) - 1, 32))
     for k in range(len(pairs)):
         if k == 0 or pairs[k, 0] != pairs[k - 1, 0]:
             _composition(queries, pairs[k, 0], matrix.background, ours)
         theirs = shares[pairs[k, 1]]
         if not theirs[0]:
             _composition(targets, pairs[k, 1], matrix.background, theirs)
-        chances[:], total, root = 0, 0.0, usual
+        chances[:] = 0
+        total = 0.0
+        root = usual
         for a in range(size):
             for b in range(size):
                 chances[matrix.kinds[a, b]] += ours[a] * theirs[b]
@@ -63,7 +69,8 @@ def _lambdas(queries: Packed, targets: Packed, pairs: Array, matrix: _Matrix, us
             mean = slope = 0.0
             for kind, value in enumerate(matrix.values):
                 term = chances[kind] / total * math.exp(root * value)
-                mean, slope = mean + term, slope + term * value
+                mean = mean + term
+                slope = slope + term * value
             if mean < 1 + 1e-9 or root < 0.01 * usual:
                 break
             root -= math.log(mean) * mean / slope

@@ -43,10 +43,13 @@ def _shuffle_windows(copies: Array, window: int, rng: np.random.Generator) -> No
 @kernel
 def _shuffle_words(copies: Array, nodes: Array, exits: Array, starts: Array, rng: np.random.Generator) -> None:
     """Arrow p leads from `nodes[p]` to `nodes[p + 1]`. Those out of v are `exits[starts[v] : starts[v + 1]]`."""
-    original, overlap = copies[0].copy(), copies.shape[1] - len(nodes) + 1
-    last_exit, in_tree = np.empty(len(starts) - 1, np.int64), np.empty(len(starts) - 1, np.bool_)
+    original = copies[0].copy()
+    overlap = copies.shape[1] - len(nodes) + 1
+    last_exit = np.empty(len(starts) - 1, np.int64)
+    in_tree = np.empty(len(starts) - 1, np.bool_)
     for copy in copies:
-        in_tree[:], in_tree[nodes[-1]] = False, True
+        in_tree[:] = False
+        in_tree[nodes[-1]] = True
         for first in range(len(in_tree)):
             node = first
             while not in_tree[node]:
@@ -62,7 +65,8 @@ def _shuffle_words(copies: Array, nodes: Array, exits: Array, starts: Array, rng
                 end -= 1
                 exits[end], exits[last_exit[node]] = exits[last_exit[node]], exits[end]
             _permute(exits, starts[node], end, draws)
-        node, unused = nodes[0], starts.copy()
+        node = nodes[0]
+        unused = starts.copy()
         for k in range(overlap, len(copy)):
             arrow = exits[unused[node]]
             unused[node] += 1

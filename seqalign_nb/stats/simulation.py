@@ -146,7 +146,8 @@ def warn_of_long_gaps(scheme: Scheme, background: Array, simulated: ScoreParamet
 
 # %% ../../nbs/stats/07_simulation.ipynb #48762294
 def _columns_per_point(scheme: Scheme, pool: Array, count: int, length: int, rng: np.random.Generator) -> float:
-    setup, codes = Setup(scheme, LOCAL, "+", "auto", None), _random_set(pool, 2 * count, length, rng).codes
+    setup = Setup(scheme, LOCAL, "+", "auto", None)
+    codes = _random_set(pool, 2 * count, length, rng).codes
     codes.flags.writeable = False
     paths = [setup.best_path(query, target, 1)[0] for query, target in codes.reshape(count, 2, length)]
     lengths = [(np.ptp(path.query_span) + np.ptp(path.target_span)) / 2 for path in paths]

@@ -45,9 +45,12 @@ def _sigma(steps: Array, chances: Array, decay: float) -> float:
 
 def ungapped_parameters(scheme: Scheme, background: Array) -> ScoreParameters:
     """The exact constants for the scheme's matrix, when both sequences have this composition."""
-    scores, chances = ordinary_scores(scheme, background).ravel(), np.outer(background, background).ravel()
-    scores, chances = scores[chances > 0], chances[chances > 0]
-    root, scale = require_lambda(scheme, scores, chances), common_scale(scores)
+    scores = ordinary_scores(scheme, background).ravel()
+    chances = np.outer(background, background).ravel()
+    scores = scores[chances > 0]
+    chances = chances[chances > 0]
+    root = require_lambda(scheme, scores, chances)
+    scale = common_scale(scores)
     entropy = float(root * (chances * np.exp(root * scores)) @ scores)
     spacing = int(np.gcd.reduce(scaled(scores, scale))) / scale
     spacing = max(spacing, float(scores.max()) / 10_000)  # any finer, and K no longer changes

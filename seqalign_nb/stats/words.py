@@ -19,7 +19,8 @@ from seqalign_nb.stats.random_sequences import MarkovChain, as_chain
 # %% ../../nbs/stats/02_words.ipynb #76b72810
 def _matched_after(word: list[int], letters: int) -> list[list[int]]:
     """For each length matched so far, short of the whole word, and each next letter: the length matched then."""
-    table, fallback = [[0] * letters], 0
+    table = [[0] * letters]
+    fallback = 0
     table[0][word[0]] = 1
     for length in range(1, len(word)):
         table.append(list(table[fallback]))
@@ -31,9 +32,11 @@ def _moves(word: list[int], chain: MarkovChain) -> tuple[Any, Array]:
     """The sparse matrix of moves, whose last state is "found", and each state's chance at the start."""
     from scipy.sparse import csr_array
 
-    (contexts, letters), moves = chain._next.shape, []
+    contexts, letters = chain._next.shape
+    moves = []
     require_memory(200 * (contexts + len(word)) * letters * (chain.order + 1), "this word and model", "lower the order")
-    table, states = _matched_after(word, letters), [(0, context) for context in range(contexts)]
+    table = _matched_after(word, letters)
+    states = [(0, context) for context in range(contexts)]
     numbers = {state: number for number, state in enumerate(states)}
     for source, (length, context) in enumerate(states):  # the list grows as new states are reached
         for code, chance in enumerate(chain._next[context].tolist()):
@@ -51,7 +54,9 @@ def word_probability(word: str, length: int, *, model: Any = "dna") -> float:
 
     `model` is as in `random_sequence`. A chance below about 1e-308, as for 500 bases or more, comes out as 0.
     """
-    chain, steps, text = as_chain(model), whole_number("length", length), str(word).upper()
+    chain = as_chain(model)
+    steps = whole_number("length", length)
+    text = str(word).upper()
     text = text.replace("U", "T") if set(chain.letters) == set("ACGT") else text
     if not text or set(text) - set(chain.letters):
         raise SeqalignError(f"the word must be one or more of the model's letters, {chain.letters}, not {word!r}")

@@ -45,9 +45,12 @@ def multiple_lab() -> Lab:
 
 # %% ../../nbs/widgets/04_family_labs.ipynb #8e5d9490
 def _hidden(word: str) -> sa.SequenceSet:
-    rng, records = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    records = []
     for k in range(10):
-        site, noise, at = np.array(list(word)), sa.random_sequence(60, rng=rng), rng.integers(60)
+        site = np.array(list(word))
+        noise = sa.random_sequence(60, rng=rng)
+        at = rng.integers(60)
         site[rng.integers(len(word), size=2)] = rng.choice(list("ACGT"), 2)
         record = sa.Sequence(noise[:at] + "".join(site) + noise[at:], f"promoter{k + 1}")
         records.append(record.reverse_complement() if k % 3 == 2 else record)

@@ -35,7 +35,8 @@ class View(NamedTuple):
 
 
 def _png(draw: Callable[[Axes], object], size: tuple[float, float], margins: tuple[float, float]) -> bytes:
-    figure, (left, right) = Figure(size, dpi=90), margins
+    figure = Figure(size, dpi=90)
+    left, right = margins
     draw(figure.add_axes((left / size[0], 0.55 / size[1], 1 - (left + right) / size[0], 1 - 1.15 / size[1])))
     figure.savefig(stream := io.BytesIO(), format="png", pil_kwargs={"compress_level": 2})
     return stream.getvalue()
@@ -52,14 +53,14 @@ class Lab(w.VBox):  # type: ignore[misc]
         size: tuple[float, float] = (6.4, 3.6),
         margins: tuple[float, float] = (0.8, 0.2),
     ) -> None:
-        self.controls, self.text, self._answer, self._frame, self._is_busy = (
-            controls,
-            "",
-            answer,
-            (size, margins),
-            False,
-        )
-        self._summary, self._picture, self._extra = w.HTML(), w.Image(format="png"), w.HTML()
+        self.controls = controls
+        self.text = ""
+        self._answer = answer
+        self._frame = (size, margins)
+        self._is_busy = False
+        self._summary = w.HTML()
+        self._picture = w.Image(format="png")
+        self._extra = w.HTML()
         self._picture.layout = w.Layout(width=f"{size[0] * 90:.0f}px", max_width="100%")
         lines = [w.HBox([controls.get(each, each) for each in row], layout={"flex_flow": "row wrap"}) for row in rows]
         super().__init__([*lines, self._summary, self._picture, self._extra])
@@ -70,7 +71,9 @@ class Lab(w.VBox):  # type: ignore[misc]
     def _refresh(self, change: object = None) -> None:
         if self._is_busy:  # an answer may itself move a control
             return
-        self._is_busy, picture, style = True, b"", ""
+        self._is_busy = True
+        picture = b""
+        style = ""
         try:
             with warnings.catch_warnings(record=True) as notes:
                 warnings.simplefilter("always", UserWarning)
@@ -81,7 +84,9 @@ class Lab(w.VBox):  # type: ignore[misc]
             view, style = View(str(error)), "border-left:4px solid #d55e00;padding-left:8px;"
         finally:
             self._is_busy = False
-        self.text, self._extra.value, self._picture.value = view.text, view.html, picture
+        self.text = view.text
+        self._extra.value = view.html
+        self._picture.value = picture
         self._picture.layout.display = None if picture else "none"
         look = (
             f'class="seqalign-summary mathjax_ignore" style="{style}white-space:pre-line;line-height:1.5;margin:8px 0"'
@@ -135,7 +140,8 @@ def toggles(values: list[bool]) -> list[Any]:
 def tabs(makers: dict[str, Callable[[], Lab]]) -> Any:
     """A tab for each lab, which is made when first shown."""
     pages = [w.VBox([w.HTML("Starting. The first time, this compiles for up to a minute.")]) for _ in makers]
-    whole, waiting = w.Tab(pages, titles=list(makers)), dict(enumerate(makers.values()))
+    whole = w.Tab(pages, titles=list(makers))
+    waiting = dict(enumerate(makers.values()))
 
     def show(change: object = None) -> None:
         if (page := whole.selected_index) in waiting:

@@ -73,7 +73,8 @@ def alignment_explorer() -> Lab:
         options: dict[str, Any] = {
             name: spelled(scoring[name], scoring[f"{name}_numbers"]) for name in ("matrix", "gap")
         }
-        optima, is_at_end = sa.optimal_alignments(*pair, mode=mode, **options), step == controls["step"].max
+        optima = sa.optimal_alignments(*pair, mode=mode, **options)
+        is_at_end = step == controls["step"].max
         controls["path"].max = min(optima.count, 10**6)
         path = controls["path"].value
         found = optima[path - 1] if path else sa.align(*pair, mode=mode, method=method, **options)

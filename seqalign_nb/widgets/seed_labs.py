@@ -72,13 +72,13 @@ def seed_lab() -> Lab:
         )
         if not pattern:
             raise SeqalignError("turn on at least one position")
-        seed, pair = (
-            sa.Seed(pattern if named == "your own" else named),
-            [pasted(query, "query", 5000), pasted(target, "target", 5000)],
-        )
-        seeds, lines = {str(seed): seed, f"{int(seed.weight)} in a row": sa.Seed("1" * max(int(seed.weight), 1))}, []
+        seed = sa.Seed(pattern if named == "your own" else named)
+        pair = [pasted(query, "query", 5000), pasted(target, "target", 5000)]
+        seeds = {str(seed): seed, f"{int(seed.weight)} in a row": sa.Seed("1" * max(int(seed.weight), 1))}
+        lines = []
         for name, each in seeds.items():
-            chance, noise = each.sensitivity(length=length, identity=identity / 100), each.chance_hits(10**6, 10**6)
+            chance = each.sensitivity(length=length, identity=identity / 100)
+            noise = each.chance_hits(10**6, 10**6)
             hits = sum(
                 int(sa.dots(*pair, word=sa.Seed(one), strand="plus", bins=1).plus.sum()) for one in each.patterns
             )
@@ -106,7 +106,8 @@ def extension_lab() -> Lab:
     }
 
     def answer(query: str, target: str, limit: str, xdrop: int, band: int) -> View:
-        controls["xdrop"].disabled, controls["band"].disabled = limit == "band", limit != "band"
+        controls["xdrop"].disabled = limit == "band"
+        controls["band"].disabled = limit != "band"
         pair = pasted(query, "query", 600)[0], pasted(target, "target", 600)[0]
         best = sa.align(*pair, mode="local")
         seed = Seed(
@@ -116,7 +117,8 @@ def extension_lab() -> Lab:
             raise SeqalignError("the two share no letter, so there is no seed to extend")
         options: dict[str, Any] = {"xdrop": None, "band": band} if limit == "band" else {"xdrop": xdrop, "band": None}
         problem = pose(*map(str, pair), alphabet=best.scheme.alphabet)
-        found, visited = sa.extend(*pair, seed=seed, **options), visited_cells(problem, seed, **options)
+        found = sa.extend(*pair, seed=seed, **options)
+        visited = visited_cells(problem, seed, **options)
         text = f"Score {found.score}, where the exact method gets {best.score}; "
         text += f"{visited.sum():,} cells visited, {visited.mean():.1%} of the table"
         return View(text, lambda ax: extension(visited, found, seed, ax))
