@@ -29,7 +29,7 @@ floors:
 	$(PYTHON) -m venv --clear $(FLOORS)
 	$(PYTHON) tests/floors.py > $(FLOORS)/pins.txt
 	$(FLOORS)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -r $(FLOORS)/pins.txt -e . pytest playwright
-	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -q tests/test_dependencies.py
+	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -q tests/project/test_dependencies.py
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .

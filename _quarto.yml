@@ -7,6 +7,7 @@ project:
     - docs/*.md
     - nbs/*.ipynb
     - nbs/*/*.ipynb
+    - "!nbs/forwarding/*.ipynb"
 
 website:
   title: seqalign-nb
@@ -28,12 +29,16 @@ website:
         contents: nbs/stats/*.ipynb
       - section: Seeds
         contents: nbs/seeding/*.ipynb
-      - section: Genomes and databases
+      - section: Database search
         contents: nbs/homology/*.ipynb
+      - section: Genome comparison
+        contents: nbs/genomes/*.ipynb
       - section: Multiple alignment
         contents: nbs/multiple/*.ipynb
-      - section: Motifs and profiles
-        contents: nbs/profiles/*.ipynb
+      - section: Motifs
+        contents: nbs/motifs/*.ipynb
+      - section: Profile HMMs
+        contents: nbs/hmms/*.ipynb
       - section: Genes
         contents: nbs/genes/*.ipynb
       - section: Plots

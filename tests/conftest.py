@@ -1,11 +1,10 @@
 """Fixtures for what the tests need from outside the project."""
 
+import os
 import shutil
 from pathlib import Path
 
 import pytest
-
-ROOT = Path(__file__).parent.parent
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -18,11 +17,11 @@ def private_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of benchmark data beside the checkout."""
-    folder = ROOT.parent / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the benchmark data in ../shared/data is absent")
-    return folder
+    """The folder of benchmark data that SEQALIGN_DATA names."""
+    folder = os.environ.get("SEQALIGN_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("SEQALIGN_DATA does not name the folder of benchmark data")
+    return Path(folder).resolve()
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ import os
 import re
 import warnings
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -131,6 +131,10 @@ DNA = Alphabet("dna", "ACGTRYSWKMBDHVN")
 PROTEIN = Alphabet("protein", "ARNDCQEGHILKMFPSTWYVBZJXUO*")
 TEXT = Alphabet("text")
 CASED_TEXT = Alphabet("cased-text")
+
+# %% ../../nbs/core/01_alphabets.ipynb #685499ab
+AlphabetLike: TypeAlias = Literal["dna", "rna", "protein", "text", "cased-text"] | Alphabet
+StrandChoice: TypeAlias = Literal["plus", "minus", "both", "+", "-"]
 
 # %% ../../nbs/core/01_alphabets.ipynb #105e4240
 _NAMED = {"dna": DNA, "rna": DNA, "protein": PROTEIN, "text": TEXT, "cased-text": CASED_TEXT}

@@ -9,13 +9,14 @@ __all__ = ['Plugin', 'plugins', 'register']
 import inspect
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, TypeVar
 
-from seqalign_nb.runtime.errors import PluginError, SeqalignError
+from seqalign_nb.runtime.errors import PluginError, SeqalignError, did_you_mean
+from seqalign_nb.runtime.keywords import keywords_of
 
 _Component = TypeVar("_Component")
 KINDS = (
@@ -109,8 +110,13 @@ def load_plugin(kind: str, name: str) -> Any:
         ) from error
 
 # %% ../../nbs/core/11_registry.ipynb #686cbd9d
-def method_for(kind: str, method: Any, options: dict[str, Any]) -> Any:
-    """The function that `method` is or names, which takes one argument and must know all these keywords."""
+def method_for(
+    kind: str, method: object, options: Mapping[str, object], driver: Callable[..., object] | None = None
+) -> Any:
+    """The function that `method` is or names, which takes one argument and must know all these `options`.
+
+    `driver` is the function that the user called. An unknown option may be one of its own keywords, misspelt.
+    """
     function = load_plugin(kind, method) if isinstance(method, str) else method
     function = function() if isinstance(function, type) else function
     if not callable(function) or not (parameters := list(inspect.signature(function).parameters.values())):
@@ -119,7 +125,11 @@ def method_for(kind: str, method: Any, options: dict[str, Any]) -> Any:
     if unknown and not any(each.kind is each.VAR_KEYWORD for each in parameters):
         names = ", ".join(each.name for each in parameters[1:] if each.name not in ("rng", "threads"))
         names = names or "none (other methods have some)"
-        raise SeqalignError(f"method {method!r} has no option {unknown[0]!r}; its own are: {names}")
+        known = keywords_of(function)
+        if driver is not None:
+            known += keywords_of(driver)
+        hint = did_you_mean(unknown[0], known)
+        raise SeqalignError(f"method {method!r} has no option {unknown[0]!r}{hint}; its own are: {names}")
     return function
 
 

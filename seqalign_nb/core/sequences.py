@@ -13,7 +13,7 @@ from collections import abc
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias, overload
+from typing import Any, NamedTuple, Protocol, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -188,7 +188,37 @@ def _biopython_record(record: Any, letters: str, default_id: str) -> Sequence:
     )
 
 # %% ../../nbs/core/06_sequences.ipynb #e3ac9545
-SequenceLike: TypeAlias = Any  # str, bytes, Sequence, or another library's sequence
+class _ForeignLetters(Protocol):
+    """A row of letters from another library, such as Biopython's `Seq` and `SeqRecord`, or a NumPy array."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, part: slice, /) -> object: ...
+
+
+class _HoldsSequence(Protocol):
+    """A record as pyhmmer, dnaio and screed make them."""
+
+    @property
+    def sequence(self) -> object: ...
+
+
+class _HoldsQuerySequence(Protocol):
+    """An aligned read, as pysam makes them."""
+
+    @property
+    def query_sequence(self) -> object: ...
+
+
+class _HoldsSeq(Protocol):
+    """A record as pyfastx and pyfaidx make them."""
+
+    @property
+    def seq(self) -> object: ...
+
+
+SequenceLike: TypeAlias = (
+    str | bytes | bytearray | Sequence | _ForeignLetters | _HoldsSequence | _HoldsQuerySequence | _HoldsSeq
+)
 _BIOPYTHON = ("Bio.Seq", "Bio.SeqRecord")
 
 
@@ -209,7 +239,7 @@ def is_sequence(thing: object) -> bool:
     return _is_from(thing, *_BIOPYTHON) or _foreign_letters(thing) is not None
 
 
-def as_sequence(thing: SequenceLike, default_id: str = "") -> Sequence:
+def as_sequence(thing: object, default_id: str = "") -> Sequence:
     """`thing` as a `Sequence`, named `default_id` if it is bare letters."""
     if isinstance(thing, str):
         return Sequence(str(thing), default_id)
@@ -219,7 +249,8 @@ def as_sequence(thing: SequenceLike, default_id: str = "") -> Sequence:
     if isinstance(thing, bytes | bytearray) or _is_from(thing, *_BIOPYTHON):
         record: Any = thing if hasattr(thing, "letter_annotations") else None
         try:
-            text = bytes(thing if record is None else record.seq).decode()
+            letters_holder: Any = thing if record is None else record.seq
+            text = bytes(letters_holder).decode()
         except (ValueError, TypeError) as error:  # not UTF-8, or a Biopython sequence with a length but no letters
             raise SeqalignError(f"cannot get letters from this {type(thing).__name__}: {error}") from None
         return Sequence(text, default_id) if record is None else _biopython_record(record, text, default_id)

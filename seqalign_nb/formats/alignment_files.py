@@ -9,10 +9,10 @@ __all__ = ['read_alignment']
 import io
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from seqalign_nb.core.alphabets import Alphabet
 from seqalign_nb.core.multiple_alignments import (
@@ -24,7 +24,7 @@ from seqalign_nb.core.multiple_alignments import (
     with_plain_gaps,
     with_stops_spelled,
 )
-from seqalign_nb.core.sequences import Sequence, SequenceSet
+from seqalign_nb.core.sequences import Sequence, SequenceLike, SequenceSet
 from seqalign_nb.formats.a3m import expanded, is_a3m, is_damaged_a3m, without_annotation_rows, without_comments
 from seqalign_nb.formats.annotated import FIRST_LINE
 from seqalign_nb.formats.database_files import is_database_file
@@ -425,7 +425,7 @@ def _chosen(parts: list[Text], family: str | int | None) -> Text:
             warnings.warn(f"{_inventory(parts)}, and only the first is used; {advice}", stacklevel=1)
         return parts[0]
     if not isinstance(family, str):
-        return parts[whole_number("family", family, most=len(parts) - 1)]
+        return parts[whole_number("family", family, maximum=len(parts) - 1)]
 
     matching = [part for part in parts if family in _names_of(part)]
     if len(matching) != 1:
@@ -478,6 +478,9 @@ def ungapped_sequences(text: Text, alphabet: str | Alphabet | None = None) -> Se
                 letters = letters.upper()
             sequences.append(replace(row, letters=letters))
     return SequenceSet(sequences, source=text.name)
+
+# %% ../../nbs/formats/15_alignment_files.ipynb #aab20ba1
+AlignmentLike: TypeAlias = MultipleAlignment | Iterable[SequenceLike] | Source
 
 # %% ../../nbs/formats/15_alignment_files.ipynb #baaeb86c
 def _is_file(thing: Any) -> bool:

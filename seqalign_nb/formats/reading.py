@@ -10,10 +10,18 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from seqalign_nb.core.multiple_alignments import MultipleAlignment, is_alignment_object, named_rows
-from seqalign_nb.core.sequences import Sequence, SequenceSet, as_sequence, is_open_file, is_sequence, refuse_table
+from seqalign_nb.core.sequences import (
+    Sequence,
+    SequenceLike,
+    SequenceSet,
+    as_sequence,
+    is_open_file,
+    is_sequence,
+    refuse_table,
+)
 from seqalign_nb.formats.a3m import is_gapped_a3m
 from seqalign_nb.formats.annotated import FIRST_LINE, parse_annotated
 from seqalign_nb.formats.database_files import is_database_file, stored_records
@@ -177,6 +185,9 @@ def is_path(thing: Any, is_text: bool = False) -> bool:
     if "." in thing and re.fullmatch(r"[A-Za-z][A-Za-z.]*\.|[A-Z.]{30,}", thing):
         return os.path.exists(thing)
     return thing == "-" or any(sign in thing for sign in (".", "/", os.sep)) or os.path.exists(thing)
+
+# %% ../../nbs/formats/12_reading.ipynb #8d178641
+SequencesLike: TypeAlias = SequenceLike | Iterable[SequenceLike] | MultipleAlignment | Source
 
 # %% ../../nbs/formats/12_reading.ipynb #264aca52
 def is_alignment(thing: object) -> bool:

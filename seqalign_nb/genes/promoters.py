@@ -83,7 +83,7 @@ def find_promoters(
         raise SeqalignError("the two boxes must have one background")
     if not isinstance(spacer, tuple | list) or len(spacer) != 2:
         raise SeqalignError(f"spacer must be (shortest, longest), as in (17, 17), not {spacer!r}")
-    shortest = whole_number("the shortest spacer", spacer[0], most=200)
+    shortest = whole_number("the shortest spacer", spacer[0], maximum=200)
     lengths = np.arange(shortest, whole_number("the longest spacer", spacer[1], shortest, 200) + 1)
     penalties = np.floor(abs(lengths - lengths.mean()))
 

@@ -173,7 +173,7 @@ class Pattern:
             raise SeqalignError(f"a pattern is a string of 1 to 1,000 characters, not {text!r:.50}")
         self.name = name or text
         self.text = re.sub(_TYPESET_DASHES, "-", text)
-        self.mismatches = whole_number("mismatches", mismatches, most=100)
+        self.mismatches = whole_number("mismatches", mismatches, maximum=100)
         if any(len(count) > 9 or int(count) > 10_000 for count in re.findall(r"\d+", text)):
             raise LimitError("a pattern may repeat an element up to 10,000 times")
 

@@ -116,15 +116,15 @@ def oligo(task: MotifTask, *, order: int | None = None) -> Iterator[Motif]:
     """Over-represented words. With no background, a Markov chain of this `order` is fitted to the input."""
     width = whole_number("the width of a word", task.width or (6 if task.alphabet is DNA else 3), 1, 14)
     usual = min(affordable_order(task.sequences._offsets[-1], len(task.frequencies)), max(width - 4, 0))
-    chain = _chain_for(task, order and whole_number("order", order, most=max(width - 2, 0)), usual)
+    chain = _chain_for(task, order and whole_number("order", order, maximum=max(width - 2, 0)), usual)
     return _as_motifs(task, [np.arange(width)], lambda words: word_chances(chain, words))
 
 # %% ../../nbs/motifs/17_word_finders.ipynb #799facea
 def dyad(task: MotifTask, *, max_spacing: int = 20, order: int | None = None) -> Iterator[Motif]:
     """Over-represented pairs of words of the task's width (3 by default), from 0 to `max_spacing` letters apart."""
     half = whole_number("the width of each half of a dyad", task.width or (3 if task.alphabet is DNA else 2), 1, 5)
-    chain = _chain_for(task, order and whole_number("order", order, most=half - 1), min(half - 1, 2))
-    spacings = range(whole_number("max_spacing", max_spacing, most=200) + 1)
+    chain = _chain_for(task, order and whole_number("order", order, maximum=half - 1), min(half - 1, 2))
+    spacings = range(whole_number("max_spacing", max_spacing, maximum=200) + 1)
     shapes = [np.append(np.arange(half), half + spacing + np.arange(half)) for spacing in spacings]
     return _as_motifs(
         task, shapes, lambda words: word_chances(chain, words[:, :half]) * word_chances(chain, words[:, half:])

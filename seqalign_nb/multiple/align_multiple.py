@@ -48,7 +48,7 @@ def _anchors(given: Any, records: SequenceSet) -> list[dict[int, int]]:
         for key, place in anchor.items():
             is_id = isinstance(key, str) and records[key] is not None  # an unknown or ambiguous id raises
             number = (
-                records._positions[key][0] if is_id else whole_number("an anchor's row", key, most=len(records) - 1)
+                records._positions[key][0] if is_id else whole_number("an anchor's row", key, maximum=len(records) - 1)
             )
             what = f"an anchor's position in {key!r}"
             is_span = isinstance(place, tuple | list) and len(place) == 2

@@ -226,7 +226,7 @@ def library_of(task: MultipleTask) -> tuple[Library, Tree, Any]:
 
 def consistency(task: MultipleTask, *, rounds: int = 1) -> Arrangement:
     """The alignment of most expected accuracy, after up to `rounds` of refinement, with a confidence per column."""
-    rounds = whole_number("rounds", rounds, most=1000)
+    rounds = whole_number("rounds", rounds, maximum=1000)
     library, tree, direct = library_of(task)
     whole = refine(task, follow_tree(task, tree, library.merge), tree, library.merge, rounds)
     return Arrangement(task._rows(whole), _confidence(task, direct, whole))

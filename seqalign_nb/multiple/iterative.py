@@ -75,7 +75,7 @@ def in_stages(task: MultipleTask, merge_for: Callable[[Tree], Merge], rounds: in
     """Draft, improve and refine. A tree that the user gave takes the draft's place."""
     alphabet = task.scheme.alphabet
     tree = task._tree
-    rounds = whole_number("rounds", rounds, most=1000)
+    rounds = whole_number("rounds", rounds, maximum=1000)
     if tree is None:
         tree = upgma(word_distances(task._codes, alphabet))
         if len(tree) > 2:

@@ -9,7 +9,7 @@ __all__ = ['Tree', 'read_tree']
 import io
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -120,6 +120,9 @@ def read_tree(source: Source) -> Tree:
         lengths[node] += 1 if clade.branch_length is None else clade.branch_length
     lengths[-1] = 0
     return Tree(names, joins, lengths)
+
+# %% ../../nbs/multiple/02_trees.ipynb #c51eb3b9
+TreeLike: TypeAlias = Tree | Source
 
 # %% ../../nbs/multiple/02_trees.ipynb #e6411503
 def as_tree(thing: Any) -> Tree:

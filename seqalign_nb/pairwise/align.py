@@ -38,7 +38,7 @@ def _prepare(
 ) -> tuple[Setup, Codes, Codes]:
     """The setup for a pair, and the codes to align."""
     if threads is not None:
-        whole_number("threads", threads, least=1)
+        whole_number("threads", threads, minimum=1)
     setup = options.setup_for(query.letters, target.letters)
     query_codes, target_codes = setup.encode(query.letters, target.letters, (query.id, target.id))
     if may_be_untidy(query.letters + target.letters, setup.scheme.alphabet):

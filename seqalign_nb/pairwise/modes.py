@@ -7,6 +7,7 @@ __all__ = ['Mode']
 
 # %% ../../nbs/pairwise/01_modes.ipynb #1c37ec45
 from dataclasses import dataclass, fields
+from typing import Literal, TypeAlias
 
 from seqalign_nb.runtime.errors import SeqalignError
 
@@ -31,6 +32,27 @@ class Mode:
     def __str__(self) -> str:
         free = ",".join(end.replace("_", "-") for end in _ENDS if getattr(self, end))
         return next((name for name, mode in _NAMED.items() if mode == self), free)
+
+# %% ../../nbs/pairwise/01_modes.ipynb #b9f683cd
+ModeName: TypeAlias = Literal["global", "local", "semiglobal", "fit"]
+_FreeEnds: TypeAlias = Literal[
+    "query-start",
+    "query-end",
+    "target-start",
+    "target-end",
+    "query-start,query-end",
+    "query-start,target-start",
+    "query-start,target-end",
+    "query-end,target-start",
+    "query-end,target-end",
+    "target-start,target-end",
+    "query-start,query-end,target-start",
+    "query-start,query-end,target-end",
+    "query-start,target-start,target-end",
+    "query-end,target-start,target-end",
+    "query-start,query-end,target-start,target-end",
+]
+ModeLike: TypeAlias = Mode | ModeName | _FreeEnds
 
 # %% ../../nbs/pairwise/01_modes.ipynb #b83863ba
 _ENDS = ("query_start", "query_end", "target_start", "target_end")

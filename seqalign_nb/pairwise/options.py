@@ -200,7 +200,7 @@ class Request:
         self.band = None
         _as_engine(method)
         if band is not None:
-            width = whole_number("band", band, most=2**59)
+            width = whole_number("band", band, maximum=2**59)
             centre = whole_number("diagonal", diagonal, -(2**60))
             if not isinstance(method, str) or method.lower() not in ("auto", "banded"):
                 raise SeqalignError(f"method {method!r} takes no band; leave out one of the two")

@@ -30,7 +30,7 @@ def logo(profile: Any, *, span: tuple[int, int] | None = None, ax: Axes | None =
     found = Motif(profile, name="alignment") if isinstance(profile, MultipleAlignment) else profile
     if not isinstance(found, Motif | ProfileHMM):
         raise SeqalignError(f"a logo is of a Motif, a ProfileHMM or a MultipleAlignment, not {type(profile).__name__}")
-    start = whole_number("the span's start", span[0], most=len(found) - 1) if span else 0
+    start = whole_number("the span's start", span[0], maximum=len(found) - 1) if span else 0
     stop = whole_number("the span's end", span[1], start + 1, len(found)) if span else len(found)
     shares = found.frequencies if isinstance(found, Motif) else found.emissions
     heights = (shares * found.information[:, None])[start:stop]

@@ -26,7 +26,7 @@ _worker = threading.local()  # in a pool's thread, `.cancelled` is the event tha
 def thread_count(threads: int | None) -> int:
     """The number of threads to use: every core that this process may run on, unless one is given."""
     if threads is not None:
-        return whole_number("threads", threads, least=1)
+        return whole_number("threads", threads, minimum=1)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 # %% ../../nbs/runtime/10_threads.ipynb #e6f7a47b

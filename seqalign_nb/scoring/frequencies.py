@@ -6,15 +6,16 @@
 __all__ = []
 
 # %% ../../nbs/scoring/07_frequencies.ipynb #5eac4808
+from collections import abc
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, Codes
 from seqalign_nb.core.sequences import packed
-from seqalign_nb.formats.reading import as_collection, is_table_of_weights
+from seqalign_nb.formats.reading import SequencesLike, as_collection, is_table_of_weights
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.matrices import finite_number
 
@@ -35,6 +36,9 @@ def letter_counts(codes: Codes, alphabet: Alphabet) -> NDArray[np.float64]:
     for start in range(0, len(codes), 2**20):  # bincount widens its input to eight bytes a letter
         counts += np.bincount(codes[start : start + 2**20], minlength=len(counts))
     return counts[: len(ordinary_letters(alphabet))]
+
+# %% ../../nbs/scoring/07_frequencies.ipynb #45a1c889
+FrequenciesLike: TypeAlias = abc.Mapping[str, float] | abc.Sequence[float] | NDArray[Any] | SequencesLike
 
 # %% ../../nbs/scoring/07_frequencies.ipynb #13edfca5
 def as_frequencies(background: Any, alphabet: Alphabet) -> NDArray[np.float64]:

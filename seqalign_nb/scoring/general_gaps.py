@@ -8,12 +8,14 @@ __all__ = ['Logarithmic', 'GapFunction', 'GapTable', 'PerLetter', 'PerSequence']
 # %% ../../nbs/scoring/04_general_gaps.ipynb #9a529739
 import math
 import numbers
+from collections import abc
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.scoring.gaps import Affine, GapModel, Linear, TwoPiece, gap_cost
@@ -115,6 +117,9 @@ class PerSequence:
             if isinstance(model, PerSequence):
                 raise SeqalignError("a PerSequence cannot hold another")
             object.__setattr__(self, name, model)
+
+# %% ../../nbs/scoring/04_general_gaps.ipynb #8e35b15f
+GapLike: TypeAlias = GapModel | PerSequence | str | float | abc.Sequence[float] | NDArray[Any] | Callable[[int], float]
 
 # %% ../../nbs/scoring/04_general_gaps.ipynb #7e47d32b
 def table_of(first: float, *rest: float) -> GapTable:

@@ -8,9 +8,12 @@ __all__ = ['read_matrix']
 # %% ../../nbs/scoring/02_matrix_files.ipynb #1ce5d4f0
 import os
 import re
+from collections import abc
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
 
 from seqalign_nb.core.registry import is_registered, load_plugin
 from seqalign_nb.formats.number_tables import NumberTable, Row, is_data
@@ -96,6 +99,9 @@ def build_plugin(kind: str, text: str) -> Any:
         return component(*(int(n) if n.is_integer() else n for n in numbers)) if callable(component) else component
     except TypeError as error:
         raise SeqalignError(f"cannot use {text!r}: {error}; write the arguments as {name}:1,2") from error
+
+# %% ../../nbs/scoring/02_matrix_files.ipynb #553a4031
+MatrixLike: TypeAlias = Matrix | MatchMismatch | str | os.PathLike[str] | abc.Sequence[float] | NDArray[Any]
 
 # %% ../../nbs/scoring/02_matrix_files.ipynb #af078ebb
 def names_a_file(matrix: object) -> bool:

@@ -7,7 +7,7 @@ __all__ = ['Words', 'Hasher', 'Kmers', 'hash_words']
 
 # %% ../../nbs/seeding/01_hashing.ipynb #49a6c1c1
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -120,6 +120,9 @@ class Kmers:
         digits, base = digits_of(codes, alphabet, self.groups)
         require_key_fits(self.k, base)
         return Words(*_roll(digits, self.k, np.uint64(base), np.uint64(base ** (self.k - 1)), bool(self.canonical)))
+
+# %% ../../nbs/seeding/01_hashing.ipynb #31932f1f
+HasherLike: TypeAlias = Hasher | int | str
 
 # %% ../../nbs/seeding/01_hashing.ipynb #3b7005a3
 def canonical(k: int = 21) -> Kmers:

@@ -105,7 +105,7 @@ def monte_carlo(
     discount_repeats: bool = True,
 ) -> Significance:
     """Judge an alignment against `shuffles` shuffles of its target, which keep words of `k` or each `window`."""
-    count = whole_number("shuffles", shuffles, least=10)
+    count = whole_number("shuffles", shuffles, minimum=10)
     is_local = alignment.mode == "local"
     scheme = setup_of(alignment).scheme
     if is_local:

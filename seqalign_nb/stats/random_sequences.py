@@ -8,11 +8,11 @@ __all__ = ['MarkovChain', 'random_sequence']
 # %% ../../nbs/stats/01_random_sequences.ipynb #7f0703a1
 from collections.abc import Mapping
 from itertools import product
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import Alphabet, as_alphabet, guess_alphabet
+from seqalign_nb.core.alphabets import Alphabet, AlphabetLike, as_alphabet, guess_alphabet
 from seqalign_nb.core.sequences import censuses, packed
 from seqalign_nb.formats.reading import as_collection
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
@@ -22,12 +22,15 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import as_frequencies, ordinary_letters
 from seqalign_nb.scoring.matrices import finite_number
 
+# %% ../../nbs/stats/01_random_sequences.ipynb #0792d18f
+RngLike: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | None
+
 # %% ../../nbs/stats/01_random_sequences.ipynb #c5ddcde6
 def as_generator(rng: Any) -> np.random.Generator:
     """The generator itself, or a new one from a seed."""
     is_seed = rng is not None and not isinstance(rng, np.random.Generator | np.random.SeedSequence)
     return np.random.default_rng(
-        whole_number("rng, unless it is a NumPy Generator,", rng, most=2**128) if is_seed else rng
+        whole_number("rng, unless it is a NumPy Generator,", rng, maximum=2**128) if is_seed else rng
     )
 
 # %% ../../nbs/stats/01_random_sequences.ipynb #5f6c6bbf
@@ -92,7 +95,7 @@ class MarkovChain:
         records = as_collection(sequences)
         chosen = guess_alphabet(*censuses(records)) if alphabet is None else as_alphabet(alphabet)
         letters = ordinary_letters(chosen)
-        order = whole_number("order", order, most=30)
+        order = whole_number("order", order, maximum=30)
         require_memory(64 * len(letters) ** (order + 1), f"a chain of order {order}", "lower the order")
         if finite_number("pseudocount", pseudocount) < 0:
             raise SeqalignError(f"pseudocount cannot be negative, as {pseudocount} is")
@@ -116,6 +119,9 @@ class MarkovChain:
 
     def __repr__(self) -> str:
         return f"MarkovChain(letters={self.letters!r}, order={self.order})"
+
+# %% ../../nbs/stats/01_random_sequences.ipynb #39e26621
+ChainLike: TypeAlias = MarkovChain | Mapping[str, float] | AlphabetLike
 
 # %% ../../nbs/stats/01_random_sequences.ipynb #f98cf4c1
 def as_chain(model: Any) -> MarkovChain:

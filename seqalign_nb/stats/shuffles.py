@@ -75,12 +75,14 @@ def _shuffle_words(copies: Array, nodes: Array, exits: Array, starts: Array, rng
 
 def shuffled(codes: Codes, count: int, k: int, window: int | None, rng: np.random.Generator) -> Array:
     """`count` shuffles, one to a row."""
-    k = whole_number("k", k, least=1)
+    k = whole_number("k", k, minimum=1)
     if k > 1 and window is not None:
         raise SeqalignError("a shuffle keeps either words (k) or the composition of windows (window), not both")
     copies = np.repeat(codes[None], count, axis=0)
     if k == 1:
-        _shuffle_windows(copies, max(len(codes), 1) if window is None else whole_number("window", window, least=2), rng)
+        _shuffle_windows(
+            copies, max(len(codes), 1) if window is None else whole_number("window", window, minimum=2), rng
+        )
     elif len(codes) > k and count:
         nodes = np.zeros(len(codes) - k + 2, np.int64)
         for offset in range(k - 1):  # number the distinct words, one letter longer each time

@@ -32,7 +32,7 @@ def records_of(path):
 
 def test_format_1_still_opens():
     """The file was written by the first release that had databases. It must never be made again."""
-    path = Path(__file__).parent / "stored" / "format_1.db"
+    path = Path(__file__).parents[1] / "stored" / "format_1.db"
     assert records_of(path) == [*GLOBINS, sa.Sequence("", "empty"), sa.Sequence("mkWC*", "odd", description="é <b>")]
     assert [(hit.target_id, hit.score) for hit in sa.search(GLOBINS[0], path, max_hits=2)] == [
         ("HBB_HUMAN", 775),

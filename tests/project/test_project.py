@@ -13,7 +13,7 @@ from numba.core.dispatcher import Dispatcher
 import seqalign_nb as sa
 from seqalign_nb.runtime.vectors import Array
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PUBLIC_IN_MODULES = {
     "core.alphabets": "Alphabet CASED_TEXT DNA PROTEIN TEXT",
     "core.registry": "Plugin",
@@ -23,6 +23,7 @@ PUBLIC_IN_MODULES = {
     "genes.spliced": "SplicedAlignment",
     "genes.translated": "Frameshift TranslatedAlignment",
     "genomes.comparison": "Chain Comparison",
+    "homology.comparison": "Chain Comparison",
     "homology.searchers": "JudgedMatch Match SearchTask Searcher",
     "multiple.objectives": "Accuracy",
     "multiple.tasks": "Arrangement MultipleAligner MultipleTask",

@@ -14,7 +14,7 @@ from seqalign_nb.homology.searchers import Match
 from seqalign_nb.seeding.hashing import Kmers, Words
 from seqalign_nb.testing import check_plugin
 
-EXAMPLE = Path(__file__).parent.parent / "examples" / "seqalign-example-plugins"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "seqalign-example-plugins"
 NUMBERS = {"match-mismatch": "1,-2", "pam": "120", "linear": "2", "constant": "6", "affine": "11,1", "emboss": "10,0.5"}
 NUMBERS |= {"two-piece": "4,2,24,1", "logarithmic": "8,3", "table": "5,7,8,10"}
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-APP = Path(__file__).parent.parent / "nbs" / "app.ipynb"
+APP = Path(__file__).parents[2] / "nbs" / "app.ipynb"
 MOVES = [  # the tab, the slider, the key to press, and what the summary says before and after
     ("Alignment", "Step", "ArrowLeft", "The whole path", "Tracing back: now at row 1, column 1"),
     ("Dot plot", "Word size", "ArrowRight", "words of 8", "words of 9"),
