@@ -16,9 +16,11 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
-from typing import Any, cast
+from typing import Any, TypeAlias, cast
 
 from seqalign_nb.runtime.errors import SeqalignError
+
+_DaskClient: TypeAlias = Any  # `distributed.Client`, from an optional dependency
 
 CONNECT_SECONDS = 10  # a scheduler that is up accepts a client at once
 ANSWER_SECONDS = 30  # Dask's own patience with a connection, which allows for a busy scheduler
@@ -27,6 +29,8 @@ CHECK_SECONDS = 1  # how often a cluster is checked while we wait for it
 
 # %% ../../nbs/runtime/09_clusters.ipynb #ac9ab730
 def _version_probe() -> Callable[[], str | None]:
+    """A function that can be sent to any machine, to ask for its version of this package."""
+
     def installed_version() -> str | None:
         """This package's version: None if it is missing, and empty if it runs from a folder that does not say."""
         try:
@@ -53,18 +57,20 @@ def _one_line(error: BaseException) -> str:
     return " ".join(str(error).split()) or type(error).__name__
 
 # %% ../../nbs/runtime/09_clusters.ipynb #ad3698bd
-def _expects_workers(client: Any) -> bool:
+def _expects_workers(client: _DaskClient) -> bool:
+    """Whether the cluster is adaptive, or has asked a batch queue for workers."""
     from distributed import LocalCluster
 
     if getattr(client.cluster, "_adaptive", None) is not None:
         return True
-    return bool(getattr(client.cluster, "plan", None)) and not isinstance(client.cluster, LocalCluster)
+    has_planned_workers = bool(getattr(client.cluster, "plan", None))
+    return has_planned_workers and not isinstance(client.cluster, LocalCluster)
 
 
 class _Cluster:
     """A Dask `client`, with the `executor` through which it takes tasks."""
 
-    def __init__(self, client: Any, executor: Executor) -> None:
+    def __init__(self, client: _DaskClient, executor: Executor) -> None:
         self._client = client
         self._executor = executor
         address = getattr(client.scheduler, "address", None)  # a closed client has forgotten it
@@ -104,9 +110,11 @@ class _Cluster:
         return list(self._ask(lambda: self._client.nthreads(callback_timeout=ANSWER_SECONDS)))
 
     def _require_package(self) -> None:
+        """Raise unless the scheduler and every worker that answers have our version of this package."""
         probe = _version_probe()
         version = self._ask(lambda: self._client.run_on_scheduler(probe, callback_timeout=ANSWER_SECONDS))
         _require_same_package(self._scheduler, version)
+
         try:
             versions = self._client.run(probe, on_error="ignore", callback_timeout=ANSWER_SECONDS)
         except (OSError, CancelledError):
@@ -186,6 +194,7 @@ def watched(executor: Any) -> Executor:
 # %% ../../nbs/runtime/09_clusters.ipynb #23fe708c
 @contextlib.contextmanager
 def _without_dask_logs() -> Iterator[None]:
+    """Silence Dask, and the libraries through which it talks, within this context."""
     loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado", "asyncio")]
     levels = [logger.level for logger in loggers]
     for logger in loggers:
@@ -197,7 +206,8 @@ def _without_dask_logs() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def _new_client(address: str) -> Any:
+def _new_client(address: str) -> _DaskClient:
+    """A client that is connected to the scheduler at `address`."""
     from distributed import Client
 
     outcome: Future[Any] = Future()
@@ -211,7 +221,8 @@ def _new_client(address: str) -> Any:
     threading.Thread(target=connect, daemon=True).start()
     if not concurrent.futures.wait([outcome], 2 * CONNECT_SECONDS).done:
         raise SeqalignError(f"cannot reach a Dask scheduler at {address}: it does not answer")
-    if error := outcome.exception():
+    error = outcome.exception()
+    if error is not None:
         raise SeqalignError(f"cannot reach a Dask scheduler at {address}: {_one_line(error)}")
     return outcome.result()
 

@@ -20,11 +20,13 @@ from seqalign_nb.runtime.returning import confirm_safe_return
 
 # %% ../../nbs/runtime/07_kernel_cache.ipynb #9e4da2b1
 def _spelled_out(key: object) -> str:
+    """Numba's key for a variant, or a part of it, as text."""
     if isinstance(key, numba.types.BaseNamedTuple):
         record = key.instance_class
         return f"{record.__module__}.{record.__qualname__}{record._fields}{_spelled_out(tuple(key))}"
     if isinstance(key, tuple | numba.types.BaseTuple):
-        return "(" + ", ".join(_spelled_out(part) for part in key) + ")"
+        parts = ", ".join(_spelled_out(part) for part in key)
+        return f"({parts})"
     return repr(key)
 
 
@@ -56,6 +58,7 @@ class CheckedEntries:
         return code if saved_key == key else None
 
     def save(self, key: object, code: object) -> None:
+        """Store the machine `code` of the variant `key`, with its checksum."""
         from numba.core.serialize import dumps
 
         label = self._label(key)
@@ -74,13 +77,13 @@ class CheckedEntries:
         self._files.flush()
 
 # %% ../../nbs/runtime/07_kernel_cache.ipynb #80a58a9e
-_said: set[str] = set()
+_noted_subjects: set[str] = set()
 
 
 def note_once(subject: str, text: str) -> None:
     """Write a note to standard error, unless `SEQALIGN_QUIET=1` or there has been one on this subject."""
-    if subject not in _said and os.environ.get("SEQALIGN_QUIET") != "1":
-        _said.add(subject)
+    if subject not in _noted_subjects and os.environ.get("SEQALIGN_QUIET") != "1":
+        _noted_subjects.add(subject)
         logging.getLogger("seqalign_nb").warning("seqalign: %s", text)
 
 
@@ -98,6 +101,7 @@ class KernelCache:
         return getattr(self._numba_cache, name)
 
     def load_overload(self, *request: Any, **options: Any) -> Any:
+        """The compiled variant, by the quick way or else by Numba's; None for a miss."""
         try:
             return self._load_quickly(*request, **options)
         except Exception:
@@ -115,6 +119,7 @@ class KernelCache:
         return self._numba_cache._load_overload(signature, context)
 
     def save_overload(self, *variant: Any, **options: Any) -> None:
+        """Keep a variant that was just compiled, if it is safe to interrupt and the disk allows."""
         if not confirm_safe_return():
             return
         try:

@@ -12,24 +12,29 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 
 from seqalign_nb.runtime.fallbacks import warn_of_fallback
 
 # %% ../../nbs/runtime/06_returning.ipynb #b27eab25
-def _classes_in(kind: Any) -> list[type] | None:
+def _classes_in(result_type: types.Type) -> list[type] | None:
     """The classes that boxing this type needs, or None if it is more than numbers, arrays and tuples."""
-    if isinstance(kind, types.Array):
-        return [kind.box_type]
-    if not isinstance(kind, types.BaseTuple):
-        return [] if isinstance(types.unliteral(kind), types.Number | types.Boolean | types.NoneType) else None
+    if isinstance(result_type, types.Array):
+        return [result_type.box_type]
+    if isinstance(types.unliteral(result_type), types.Number | types.Boolean | types.NoneType):
+        return []
+    if not isinstance(result_type, types.BaseTuple):
+        return None
 
-    classes = [kind.instance_class] if isinstance(kind, types.BaseNamedTuple) else []
-    for member in kind:
-        inner = _classes_in(member)
-        if inner is None:
+    classes = []
+    if isinstance(result_type, types.BaseNamedTuple):
+        classes.append(result_type.instance_class)
+    for member_type in result_type:
+        member_classes = _classes_in(member_type)
+        if member_classes is None:
             return None
-        classes += inner
+        classes += member_classes
     return classes
 
 # %% ../../nbs/runtime/06_returning.ipynb #550e2af1
@@ -40,12 +45,14 @@ class _Boxing:
         self._api = api
         self._constants = constants
         self._classes_to_come = list(classes)
-        self._makers_to_call: list[Any] = []
+        self._makers_to_call: list[ir.Value] = []
 
     def serialize_object(self, result_class: type) -> type:
+        """Pass the class on as it is, with no pickling."""
         return result_class
 
-    def unserialize(self, result_class: type) -> Any:
+    def unserialize(self, result_class: type) -> ir.Value:
+        """Emit a reference to what makes this class, kept as a constant of the compiled function."""
         self._classes_to_come.remove(result_class)
         is_tuple = issubclass(result_class, tuple)
         maker = partial(tuple.__new__, result_class) if is_tuple else result_class
@@ -55,19 +62,21 @@ class _Boxing:
             self._makers_to_call.append(constant)
         return constant
 
-    def call(self, maker: Any, items: Any) -> Any:
+    def call(self, maker: ir.Value, items: ir.Value) -> ir.Value:
+        """Emit the call that makes a named tuple from the plain tuple `items`."""
         self._makers_to_call.remove(maker)
         return self._api.call_function_objargs(maker, [items])
 
-    def box(self, kind: Any, value: Any) -> Any:
+    def box(self, result_type: types.Type, value: ir.Value) -> ir.Value:
         """Emit Numba's own boxing of `value`, with our blocks in place of its own."""
         replaced = {"serialize_object": self.serialize_object, "unserialize": self.unserialize, "call": self.call}
         vars(self._api).update(replaced)
         try:
-            boxed = self._api.from_native_value(kind, value, self._constants)
+            boxed = self._api.from_native_value(result_type, value, self._constants)
         finally:
             for name in replaced:
                 delattr(self._api, name)
+
         if self._classes_to_come or self._makers_to_call:
             raise ValueError("the result was boxed in an unknown way")
         return boxed
@@ -87,19 +96,20 @@ def _boxing_in_c() -> Iterator[None]:
     try:
         from numba.core.compiler_lock import global_compiler_lock
         from numba.core.pythonapi import PythonAPI
-
     except ImportError as error:
         raise _UnknownBoxing from error
     if not hasattr(PythonAPI, "from_native_return"):
         raise _UnknownBoxing
 
-    def from_native_return(api: Any, *arguments: Any, **options: Any) -> Any:
+    def from_native_return(api: Any, *arguments: Any, **options: Any) -> ir.Value:
+        """Stands in for Numba's method of this name, which emits the boxing of a kernel's result."""
         if not _has_failed.is_set():
             try:
-                kind, value, constants = arguments
+                result_type, value, constants = arguments
                 _was_boxed.set()
-                if classes := _classes_in(kind):
-                    return _Boxing(api, constants, classes).box(kind, value)
+                classes = _classes_in(result_type)
+                if classes:
+                    return _Boxing(api, constants, classes).box(result_type, value)
             except Exception as error:
                 _was_boxed.clear()
                 _has_failed.set()

@@ -22,7 +22,7 @@ import numpy as np
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet
 from seqalign_nb.formats.output import output_stream
 from seqalign_nb.runtime.errors import SeqalignError
-from seqalign_nb.runtime.kernels import fingerprint
+from seqalign_nb.runtime.fingerprints import fingerprint
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import as_frequencies
 from seqalign_nb.scoring.information import ordinary_scores

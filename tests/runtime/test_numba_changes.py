@@ -93,7 +93,7 @@ def test_a_change_gives_right_answers_and_one_warning_in_each_run(name, tmp_path
 
 def test_a_change_that_vectors_cannot_do_without_is_named(tmp_path):
     breakage = (
-        "\nimport seqalign_nb.runtime.vectors as vectors\nvectors._Site.cast = lambda site, *_: site.context.gone\n"
+        "\nfrom seqalign_nb.runtime.intrinsics import CallSite\nCallSite.cast = lambda site, *_: site.context.gone\n"
     )
     (tmp_path / "mine.py").write_text(KERNELS)
     done = subprocess.run([sys.executable, "-c", breakage + PROGRAM], cwd=tmp_path, capture_output=True, text=True)
