@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from Bio import SeqIO
-from harness import DATA, in_turn, output_of, seconds
+from harness import DATA, in_turn, output_of, scored, seconds
 from searches import ours, prepared, significant
 from xopen import xopen
 
@@ -65,7 +65,7 @@ def cost(folder):
             quality = ""
             if files is scop:
                 (folder / "hits.tsv").write_text(table)
-                quality = output_of([sys.executable, DATA.parent / "judge/homology.py", *files, folder / "hits.tsv"])
+                quality = scored("homology", *files, folder / "hits.tsv")
             print(f"{job}, {name}: {seconds(times[name])} {quality.strip()}", flush=True)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from evolution import family
-from harness import DATA, in_turn, output_of, seconds
+from harness import DATA, in_turn, output_of, scored, seconds
 
 import seqalign_nb as sa
 
@@ -55,9 +55,7 @@ def on_balibase(folder: Path, pattern: str, rivals: dict[str, Aligner], rounds: 
             totals[name] += time
     print(f"\n| {len(sources)} sets | SP | TC | Time |\n| --- | --- | --- | --- |")
     for name, time in totals.items():
-        verdict = output_of(
-            [sys.executable, DATA.parent / "judge" / "msa.py", DATA / "balibase", folder / pattern[:-1] / name]
-        ).split()
+        verdict = scored("msa", DATA / "balibase", folder / pattern[:-1] / name).split()
         print(f"| {name} | {verdict[3]} | {verdict[5]} | {seconds(time)} |", flush=True)
 
 

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness import DATA, in_turn, output_of, seconds, sequences
+from harness import DATA, in_turn, output_of, scored, seconds, sequences
 
 import seqalign_nb as sa
 
@@ -51,9 +51,7 @@ def race(folder: Path, title: str, letters: str, reference: Path, table: int) ->
     times, calls = in_turn({name: lambda command=command: output_of(command) for name, command in commands.items()}, 2)
     for name, text in calls.items():
         (folder / "calls.gff").write_text(text)
-        shares = output_of([sys.executable, DATA.parent / "judge/genes.py", reference, folder / "calls.gff"]).split()[
-            1::2
-        ]
+        shares = scored("genes", reference, folder / "calls.gff").split()[1::2]
         print(
             f"| {title}, {sa.gc_content(letters):.0%} GC | {name} | {' | '.join(shares)} | {seconds(times[name])} |",
             flush=True,

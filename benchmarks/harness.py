@@ -4,6 +4,7 @@ import os
 import platform
 import shutil
 import subprocess
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -12,7 +13,8 @@ from typing import Any
 import seqalign_nb as sa
 from seqalign_nb.runtime.vectors import BYTES
 
-DATA = Path(os.environ.get("SEQALIGN_DATA", Path(__file__).parents[2] / "shared" / "data"))
+DATA = Path(os.environ.get("SEQALIGN_DATA", "$SEQALIGN_DATA"))  # if it is not set, a missing file's path says so
+SCORERS = Path(__file__).parent / "scorers"
 
 
 def sequences(name: str) -> list[str]:
@@ -27,6 +29,11 @@ def output_of(command: list[Any]) -> str:
     if not shutil.which(command[0]):
         raise SystemExit(f"{command[0]} is missing; docs/performance.md lists the Debian packages to install")
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def scored(scorer: str, *files: Path) -> str:
+    """The verdict of one of the scripts in scorers/."""
+    return output_of([sys.executable, SCORERS / f"{scorer}.py", *files])
 
 
 def heading(title: str) -> None:
@@ -47,7 +54,12 @@ def in_turn(rivals: dict[str, Callable[[], Any]], rounds: int) -> tuple[dict[str
 
 
 def seconds(value: float) -> str:
-    return f"{value:.3g} s" if value >= 1 else f"{value * 1e3:.3g} ms" if value >= 1e-3 else f"{value * 1e6:.3g} µs"
+    """A time in the unit that suits it."""
+    if value >= 1:
+        return f"{value:.3g} s"
+    if value >= 1e-3:
+        return f"{value * 1e3:.3g} ms"
+    return f"{value * 1e6:.3g} µs"
 
 
 def race(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import lightmotif
 from Bio import motifs
-from harness import DATA, in_turn, output_of, seconds, sequences
+from harness import DATA, in_turn, output_of, scored, seconds, sequences
 from searches import ours, prepared, run_in_turn
 
 import seqalign_nb as sa
@@ -77,7 +77,7 @@ def iterated(folder: Path) -> None:
         print(
             name,
             seconds(times[name]),
-            output_of([sys.executable, DATA.parent / "judge/homology.py", queries, database, folder / "hits.tsv"]),
+            scored("homology", queries, database, folder / "hits.tsv"),
             end="",
         )
 

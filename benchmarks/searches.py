@@ -8,7 +8,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from harness import DATA, in_turn, output_of, seconds
+from harness import DATA, in_turn, output_of, scored, seconds
 
 import seqalign_nb as sa
 
@@ -53,9 +53,7 @@ def scop(folder):
     print("\n| SCOP40 | Time | Sensitivity | False hits per query at E ≤ 0.01, 0.1, 1 |\n| --- | --- | --- | --- |")
     for name, table in tables.items():
         (folder / "hits.tsv").write_text(table)
-        words = output_of(
-            [sys.executable, DATA.parent / "judge/homology.py", queries, database, folder / "hits.tsv"]
-        ).split()
+        words = scored("homology", queries, database, folder / "hits.tsv").split()
         print(f"| {name} | {seconds(times[name])} | {words[1]} | {', '.join(words[7::2])} |", flush=True)
 
 
