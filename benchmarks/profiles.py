@@ -1,7 +1,6 @@
 """Scanning with motifs, searching with a profile HMM, and iterated search."""
 
 import gzip
-import sys
 import tempfile
 from pathlib import Path
 
