@@ -2,16 +2,31 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test widths installed floors lint lab app export outputs site bench
+.PHONY: demo test check slow notebooks browser widths installed floors lint lab app export outputs site bench
 
 demo: .venv/with-core
 	$(BIN)/seqalign demo
 
-test: .venv/with-dev
-	$(BIN)/pytest --nbmake --nbmake-timeout 900 -n auto --maxprocesses 8 --dist worksteal
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 8 --dist worksteal
+
+# Every component, and the examples in the docstrings.
+test: .venv/with-test
+	$(PYTEST)
+
+# All the checks there are.
+check: lint site test slow notebooks browser widths installed floors
+
+slow: .venv/with-dev
+	$(PYTEST) -m slow
+
+notebooks: .venv/with-dev
+	$(PYTEST) --nbmake --nbmake-timeout 900 nbs
+
+browser: .venv/with-dev
+	$(BIN)/pytest -q -m browser tests
 
 # The kernels' tests again: with bounds checks at AVX-512's width and as real AVX2 code, and as real SSE2 code.
-KERNELS := $(BIN)/pytest -q -m kernels -n auto --maxprocesses 8 --dist worksteal
+KERNELS := $(PYTEST) -m kernels
 widths: .venv/with-dev
 	SEQALIGN_VECTOR_BYTES=64 NUMBA_BOUNDSCHECK=1 $(KERNELS)
 ifeq ($(shell uname -m),x86_64)
@@ -29,7 +44,7 @@ floors:
 	$(PYTHON) -m venv --clear $(FLOORS)
 	$(PYTHON) tests/floors.py > $(FLOORS)/pins.txt
 	$(FLOORS)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile -r $(FLOORS)/pins.txt -e . pytest playwright
-	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -q tests/project/test_dependencies.py
+	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/kernels $(FLOORS)/bin/pytest -q -m "" tests/project/test_dependencies.py
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .

@@ -4,7 +4,7 @@ import re
 from configparser import ConfigParser
 from pathlib import Path
 
-DEVELOPERS_EXTRAS = ("dev", "bench")
+DEVELOPERS_EXTRAS = ("test", "dev", "bench")
 
 
 def pins():

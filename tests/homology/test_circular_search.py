@@ -178,6 +178,7 @@ def test_pieces_do_not_lose_to_a_cut_list_or_a_strict_evalue(method):
     assert hit.score == whole.score
 
 
+@pytest.mark.slow
 def test_hits_do_not_depend_on_company_threads_or_processes():
     plasmid = bases(4000, 15)
     queries = [circle(plasmid, 900, "rotated"), sa.Sequence(plasmid[1000:3500], "gene"), sa.Sequence(plasmid[:90], "a")]

@@ -130,6 +130,7 @@ def test_a_cluster_gives_the_local_hits(client, tmp_path, capsys):
     assert capsys.readouterr().out == f"{sa.search(GLOBINS, GLOBINS)}\n"
 
 
+@pytest.mark.slow
 def test_losing_a_worker_midway_loses_no_hit(client, tmp_path, monkeypatch):
     def slow(task):
         with (tmp_path / "started").open("a") as log:

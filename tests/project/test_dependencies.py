@@ -179,6 +179,7 @@ def jupyter_server(module, options, folder):
             server.terminate()
 
 
+@pytest.mark.browser
 def test_voila_shows_a_lab(tmp_path, tool):
     """It takes a browser to tell: before 0.5.8 the page is served, but today's widgets fail to load in it."""
     from playwright.sync_api import sync_playwright
@@ -201,6 +202,7 @@ def test_voila_shows_a_lab(tmp_path, tool):
         assert "Best score" in page.locator(".seqalign-summary").inner_text()
 
 
+@pytest.mark.browser
 def test_jupyterlab_starts(tmp_path):
     pytest.importorskip("jupyterlab", reason="JupyterLab comes only with the notebooks extra")
     options = ["--ip=127.0.0.1", "--IdentityProvider.token=test", "--LabApp.extension_manager=readonly"]

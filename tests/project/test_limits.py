@@ -189,6 +189,7 @@ TOO_LARGE = {
 
 @pytest.mark.skipif(not Path("/proc/self/statm").exists(), reason="needs Linux, to cap memory")
 @pytest.mark.parametrize("kind", TOO_LARGE)
+@pytest.mark.slow
 def test_a_job_past_a_limit_is_refused_under_a_cap_on_memory_and_time(kind):
     done = subprocess.run([sys.executable, "-c", CAPPED.format(calls=TOO_LARGE[kind])], capture_output=True, text=True)
     assert done.returncode == 0, f"{done.stdout.splitlines()[-1:]}: {done.stderr[-1500:]}"

@@ -99,6 +99,7 @@ for make, control, name, sign in [
 """
 
 
+@pytest.mark.slow
 def test_the_example_package_works_once_installed(tmp_path):
     def run(*command):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}

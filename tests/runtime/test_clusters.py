@@ -105,6 +105,7 @@ def assert_refused(cluster, cause):
     assert_one_line(start_command(cluster.address), cause)
 
 
+@pytest.mark.slow
 def test_no_package_on_the_scheduler(cluster):
     cluster.start_scheduler(WITHOUT_PACKAGE)
     assert_refused(cluster, "not installed on the Dask scheduler")
@@ -115,6 +116,7 @@ def test_no_package_on_the_scheduler(cluster):
     [(WITHOUT_PACKAGE, "not installed on the Dask worker"), (OTHER_VERSION, "has seqalign-nb 0.0.1")],
     ids=["missing", "other version"],
 )
+@pytest.mark.slow
 def test_the_wrong_package_on_a_worker(cluster, preamble, cause):
     cluster.start_scheduler()
     cluster.start_worker(preamble)
@@ -130,11 +132,13 @@ def test_a_plugin_that_the_cluster_lacks(cluster, tmp_path_factory, monkeypatch)
         Pool(1, client).gathered([importlib.import_module("local_plugin").task], "plugging in")
 
 
+@pytest.mark.slow
 def test_no_workers(cluster):
     cluster.start_scheduler()
     assert_refused(cluster, "no workers")
 
 
+@pytest.mark.slow
 def test_the_last_worker_is_lost(cluster):
     cluster.start_scheduler()
     worker = cluster.start_worker()
@@ -145,6 +149,7 @@ def test_the_last_worker_is_lost(cluster):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGTERM", "SIGSTOP"])
+@pytest.mark.slow
 def test_the_scheduler_is_lost(cluster, name, monkeypatch):
     monkeypatch.setattr(clusters, "ANSWER_SECONDS", 5)
     monkeypatch.setattr(clusters, "NO_WORKER_SECONDS", 300)
@@ -170,6 +175,7 @@ def test_a_closed_client_and_a_task_that_fails(cluster):
 
 
 @pytest.mark.parametrize("is_listening", [False, True], ids=["closed port", "silent port"])
+@pytest.mark.slow
 def test_no_scheduler_at_the_address(is_listening):
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
@@ -178,6 +184,7 @@ def test_no_scheduler_at_the_address(is_listening):
         assert_one_line(start_command(f"127.0.0.1:{port.getsockname()[1]}"), "cannot reach a Dask scheduler")
 
 
+@pytest.mark.slow
 def test_an_adaptive_cluster_is_waited_for_with_a_warning(monkeypatch):
     monkeypatch.setattr(clusters, "NO_WORKER_SECONDS", 0)
     local_only = {

@@ -55,6 +55,7 @@ def test_editing_a_helper_two_imports_away_recompiles(package):
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.slow
 def test_a_damaged_cache_is_rebuilt(package, suffix):
     run(package)
     (damaged,) = package.glob(f"__pycache__/*.{suffix}")
@@ -86,6 +87,7 @@ def variants(package):
 @pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
 @pytest.mark.parametrize("mishap", [FULL_DISK, KILL_BEFORE_DATA], ids=["full", "killed"])
 @pytest.mark.parametrize("is_upgraded", [True, False], ids=["upgraded", "index lost"])
+@pytest.mark.slow
 def test_an_index_without_its_data_does_not_run_an_older_variant(variants, mishap, is_upgraded):
     assert run(variants, LOCAL) == ["17", "0"]
     upgrade = UPGRADE if is_upgraded else ""
@@ -115,6 +117,7 @@ def test_swapped_entries_are_misses(variants):
     assert run(variants, both) == ["17", "1", "1", "2"]
 
 
+@pytest.mark.slow
 def test_an_entry_of_older_source_is_a_miss(package):
     run(package)
     (old,) = package.glob("__pycache__/*.nbc")
@@ -145,6 +148,7 @@ def test_any_damaged_byte_is_a_miss_or_harmless(tmp_path):
         path.write_bytes(whole)
 
 
+@pytest.mark.slow
 def test_first_runs_at_once_leave_no_wrong_entry(variants):
     """Both read the empty index. Then one writes the last index, and the other the last data."""
     pausing = """
@@ -172,12 +176,14 @@ pause_before("_save_data")
     assert run(variants, LOCAL)[0] == "17"
 
 
+@pytest.mark.slow
 def test_an_upgrade_under_a_running_program_does_not_poison_the_cache(package):
     upgrade = f"import mine.helper, pathlib; pathlib.Path('mine/helper.py').write_text({HELPER.format(2)!r}); "
     assert run(package, upgrade + PROGRAM) == ["11", "0"]
     assert run(package) == ["12", "0"]
 
 
+@pytest.mark.slow
 def test_kernels_from_one_factory_keep_their_own_code(package):
     (package / "factory.py").write_text(
         "from seqalign_nb.runtime.kernels import kernel\ndef adder(amount):\n    return kernel(lambda x: x + amount)\n"
@@ -188,6 +194,7 @@ def test_kernels_from_one_factory_keep_their_own_code(package):
     assert run(package, program.format([1, 2])) == ["11", "12"]
 
 
+@pytest.mark.slow
 def test_reordering_the_fields_of_an_argument_recompiles(package):
     (package / "reader.py").write_text(
         "from seqalign_nb.runtime.kernels import kernel\n@kernel\ndef opening(gap):\n    return gap.open\n"
@@ -203,6 +210,7 @@ def test_the_cache_can_be_turned_off(package):
     assert not list(package.rglob("*.nb?"))
 
 
+@pytest.mark.slow
 def test_no_writable_folder_and_no_home(package):
     blocked = package / "__pycache__"
     blocked.write_text("a file where the folder should be stops even root")
@@ -218,6 +226,7 @@ def test_no_writable_folder_and_no_home(package):
         ("icelake-server", "+avx512f,+avx512bw,+avx512vl,+avx512vbmi,+avx2", "vpermb"),
     ],
 )
+@pytest.mark.slow
 def test_look_ups_become_shuffles(cpu, features, instruction):
     """Only compiles, so it needs no such processor. A scalar look-up would halve the batch kernel's speed."""
     program = """

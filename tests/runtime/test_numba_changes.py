@@ -81,6 +81,7 @@ def test_a_supported_numba_gives_no_warning(tmp_path):
 
 
 @pytest.mark.parametrize("name", CHANGES)
+@pytest.mark.slow
 def test_a_change_gives_right_answers_and_one_warning_in_each_run(name, tmp_path):
     change, warning, is_cached = CHANGES[name]
     for _ in range(2):

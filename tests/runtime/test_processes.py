@@ -44,6 +44,7 @@ def test_a_forked_pool_after_threaded_work():
         assert pool.map_async(family_scores, [1, 2]).get(120) == [expected] * 2
 
 
+@pytest.mark.slow
 def test_a_read_only_install_with_no_home_works(tmp_path):
     """A file in the place of each folder for caches stops even root from writing."""
     package = tmp_path / "seqalign_nb"
@@ -126,6 +127,7 @@ work(a, b)
         "sa.edit_distance(a, b)",
     ],
 )
+@pytest.mark.slow
 def test_long_work_shows_progress_and_answers_ctrl_c(call):
     """Each job would take minutes. The allowance is loose, since this tests that it stops, not how fast."""
     import pty

@@ -59,12 +59,14 @@ def test_scores_in_lanes_follow_the_exact_engine(name):
     ("matrix", "gap", "lambda_", "constant"),
     [("BLOSUM62", sa.Logarithmic(11, 6), 0.291, 0.075), ("BLOSUM62", sa.Logarithmic(12, 4), 0.275, 0.041)],
 )
+@pytest.mark.slow
 def test_lambda_agrees_with_a_large_independent_simulation(matrix, gap, lambda_, constant):
     simulated = sa.score_parameters(matrix=matrix, gap=gap)
     assert simulated.lambda_ == pytest.approx(lambda_, rel=0.03)
     assert pytest.approx(constant, rel=0.4) == simulated.K
 
 
+@pytest.mark.slow
 def test_a_cost_with_no_one_lambda_is_warned_of_in_every_run():
     globins = sa.example("globins")
     with pytest.warns(UserWarning, match="λ falls as sequences grow"):

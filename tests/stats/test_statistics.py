@@ -196,6 +196,7 @@ def test_pvalues_of_random_pairs_are_calibrated(model, options):
 
 
 @pytest.mark.parametrize("method", ["karlin-altschul", "shuffle", "database"])
+@pytest.mark.slow
 def test_pvalues_of_unrelated_domains_are_calibrated(data, method):
     domains = sa.read(data / "scop40" / "domains.fa.gz")
     rng = random.Random(0)

@@ -43,6 +43,7 @@ def address(tool):
             server.terminate()
 
 
+@pytest.mark.browser
 def test_each_lab_answers_a_control(address, tool):
     from playwright.sync_api import expect, sync_playwright
 
