@@ -9,43 +9,68 @@ __all__ = []
 from seqalign_nb.pairwise import banded, general_gaps
 from seqalign_nb.pairwise.linear_space import align_in_linear_space, score_in_linear_space
 from seqalign_nb.pairwise.problems import Engine, Path, Problem
-from seqalign_nb.pairwise.striped import align_in_one_strip, score_in_one_strip
+from seqalign_nb.pairwise.striped import EXTRA_COLUMNS, EXTRA_ROWS, align_in_one_strip, score_in_one_strip
 from seqalign_nb.pairwise.wavefronts import try_wavefronts
 from seqalign_nb.runtime.limits import limits
 from seqalign_nb.scoring.schemes import LineCosts, line_costs
 
 # %% ../../nbs/pairwise/15_auto.ipynb #8120c698
+_MAX_WHOLE_CELLS = 2**22  # 8 MB in 16-bit lanes; a much larger table no longer stays in the processor's cache
+_MAX_BYTES_PER_CELL = 10  # the widest lanes, and a little for the edges
+
+
 def is_short(n: int, m: int) -> bool:
     """Whether a table for sequences of these lengths is best held whole."""
-    cells = (n + 32) * (m + 40)
-    return cells <= 2**22 and 10 * cells <= limits.memory
+    cells = (n + EXTRA_ROWS) * (m + EXTRA_COLUMNS)
+    return cells <= _MAX_WHOLE_CELLS and _MAX_BYTES_PER_CELL * cells <= limits.memory
+
+# %% ../../nbs/pairwise/15_auto.ipynb #496d326f
+_TABLE_CELLS_PER_FRONT_CELL = 64  # so even the whole allowance takes only half as long as the table
+_MAX_FRONT_CELLS = 50 * 10**6  # 200 MB, a round figure
+_BUDGET_BYTES_PER_FRONT_CELL = 8  # a cell takes four, so the fronts get half of the memory budget
 
 
-def _if_close(problem: Problem, costs: LineCosts) -> Path | None:
-    allowance = min(len(problem.query) * len(problem.target) // 64, 50 * 10**6, limits.memory // 8)
+def _path_if_close(problem: Problem, costs: LineCosts) -> Path | None:
+    """The best path, if wavefronts can find it cheaply."""
+    table_cells = len(problem.query) * len(problem.target)
+    allowance = min(
+        table_cells // _TABLE_CELLS_PER_FRONT_CELL, _MAX_FRONT_CELLS, limits.memory // _BUDGET_BYTES_PER_FRONT_CELL
+    )
     return try_wavefronts(problem, costs, allowance)
 
-
+# %% ../../nbs/pairwise/15_auto.ipynb #22cdcce8
 def align_exactly(problem: Problem, at_least: int | None = None) -> Path:
     """The best path. `at_least` is a whole-number global score that is known to be reachable."""
-    if problem._band is not None:
+    if problem.band is not None:
         return banded.aligner(problem)
-    if (costs := line_costs(problem.scheme, problem.query, problem.target)) is None:
+
+    costs = line_costs(problem.scheme, problem.query, problem.target)
+    if costs is None:
         return general_gaps.aligner(problem)
     if is_short(len(problem.query), len(problem.target)):
         return align_in_one_strip(problem, costs)
-    return _if_close(problem, costs) or align_in_linear_space(problem, costs, at_least)
+
+    path = _path_if_close(problem, costs)
+    if path is not None:
+        return path
+    return align_in_linear_space(problem, costs, at_least)
 
 
-def _score(problem: Problem) -> float:
-    if problem._band is not None:
+def _score_exactly(problem: Problem) -> float:
+    """The best score."""
+    if problem.band is not None:
         return banded.aligner.score(problem)
-    if (costs := line_costs(problem.scheme, problem.query, problem.target)) is None:
+
+    costs = line_costs(problem.scheme, problem.query, problem.target)
+    if costs is None:
         return general_gaps.aligner.score(problem)
     if is_short(len(problem.query), len(problem.target)):
         return score_in_one_strip(problem, costs)
-    path = _if_close(problem, costs)
-    return score_in_linear_space(problem, costs) if path is None else path.score
+
+    path = _path_if_close(problem, costs)
+    if path is not None:
+        return path.score
+    return score_in_linear_space(problem, costs)
 
 
-auto = Engine(align_exactly, _score)
+auto = Engine(align=align_exactly, score=_score_exactly, honours_band=True)

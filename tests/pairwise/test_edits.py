@@ -90,10 +90,10 @@ def test_best_occurrence_on_the_minus_strand():
     assert (found.score, found.strand, found.target_span) == (-1, "-", (5, 15))
 
 
-@pytest.mark.parametrize("most_matches", [0, subsequences.MOST_MATCHES])
-def test_common_subsequences_agree_with_rapidfuzz(most_matches, monkeypatch):
+@pytest.mark.parametrize("max_matches", [0, subsequences.MAX_MATCHES])
+def test_common_subsequences_agree_with_rapidfuzz(max_matches, monkeypatch):
     peer = pytest.importorskip("rapidfuzz.distance").LCSseq
-    monkeypatch.setattr(subsequences, "MOST_MATCHES", most_matches)
+    monkeypatch.setattr(subsequences, "MAX_MATCHES", max_matches)
     rng = random.Random(0)
     for _ in range(200):
         pair = random_pair(rng, rng.choice(["ACGTN", "abcdefghijklmnopqrstuvwxyz字"]))

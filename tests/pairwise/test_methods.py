@@ -23,6 +23,7 @@ import seqalign_nb as sa
 from seqalign_nb.pairwise import auto, extension, linear_space, options, sweeps
 from seqalign_nb.pairwise.problems import pose, require_lines
 from seqalign_nb.pairwise.rules import rules_for
+from seqalign_nb.runtime.arithmetic import MINUS_INFINITY
 from seqalign_nb.runtime.kernels import kernel
 
 pytestmark = pytest.mark.kernels
@@ -193,7 +194,7 @@ def test_ungapped_extension_allocates_nothing_per_hit():
         total = 0
         for at in range(hits):
             seed = extension.Seed(at, at, 3)
-            total += extension.extend_ungapped(query, target, seed, rules.scores, 10, extension.NO_FLOOR).score
+            total += extension.extend_ungapped(query, target, seed, rules.scores, 10, MINUS_INFINITY).score
         return total
 
     problem = pose(*(str(record) for record in sa.example("rhodopsins")))
