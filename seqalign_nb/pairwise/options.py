@@ -179,7 +179,8 @@ def _engine(aligner: Any) -> Engine:
             raise PluginError(f"the aligner {aligner!r} returned {path!r:.99}; return problem.path(...)")
         return path
 
-    return Engine(align, getattr(function, "score", lambda problem: align(problem).score))
+    score = getattr(function, "score", lambda problem: align(problem).score)
+    return Engine(align, score, honours_band=bool(getattr(function, "honours_band", False)))
 
 # %% ../../nbs/pairwise/27_options.ipynb #1984b2f1
 class Request:
@@ -198,11 +199,11 @@ class Request:
             raise SeqalignError(f"unknown strand {strand!r}; choose from plus, minus, both")
         self.strands = _STRANDS[strand.lower()]
         self.band = None
-        _as_engine(method)
+        engine = _as_engine(method)
         if band is not None:
             width = whole_number("band", band, maximum=2**59)
             centre = whole_number("diagonal", diagonal, -(2**60))
-            if not isinstance(method, str) or method.lower() not in ("auto", "banded"):
+            if not engine.honours_band:
                 raise SeqalignError(f"method {method!r} takes no band; leave out one of the two")
             self.band = centre - width, centre + width
         elif diagonal != 0:

@@ -59,7 +59,7 @@ def rival_score(alignment: Alignment) -> float:
     if mode.target_start or mode.target_end:  # otherwise each strand has only one place
         own_path = Path(alignment.score, (0, len(query)), alignment.target_span, alignment.cigar)
         banned = pair_keys(own_path, len(target), len(alignment.target))
-        scores.append(auto.score(Problem(query, target, scheme, mode, _banned=banned)))
+        scores.append(auto.score(Problem(query, target, scheme, mode, banned=banned)))
     if alignment.both_strands:
         other_strand = scheme.alphabet.encode(reverse_complement(letters))
         scores.append(auto.score(Problem(other_strand, target, scheme, mode)))
