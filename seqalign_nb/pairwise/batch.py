@@ -303,7 +303,7 @@ def _true_score(value: int, rules: LaneRules) -> int:
         return SATURATED
     return value - lane_range.min
 
-
+# %% ../../nbs/pairwise/11_batch.ipynb #1b65bfa3
 @kernel
 def score_in_lanes(queries: Packed, targets: Packed, members: Array, rules: LaneRules) -> Array:
     """Scores of every query (rows) against the targets numbered `members` (columns). Some may be `SATURATED`."""

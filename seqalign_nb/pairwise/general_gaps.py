@@ -281,7 +281,7 @@ def _shortest_gap(opened_from: Array, gaps: TailedGaps, value: int) -> int:
     explains = opened_from - gaps.by_length[1 : len(opened_from) + 1] == value
     return int(explains.argmax()) + 1 if explains.any() else 0
 
-
+# %% ../../nbs/pairwise/21_general_gaps.ipynb #ea5ceea1
 def _align(problem: Problem) -> Path:
     """The best path."""
     table = GeneralTable(problem, keep=FOR_PATH)

@@ -238,7 +238,7 @@ def _saved_column(whole: WholeTable, column: int, last_row: int) -> tuple[int, A
     below_band = _gap_edge(missing, _with_no_gap(edge[-1, CELL]), rules.insertion, bool(rules.local))
     return first_row, np.concatenate([edge, below_band[1:]])[:length]
 
-
+# %% ../../nbs/pairwise/13_linear_space.ipynb #674d90f9
 def _slab(whole: WholeTable, column: int, cursor: Cursor) -> _Region:
     """The part of the table between a saved column and the cursor that the path can visit."""
     rules = whole.rules

@@ -46,7 +46,7 @@ def may_start(mode: Mode, i: int, j: int) -> bool:
         return mode.query_start
     return False
 
-
+# %% ../../nbs/pairwise/04_needleman_wunsch.ipynb #4f59ddfd
 def needleman_wunsch(problem: Problem) -> PlainTable:
     """The filled table."""
     longest_gap = longest_gap_to_try(problem, "method 'needleman-wunsch'")

@@ -56,7 +56,7 @@ def _gap_arcs(table: GeneralTable, kind: _GapKind, i: int, j: int, value: int) -
         arcs.append(("", (i, j, long)))
     return arcs
 
-
+# %% ../../nbs/pairwise/22_optima.ipynb #1f68a517
 def _tail_arcs(table: GeneralTable, kind: _GapKind, i: int, j: int, value: int) -> list[_Arc]:
     """The ways in which a long gap can have this tilted value at (i, j): it has just become long, or was already."""
     sign, down, right, opens_from, long = kind

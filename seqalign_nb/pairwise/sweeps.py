@@ -131,7 +131,7 @@ def proven_band(area: Rectangle, rules: Rules, free: FreeEnds, score: int) -> Ba
 
 # %% ../../nbs/pairwise/12_sweeps.ipynb #dd7b742b
 STRIP_ROWS = 2048  # in 16-bit lanes, and fewer in wider ones: a strip's working memory stays in the first-level cache
-TILE_CELLS = 2**25  # a few milliseconds of work
+TILE_CELLS = 2**25  # a millisecond or two of work
 _ROW_MULTIPLE = 32  # whole vectors on any processor, since the widest has 32 lanes of 16 bits
 _MIN_USEFUL_ROWS = 256  # a round figure: in a lower strip, the fixed work for each column outweighs its cells
 _MIN_TILE_COLUMNS = 1024  # a round figure: a narrower tile is not worth handing to a thread
@@ -156,7 +156,7 @@ def choose_strips(costs: LineCosts, problem: Problem) -> Strips:
     height = min(max_rows, rows_in_cache)
     return Strips(height // _ROW_MULTIPLE * _ROW_MULTIPLE, rules)
 
-
+# %% ../../nbs/pairwise/12_sweeps.ipynb #0dc312b2
 def _tile_shape(strips: Strips, band: Band, m: int, threads: int) -> tuple[int, int]:
     """The height and width of the tiles for a table of m columns."""
     # A strip overshoots the band by its own height, so a narrow band gets low strips.

@@ -36,7 +36,7 @@ from seqalign_nb.scoring.whole_numbers import Pieces, unscaled
 
 # %% ../../nbs/pairwise/14_wavefronts.ipynb #3506e762
 _MAX_LETTERS = 2**30  # in both sequences together, since fronts hold their columns in 32 bits
-_NOWHERE = -_MAX_LETTERS  # the column of a diagonal that has not been reached
+_NOWHERE = -_MAX_LETTERS  # the column of a diagonal that has not been reached: minus infinity, in 32 bits
 
 
 class _Penalties(NamedTuple):
@@ -194,7 +194,7 @@ def _front(fronts: _Fronts, cost: int) -> Array:
     origin = fronts.origin[cost]
     return fronts.columns[origin + fronts.low[cost] : origin + fronts.high[cost] + 1]
 
-
+# %% ../../nbs/pairwise/14_wavefronts.ipynb #3b8e32e7
 @array_step
 def _take_edits(fronts: _Fronts, gaps: _GapFronts, mismatch: int, cost: int) -> None:
     """Start front `cost` from the cheaper ones: on each diagonal, the furthest column that one more edit reaches."""

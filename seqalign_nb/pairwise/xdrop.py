@@ -50,7 +50,7 @@ def add_deletions(values: Vector, run: Vector, ramp: Vector, rules: Rules, lane_
 
 # %% ../../nbs/pairwise/18_xdrop.ipynb #d4dcc7bd
 TILE = 2048  # rows: few enough that scores which start from 0 usually fit in 16 bits
-_TILE_COLUMNS = 2 * TILE  # wider than high, so that a path with deletions still leaves through the bottom
+_TILE_COLUMNS = 2 * TILE  # so a path can have many deletions, and still leave through the bottom
 
 
 class Tile(NamedTuple):
@@ -188,7 +188,7 @@ def _fill_profile(profile: Profile, row_letters: Array, column_letters: Array, s
             for j in range(len(column_letters)):
                 line[j] = letter_scores[column_letters[j]]
 
-
+# %% ../../nbs/pairwise/18_xdrop.ipynb #e7ffbf72
 @kernel
 def _extend_tile(
     query: Array, target: Array, direction: int, rules: Rules, window: Window, tile: Tile
@@ -254,7 +254,7 @@ _INT16_LIMIT = 2**15
 _INT32_LIMIT = 2**30  # half of what would fit
 
 
-def _lane_type(costs: LineCosts, xdrop: int) -> type[np.int16] | type[np.int32]:
+def _narrowest_lanes(costs: LineCosts, xdrop: int) -> type[np.int16] | type[np.int32]:
     """The narrowest lanes in which a tile cannot overflow."""
     margin = _SPARE_STEPS * costs.largest
     depth = 2 * (xdrop + margin)  # a dead cell lies halfway down the range, and must be below the cutoff
@@ -266,19 +266,19 @@ def _lane_type(costs: LineCosts, xdrop: int) -> type[np.int16] | type[np.int32]:
     raise LimitError("these scores, or this X-drop, are too large for extension; use fewer digits")
 
 
-def _empty_tile(lane_type: type[np.int16] | type[np.int32]) -> Tile:
+def _empty_tile(dtype: type[np.int16] | type[np.int32]) -> Tile:
     """Working memory for a tile. Pages that no live cell touches are never really allocated."""
     width = _TILE_COLUMNS + 2 * _MAX_LANES  # with column 0, and a last vector that hangs over
     kept = KeptRows(
-        cells=np.empty((TILE + 1) * width, lane_type),
+        cells=np.empty((TILE + 1) * width, dtype),
         spans=np.empty((TILE + 1, SPAN_FIELDS), np.int64),
         right=np.empty((0, EDGE_FIELDS), np.int64),
     )
-    lane_numbers = np.arange(_MAX_LANES, dtype=lane_type)
-    return Tile(kept, np.empty(width, lane_type), lane_numbers, np.zeros(LOOKUP_LETTERS * width, lane_type))
+    lane_numbers = np.arange(_MAX_LANES, dtype=dtype)
+    return Tile(kept, np.empty(width, dtype), lane_numbers, np.zeros(LOOKUP_LETTERS * width, dtype))
 
 # %% ../../nbs/pairwise/18_xdrop.ipynb #29f31caa
-_FAR_DIAGONAL = 2**40  # beyond any sequence, so as a band's limit it is none
+FAR_DIAGONAL = 2**40  # beyond any sequence, so as a band's limit it is none
 
 
 class Extender:
@@ -287,10 +287,10 @@ class Extender:
     def __init__(self, costs: LineCosts, xdrop: int) -> None:
         self.rules = rules_for(costs, GLOBAL, rows=1)
         self.xdrop = xdrop
-        self.tile = _empty_tile(_lane_type(costs, xdrop))
+        self.tile = _empty_tile(_narrowest_lanes(costs, xdrop))
 
     def tiles(
-        self, query: Array, target: Array, direction: int, low: int = -_FAR_DIAGONAL, high: int = _FAR_DIAGONAL
+        self, query: Array, target: Array, direction: int, low: int = -FAR_DIAGONAL, high: int = FAR_DIAGONAL
     ) -> Iterator[Array]:
         """The signs of the path from the start (direction 1) or the end (-1) of both sequences, tile by tile.
 
