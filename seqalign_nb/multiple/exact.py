@@ -13,206 +13,374 @@ import numpy as np
 from seqalign_nb.multiple.carrillo_lipman import (
     BOTH,
     FIRST_ONLY,
+    KIND_COUNT,
     SECOND_ONLY,
-    after,
-    best_after,
-    partners_of,
-    remainders,
+    anchor_partners,
+    best_score_after,
+    score_after,
+    suffix_scores,
+    sum_of_pairs_costs,
 )
-from seqalign_nb.multiple.groups import group_of
-from seqalign_nb.multiple.tasks import MultipleTask
+from seqalign_nb.multiple.groups import group_from_mask
+from seqalign_nb.multiple.objectives import PairCosts
+from seqalign_nb.multiple.tasks import MultipleTask, gapped_rows, refuse_tree_and_kept, sequence_lengths
 from seqalign_nb.runtime.errors import LimitError
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.limits import limits, require_memory
 from seqalign_nb.runtime.vectors import Array
 
+# %% ../../nbs/multiple/17_exact.ipynb #8848df4a
+MAX_SEQUENCES = 12  # a state then has 4,095 next columns, and a rank fits its bits
+_RANK_BITS = 4
+
+
+@step
+def _position(entry: int) -> int:
+    return entry >> _RANK_BITS
+
+
+@step
+def _rank(entry: int) -> int:
+    return entry & ((1 << _RANK_BITS) - 1)
+
+
+@step
+def _key_entry(position: int, rank: int) -> int:
+    return (position << _RANK_BITS) + rank
+
+# %% ../../nbs/multiple/17_exact.ipynb #82e09a8d
+@step
+def _advance(key: Array, moves: Array, next_key: Array) -> int:
+    """Fill in the key that follows a column, and return the column's number of letters."""
+    letter_count = 0
+    for move in moves:
+        letter_count += move
+
+    for a in range(len(key)):
+        if moves[a]:
+            next_key[a] = _key_entry(_position(key[a]) + 1, len(key) - letter_count)
+        else:
+            rank = 0
+            for b in range(len(key)):
+                is_still_earlier = not moves[b] and _rank(key[b]) < _rank(key[a])
+                rank += is_still_earlier
+            next_key[a] = _key_entry(_position(key[a]), rank)
+    return letter_count
+
 # %% ../../nbs/multiple/17_exact.ipynb #a75a5fd9
-MOST_SEQUENCES = 12
-
-
-class _Bounds(NamedTuple):
-    tables: Array  # all the pairs' remainders, cell after cell
-    starts: Array  # [a, b]: the first cell of that pair
-    lengths: Array
-    copies: Array
-    opening: int
+_NO_STATE = -1
+_STATES_MADE = 0  # the two entries of `counts`
+_STEPS_TAKEN = 1
 
 
 class _States(NamedTuple):
-    keys: Array  # [state, sequence]: 16 * position + rank
-    losses: Array
-    parents: Array
-    following: Array  # the next state of the same level
-    firsts: Array  # the first state of each level
-    slots: Array  # the hash table
-    counts: Array  # states made, and work done
+    """The states reached so far, numbered in the order of their discovery. State 0 is the start."""
+
+    keys: Array  # [state, sequence]
+    losses: Array  # the least with which each has been reached
+    parents: Array  # and the state from which that was
+    next_in_level: Array  # each level's states are a linked list
+    first_in_level: Array  # [level]
+    slots: Array  # the hash table, of states; its size is a power of two
+    counts: Array  # an array, so that kernels can change it
+
+# %% ../../nbs/multiple/17_exact.ipynb #39511d16
+_MIN_CAPACITY_BITS = 13  # twice the successors that one state can have
+_BYTES_PER_KEY_ENTRY = 4
+_BYTES_PER_STATE = 24  # besides its key: a loss, two links and two slots
 
 
+def _new_states(lengths: Array, expected_count: int) -> _States:
+    """The start alone, with room for more than `expected_count` states."""
+    capacity = 2 ** max(expected_count.bit_length(), _MIN_CAPACITY_BITS)
+    bytes_needed = capacity * (_BYTES_PER_KEY_ENTRY * len(lengths) + _BYTES_PER_STATE)
+    require_memory(bytes_needed, "exact multiple alignment", "use method 'divide' or 'auto'")
+
+    states = _States(
+        keys=np.zeros((capacity, len(lengths)), np.int32),
+        losses=np.zeros(capacity, np.int64),
+        parents=np.empty(capacity, np.int32),
+        next_in_level=np.empty(capacity, np.int32),
+        first_in_level=np.full(lengths.sum() + 1, _NO_STATE, np.int32),
+        slots=np.full(2 * capacity, _NO_STATE, np.int32),  # never more than half full
+        counts=np.zeros(2, np.int64),
+    )
+    states.first_in_level[0] = 0
+    states.next_in_level[0] = _NO_STATE
+    states.counts[_STATES_MADE] = 1
+    return states
+
+# %% ../../nbs/multiple/17_exact.ipynb #e5d64cef
+_HASH_MULTIPLIER = 0x2545F4914F6CDD1D  # that of the xorshift64* generator; any large odd number would do
+_HASH_SHIFT = 24  # bits dropped, since the lowest of a product are poorly mixed
+
+
+@step
+def _find_slot(states: _States, key: Array) -> int:
+    """The slot that holds the state with this key, or else the empty one where it belongs."""
+    mixed = 0
+    for entry in key:
+        mixed = (mixed + entry) * _HASH_MULTIPLIER
+    slot_mask = len(states.slots) - 1
+    slot = (mixed >> _HASH_SHIFT) & slot_mask
+
+    while states.slots[slot] != _NO_STATE:
+        state = states.slots[slot]
+        differing_bits = 0
+        for k in range(len(key)):
+            differing_bits |= states.keys[state, k] ^ key[k]
+        if not differing_bits:
+            break
+        slot = (slot + 1) & slot_mask
+    return slot
+
+# %% ../../nbs/multiple/17_exact.ipynb #86a6d850
 @step
 def _reach(states: _States, key: Array, level: int, loss: int, parent: int) -> None:
     """Record a way to a state, if it is the first or the best."""
-    mixed = 0
-    for part in key:
-        mixed = (mixed + part) * 0x2545F4914F6CDD1D
-    slot = mixed >> 24 & len(states.slots) - 1
-    while states.slots[slot] >= 0:
-        state = states.slots[slot]
-        slot = slot + 1 & len(states.slots) - 1
-        differences = 0
-        for k in range(len(key)):
-            differences |= states.keys[state, k] ^ key[k]
-        if not differences:
-            if loss < states.losses[state]:
-                states.losses[state] = loss
-                states.parents[state] = parent
-            return
-    state = states.slots[slot] = states.counts[0]
+    slot = _find_slot(states, key)
+    state = states.slots[slot]
+    if state != _NO_STATE:
+        if loss < states.losses[state]:
+            states.losses[state] = loss
+            states.parents[state] = parent
+        return
+
+    new_state = states.counts[_STATES_MADE]
+    states.counts[_STATES_MADE] += 1
+    states.slots[slot] = new_state
     for k in range(len(key)):
-        states.keys[state, k] = key[k]
-    states.losses[state], states.parents[state], states.following[state] = loss, parent, states.firsts[level]
-    states.firsts[level] = state
-    states.counts[0] = state + 1
+        states.keys[new_state, k] = key[k]
+    states.losses[new_state] = loss
+    states.parents[new_state] = parent
+
+    states.next_in_level[new_state] = states.first_in_level[level]
+    states.first_in_level[level] = new_state
+
+# %% ../../nbs/multiple/17_exact.ipynb #76247083
+class _PairBounds(NamedTuple):
+    """The Carrillo-Lipman bound of a task."""
+
+    cells: Array  # [cell, kind]: the suffix scores of every pair, one table after another
+    table_starts: Array  # [a, b]: the first cell of the table of that pair
+    lengths: Array  # of each sequence
+    copies: Array  # of each sequence in the input
+    gap_open: int
+
+
+def _pair_bounds(task: MultipleTask, costs: PairCosts) -> _PairBounds:
+    """The suffix scores of every pair a < b."""
+    count = len(task.sequences)
+    table_starts = np.zeros((count, count), np.int64)
+    tables = []
+    cell_count = 0
+    for (a, b), partners in anchor_partners(task).items():
+        table = suffix_scores(task.codes[a], task.codes[b], partners, costs).reshape(-1, KIND_COUNT)
+        tables.append(table)
+        table_starts[a, b] = cell_count
+        cell_count += len(table)
+    return _PairBounds(np.concatenate(tables), table_starts, sequence_lengths(task), np.array(task.copies), costs.open)
+
+# %% ../../nbs/multiple/17_exact.ipynb #3e25d06a
+_IMPOSSIBLE_LOSS = 2**36  # above any real loss, yet safe in 64 bits when multiplied by copies and summed
 
 
 @step
-def _price(bounds: _Bounds, key: Array, prices: Array) -> None:
-    """`prices[b, a, kind]`: what the pair a < b loses by each kind of column."""
+def _kind_of_column(first: int, second: int) -> int:
+    """The kind of a pair's next column, given their two moves; or of their last, given their two ranks."""
+    if first == second:
+        return BOTH
+    return FIRST_ONLY if first > second else SECOND_ONLY
+
+
+@step
+def _fill_pair_losses(bounds: _PairBounds, key: Array, pair_losses: Array) -> None:
+    """Set `pair_losses[b, a, kind]` to what the pair a < b loses by that kind of column, from the state `key`."""
     for b in range(len(key)):
         for a in range(b):
-            cell = bounds.tables[bounds.starts[a, b] + (key[a] >> 4) * (bounds.lengths[b] + 1) + (key[b] >> 4)]
-            lead = (key[a] & 15) - (key[b] & 15)
-            last = FIRST_ONLY if lead > 0 else SECOND_ONLY if lead < 0 else BOTH
-            best = best_after(cell, last, bounds.opening)
-            for kind in range(3):
-                prices[b, a, kind] = (
-                    min(best - after(cell, last, kind, bounds.opening), 2**36) * bounds.copies[a] * bounds.copies[b]
-                )
+            row_start = bounds.table_starts[a, b] + _position(key[a]) * (bounds.lengths[b] + 1)
+            cell = bounds.cells[row_start + _position(key[b])]
+            last_kind = _kind_of_column(_rank(key[a]), _rank(key[b]))
+
+            best = best_score_after(cell, last_kind, bounds.gap_open)
+            for kind in range(KIND_COUNT):
+                loss = min(best - score_after(cell, last_kind, kind, bounds.gap_open), _IMPOSSIBLE_LOSS)
+                pair_losses[b, a, kind] = loss * bounds.copies[a] * bounds.copies[b]
 
 
 @step
-def _advance(key: Array, moves: Array, new: Array) -> int:
-    """Make the key that follows a column, and return its number of letters."""
-    letters = 0
-    for move in moves:
-        letters += move
-    for a in range(len(key)):
-        new[a] = (key[a] & ~15) + moves[a] * (16 + len(key) - letters)
-        for b in range(0 if moves[a] else len(key)):
-            new[a] += not moves[b] and key[b] & 15 < key[a] & 15
-    return letters
+def _loss_with_earlier(pair_losses: Array, moves: Array, b: int) -> int:
+    """What the pairs of sequence b with those before it lose by these moves. A pair of two gaps loses nothing."""
+    loss = 0
+    for a in range(b):
+        if moves[a] or moves[b]:
+            loss += pair_losses[b, a, _kind_of_column(moves[a], moves[b])]
+    return loss
 
-# %% ../../nbs/multiple/17_exact.ipynb #e5d64cef
+# %% ../../nbs/multiple/17_exact.ipynb #1d3569a7
+_UNTRIED = 2  # a move counts down from this: 1 tries a letter, 0 tries a gap, and then both have been tried
+
+
+class _ColumnScratch(NamedTuple):
+    """Working memory for building the columns that follow one state."""
+
+    pair_losses: Array  # [b, a, kind]
+    moves: Array  # [sequence]
+    losses: Array  # [b]: the loss with the moves of the sequences before b
+    next_key: Array
+
+
+@step
+def _follow_columns(
+    bounds: _PairBounds, states: _States, scratch: _ColumnScratch, state: int, level: int, allowance: int
+) -> None:
+    """Reach every state that one column leads to within the allowance.
+
+    At the top of the loop, `moves[:b]` are decided, and bring the loss to `losses[b]`.
+    """
+    pair_losses, moves, losses, next_key = scratch
+    key = states.keys[state]
+    _fill_pair_losses(bounds, key, pair_losses)
+
+    b = 0
+    losses[0] = states.losses[state]
+    moves[0] = _UNTRIED
+    while b >= 0:
+        moves[b] -= 1
+        if moves[b] < 0:
+            b -= 1
+            continue
+        if moves[b] and _position(key[b]) >= bounds.lengths[b]:  # it has no letter left
+            continue
+
+        states.counts[_STEPS_TAKEN] += 1
+        loss = losses[b] + _loss_with_earlier(pair_losses, moves, b)
+        if loss > allowance:
+            continue
+
+        if b + 1 < len(key):
+            b += 1
+            losses[b] = loss
+            moves[b] = _UNTRIED
+        else:
+            letter_count = _advance(key, moves, next_key)
+            if letter_count:
+                _reach(states, next_key, level + letter_count, loss, state)
+
+# %% ../../nbs/multiple/17_exact.ipynb #2675eb21
 @kernel
-def _expand(bounds: _Bounds, states: _States, level: int, allowance: int, budget: int) -> bool:
-    """Follow every state of a level. False if that runs out of room or of budget."""
+def _expand_level(bounds: _PairBounds, states: _States, level: int, allowance: int, max_steps: int) -> bool:
+    """Follow every state of a level, all of whose losses are final. False if that runs out of room or of steps."""
     count = len(bounds.lengths)
-    prices = np.empty((count, count, 3), np.int64)
-    losses = np.empty(count + 1, np.int64)
-    moves = np.empty(count, np.int64)
-    new = np.empty(count, np.int32)
-    state = states.firsts[level]
-    while state >= 0:
-        if states.counts[0] + 2**count > len(states.losses) or states.counts[1] > budget:
+    scratch = _ColumnScratch(
+        pair_losses=np.empty((count, count, KIND_COUNT), np.int64),
+        moves=np.empty(count, np.int64),
+        losses=np.empty(count + 1, np.int64),
+        next_key=np.empty(count, np.int32),
+    )
+
+    state = states.first_in_level[level]
+    while state != _NO_STATE:
+        may_overflow = states.counts[_STATES_MADE] + 2**count > len(states.losses)
+        if may_overflow or states.counts[_STEPS_TAKEN] > max_steps:
             return False
-        key = states.keys[state]
-        b = 0
-        losses[0] = states.losses[state]
-        moves[0] = 2
-        _price(bounds, key, prices)
-        while b >= 0:
-            moves[b] -= 1
-            if moves[b] < 0:
-                b -= 1
-            elif not moves[b] or key[b] >> 4 < bounds.lengths[b]:
-                loss = losses[b]
-                for a in range(b):
-                    if moves[a] or moves[b]:
-                        loss += prices[b, a, BOTH if moves[a] == moves[b] else FIRST_ONLY if moves[a] else SECOND_ONLY]
-                states.counts[1] += 1
-                if loss <= allowance and b + 1 < count:
-                    losses[b + 1] = loss
-                    moves[b + 1] = 2
-                    b = b + 1
-                elif loss <= allowance:
-                    letters = _advance(key, moves, new)
-                    if letters:
-                        _reach(states, new, level + letters, loss, state)
-        state = states.following[state]
+        _follow_columns(bounds, states, scratch, state, level, allowance)
+        state = states.next_in_level[state]
     return True
 
 
-def _fill(bounds: _Bounds, allowance: int, room: int, budget: int) -> _States | None:
-    """All the states within the allowance, or None if the budget runs out. `room` is a guess at their number."""
-    count = len(bounds.lengths)
-    levels = int(bounds.lengths.sum())
-    size = 2 ** max(room.bit_length(), 13)
-    require_memory(size * (4 * count + 24), "exact multiple alignment", "use method 'divide' or 'auto'")
-    links = (
-        np.empty(size, np.int32),
-        np.empty(size, np.int32),
-        np.full(levels + 1, -1, np.int32),
-        np.full(2 * size, -1, np.int32),
-    )
-    states = _States(np.zeros((size, count), np.int32), np.zeros(size, np.int64), *links, np.array([1, 0]))
-    states.firsts[0] = 0
-    states.following[0] = -1
-    if all(_expand(bounds, states, level, allowance, budget) for level in range(levels)):
-        return states
-    return None if states.counts[1] > budget else _fill(bounds, allowance, 2 * size, budget)
+def _states_within(bounds: _PairBounds, allowance: int, expected_count: int, max_steps: int) -> _States | None:
+    """All the states within the allowance, or None if that takes more than `max_steps`."""
+    while True:
+        states = _new_states(bounds.lengths, expected_count)
+        unfinished_levels = range(len(states.first_in_level) - 1)
+        if all(_expand_level(bounds, states, level, allowance, max_steps) for level in unfinished_levels):
+            return states
+        if states.counts[_STEPS_TAKEN] > max_steps:
+            return None
+        expected_count = 2 * len(states.losses)  # it ran out of room, so start again with more
 
-# %% ../../nbs/multiple/17_exact.ipynb #76247083
-def require_few(task: MultipleTask, method: str) -> None:
-    """Refuse what is plainly too large for tables of every pair."""
-    task._refuse_guidance(method)
-    if (count := len(task.sequences)) > MOST_SEQUENCES:
-        raise LimitError(
-            f"method {method!r} takes at most {MOST_SEQUENCES} distinct sequences, not {count}; use 'auto'"
-        )
-    sizes = task._lengths + 1.0
-    costs = task._pair_costs
-    if 4 * float(max(abs(costs.scores).max(), costs.open + costs.extend)) * sizes.sum() * count**2 >= 2**36:
-        raise LimitError(f"these scores are too large for method {method!r} at this length; use fewer digits")
-    require_memory(int(24 * (sizes.sum() ** 2 - (sizes**2).sum())), f"method {method!r}", "use method 'auto'")
+# %% ../../nbs/multiple/17_exact.ipynb #ef10fe27
+def _trace_back(states: _States) -> Array:
+    """`[sequence, column]`: where the best alignment has letters."""
+    final_states = []
+    state = states.first_in_level[-1]
+    while state != _NO_STATE:
+        final_states.append(state)
+        state = states.next_in_level[state]
 
-
-def best_columns(task: MultipleTask, budget: int) -> Array | None:
-    """Whether each row of the best alignment has a letter in each column, or None if the budget runs out."""
-    costs = task._pair_costs
-    partners = partners_of(task)
-    count = len(task.sequences)
-    tables = [
-        remainders(task._codes[a], task._codes[b], each, costs).reshape(-1, 3) for (a, b), each in partners.items()
-    ]
-    starts = np.zeros((count, count), np.int64)
-    starts[np.triu_indices(count, 1)] = np.cumsum([0, *map(len, tables[:-1])])
-    bounds = _Bounds(np.concatenate(tables), starts, task._lengths, np.array(task.copies), costs.open)
-    allowance = 0
-    rise = costs.scale
-    work = 1
-    room = 0
-    while (states := _fill(bounds, allowance, room, budget)) and states.firsts[-1] < 0:
-        growth = states.counts[1] / work
-        work = states.counts[1]
-        room = 3 * int(states.counts[0])
-        rise = 2 * rise if growth < 1.6 else max(rise * 2 // 3, 1) if growth > 3 else rise
-        allowance += rise
-    if states is None:
-        return None
-    ends = [states.firsts[-1]]
-    while states.following[ends[-1]] >= 0:
-        ends.append(states.following[ends[-1]])
-    path = [min(ends, key=states.losses.__getitem__)]
-    while path[-1]:
+    path = [min(final_states, key=states.losses.__getitem__)]
+    while path[-1] != 0:
         path.append(states.parents[path[-1]])
-    return np.diff(states.keys[path[::-1]] >> 4, axis=0).T > 0
+
+    positions = states.keys[path[::-1]] >> _RANK_BITS
+    return np.diff(positions, axis=0).T > 0
+
+# %% ../../nbs/multiple/17_exact.ipynb #71078993
+_MIN_GROWTH = 1.6  # in steps from one try to the next; any less, and the failed tries add up
+_MAX_GROWTH = 3  # any more, and the last try overshoots
 
 
+def _next_increase(increase: int, growth: float) -> int:
+    """By how much to raise the allowance, given the last increase and the growth in steps that it caused."""
+    if growth < _MIN_GROWTH:
+        return 2 * increase
+    if growth > _MAX_GROWTH:
+        return max(increase * 2 // 3, 1)
+    return increase
+
+
+def best_columns(task: MultipleTask, max_steps: int) -> Array | None:
+    """Whether each row of the best alignment has a letter in each column, or None if a try passes `max_steps`."""
+    costs = sum_of_pairs_costs(task.scheme)
+    bounds = _pair_bounds(task, costs)
+
+    allowance = 0
+    increase = costs.scale  # one point of the scheme's own
+    last_steps = 1
+    expected_count = 0
+    while True:
+        states = _states_within(bounds, allowance, expected_count, max_steps)
+        if states is None:
+            return None
+        if states.first_in_level[-1] != _NO_STATE:
+            return _trace_back(states)
+
+        steps = states.counts[_STEPS_TAKEN]
+        increase = _next_increase(increase, steps / last_steps)
+        allowance += increase
+        last_steps = steps
+        expected_count = _MAX_GROWTH * int(states.counts[_STATES_MADE])
+
+# %% ../../nbs/multiple/17_exact.ipynb #c7ef0a6f
+_BYTES_PER_PAIR_CELL = 2 * KIND_COUNT * 8  # three 64-bit scores, in their own table and again in the joined one
+_LOSS_SAFETY_FACTOR = 4  # on the largest score that the letters of all the pairs could add up to
+
+
+def require_small_task(task: MultipleTask, method: str) -> None:
+    """Refuse a tree, a kept alignment, and what is plainly too large for tables of every pair."""
+    refuse_tree_and_kept(task, method)
+    count = len(task.sequences)
+    if count > MAX_SEQUENCES:
+        raise LimitError(f"method {method!r} takes at most {MAX_SEQUENCES} distinct sequences, not {count}; use 'auto'")
+
+    table_sides = sequence_lengths(task) + 1.0
+    costs = sum_of_pairs_costs(task.scheme)
+    max_per_letter = float(max(abs(costs.scores).max(), costs.open + costs.extend))
+    if _LOSS_SAFETY_FACTOR * max_per_letter * table_sides.sum() * count**2 >= _IMPOSSIBLE_LOSS:
+        raise LimitError(f"these scores are too large for method {method!r} at this length; use fewer digits")
+
+    cell_count = (table_sides.sum() ** 2 - (table_sides**2).sum()) / 2
+    require_memory(int(_BYTES_PER_PAIR_CELL * cell_count), f"method {method!r}", "use method 'auto'")
+
+# %% ../../nbs/multiple/17_exact.ipynb #a12ceee1
 def exact(task: MultipleTask) -> list[str]:
     """The alignment with the best sum of pairs."""
-    require_few(task, "exact")
-    if (is_letter := best_columns(task, limits.exact_steps)) is None:
+    require_small_task(task, "exact")
+    is_letter = best_columns(task, limits.exact_steps)
+    if is_letter is None:
         raise LimitError(
             f"an exact alignment of these sequences needs more than {limits.exact_steps:,} steps; "
             "use method 'divide' or 'auto', or raise sa.limits.exact_steps"
         )
-    return task._rows(group_of(np.arange(len(is_letter)), is_letter))
+    return gapped_rows(task, group_from_mask(np.arange(len(is_letter)), is_letter))

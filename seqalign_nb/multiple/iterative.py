@@ -7,85 +7,142 @@ __all__ = []
 
 # %% ../../nbs/multiple/14_iterative.ipynb #ae8710f2
 from collections.abc import Callable
-from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN
 from seqalign_nb.multiple.anchors import Corridor
-from seqalign_nb.multiple.distances import row_distances, word_distances
+from seqalign_nb.multiple.distances import kimura_distances, kmer_distances
 from seqalign_nb.multiple.groups import Group
-from seqalign_nb.multiple.merging import Merge, follow_tree, refine
-from seqalign_nb.multiple.objectives import PairCosts, scores_between
-from seqalign_nb.multiple.profile_alignment import align_profiles
-from seqalign_nb.multiple.profiles import GapRule, Profile, gap_profile, log_expectation_scores, profile_of
-from seqalign_nb.multiple.progressive import tree_weights
-from seqalign_nb.multiple.tasks import MultipleTask
+from seqalign_nb.multiple.merging import MAX_ROUNDS, AlignGroups, ScoreCut, merge_along_tree, refine
+from seqalign_nb.multiple.objectives import PairCosts, projection_scores
+from seqalign_nb.multiple.profile_alignment import ColumnScores, ProfileAlignment, align_profiles
+from seqalign_nb.multiple.profiles import GapPenalties, Profile, gap_profile, log_expectation_scores, profile_of
+from seqalign_nb.multiple.progressive import sequence_weights
+from seqalign_nb.multiple.tasks import MultipleTask, gapped_rows, packed_sequences
 from seqalign_nb.multiple.tree_building import upgma
 from seqalign_nb.multiple.trees import Tree
 from seqalign_nb.runtime.errors import whole_number
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/multiple/14_iterative.ipynb #9d1e9de1
-_RULES = {
-    PROTEIN: (GapRule(3.5, 0.08, 0.3, 0.5, 0.5), 0.0),
-    DNA: (GapRule(4.5, 0.15, 0.7, 0.7, 0.3), 0.1),
-}  # gaps, shift
+# Fitted on BAliBASE for protein, and on simulated families for DNA.
+_GAP_PENALTIES = {
+    PROTEIN: GapPenalties(opening=3.5, extending=0.08, beside_gaps=0.3, end_opening=0.5, end_extending=0.5),
+    DNA: GapPenalties(opening=4.5, extending=0.15, beside_gaps=0.7, end_opening=0.7, end_extending=0.3),
+}
+_SHIFT_NATS = {PROTEIN: 0.0, DNA: 0.1}
+
+# %% ../../nbs/multiple/14_iterative.ipynb #146407cd
+FindCorridor: TypeAlias = Callable[[Profile, Profile], Corridor]
+FindBonus: TypeAlias = Callable[[Group, Group], Array | None]  # a padded table of nats, for each pair of columns
 
 
-def log_expectation_merge(
-    task: MultipleTask,
-    tree: Tree,
-    guide: Callable[[Profile, Profile], Corridor] | None = None,
-    votes: Callable[[Group, Group], Array | None] | None = None,
-) -> Merge:
-    """The merge, with weights from this tree."""
-    gaps, shift = _RULES[task.scheme.alphabet]
-    weights = tree_weights(tree)
+def _with_bonus(scores: ColumnScores, bonus: Array | None) -> ColumnScores:
+    if bonus is None:
+        return scores
+    return lambda rows, columns: scores(rows, columns) + bonus[rows, columns]
 
-    def merge(left: Group, right: Group, within: Corridor | None) -> tuple[Array, Array, float]:
-        first, second = (profile_of(each, task._packed, weights, len(task._log_odds)) for each in (left, right))
-        ours, theirs = (gap_profile(each, gaps.times(task._gap_factors)) for each in (first, second))
-        if guide:
-            narrow = guide(first, second)
-            within = narrow if within is None else narrow.inside(within)
-        scores = log_expectation_scores(first, second, task._log_odds, shift)
-        if votes and (extra := votes(left, right)) is not None:
-            return align_profiles(
-                lambda rows, columns: scores(rows, columns) + extra[rows, columns], ours, theirs, within
-            )
-        return align_profiles(scores, ours, theirs, within)
 
-    return merge
+def log_expectation_aligner(
+    task: MultipleTask, tree: Tree, find_corridor: FindCorridor | None = None, find_bonus: FindBonus | None = None
+) -> AlignGroups:
+    """A function that aligns two groups by the log-expectation score, with weights from this tree."""
+    sequences = packed_sequences(task)
+    weights = sequence_weights(tree)
+    penalties = _GAP_PENALTIES[task.scheme.alphabet].scaled(task.gap_factors)
+    shift = _SHIFT_NATS[task.scheme.alphabet]
+
+    def align_groups(left_group: Group, right_group: Group, corridor: Corridor | None) -> ProfileAlignment:
+        left = profile_of(left_group, sequences, weights, len(task.log_odds))
+        right = profile_of(right_group, sequences, weights, len(task.log_odds))
+        if find_corridor is not None:
+            narrow = find_corridor(left, right)
+            corridor = narrow if corridor is None else narrow.inside(corridor)
+
+        scores = log_expectation_scores(left, right, task.log_odds, shift)
+        if find_bonus is not None:
+            scores = _with_bonus(scores, find_bonus(left_group, right_group))
+        return align_profiles(scores, gap_profile(left, penalties), gap_profile(right, penalties), corridor)
+
+    return align_groups
+
+# %% ../../nbs/multiple/14_iterative.ipynb #888bb400
+class _ObjectiveParameters(NamedTuple):
+    """All are in nats."""
+
+    gap_open: float
+    gap_extend: float
+    shift: float  # added to the score of every pair of letters
+
+
+_OBJECTIVES = {  # fitted like the constants above
+    PROTEIN: _ObjectiveParameters(gap_open=2.5, gap_extend=0.03, shift=0.15),
+    DNA: _ObjectiveParameters(gap_open=4.0, gap_extend=0.1, shift=0.2),
+}
+_UNITS_PER_NAT = 1000  # keeps three decimals in whole numbers
+
+
+def _objective_costs(task: MultipleTask) -> PairCosts:
+    """The scores and gap penalties by which a refinement is judged."""
+    objective = _OBJECTIVES[task.scheme.alphabet]
+    opening_factor, extending_factor = task.gap_factors
+    return PairCosts(
+        (_UNITS_PER_NAT * (task.log_odds + objective.shift)).astype(np.int64),
+        int(_UNITS_PER_NAT * objective.gap_open * opening_factor),
+        int(_UNITS_PER_NAT * objective.gap_extend * extending_factor),
+        _UNITS_PER_NAT,
+    )
 
 # %% ../../nbs/multiple/14_iterative.ipynb #3a842a9c
-_JUDGES = {PROTEIN: (2.5, 0.03, 0.15), DNA: (4.0, 0.1, 0.2)}  # opening, extending, shift
+_MAX_SAMPLED_ROWS = 32  # of one side, so that a cut has at most about a thousand pairs to score
 
 
-def _worth_across(task: MultipleTask, weights: Array, whole: Group, is_below: Array) -> float:
-    opening, extending, shift = _JUDGES[task.scheme.alphabet]
-    gaps = (int(1000 * cost * factor) for cost, factor in zip((opening, extending), task._gap_factors, strict=True))
-    costs = PairCosts((1000 * (task._log_odds + shift)).astype(np.int64), next(gaps), next(gaps), 1000)
-    table = whole.table(task._packed)
-    first, second = (rows[:: len(rows) // 32 + 1] for rows in map(np.flatnonzero, (is_below, ~is_below)))
-    return float((scores_between(table[first], table[second], costs) * np.outer(weights[first], weights[second])).sum())
+def _sample_of(is_on_side: Array) -> Array:
+    """The numbers of evenly spaced rows of one side."""
+    rows = np.flatnonzero(is_on_side)
+    stride = len(rows) // _MAX_SAMPLED_ROWS + 1
+    return rows[::stride]
 
 
-def in_stages(task: MultipleTask, merge_for: Callable[[Tree], Merge], rounds: int) -> Group:
+def _cut_scorer(task: MultipleTask, tree: Tree) -> ScoreCut:
+    """A function that gives the weighted sum of the pairs across a cut."""
+    sequences = packed_sequences(task)
+    weights = sequence_weights(tree)
+    costs = _objective_costs(task)
+
+    def score_cut(whole: Group, is_below: Array) -> float:
+        rows = whole.code_table(sequences)
+        below = _sample_of(is_below)
+        above = _sample_of(~is_below)
+        scores = projection_scores(rows[below], rows[above], costs)
+        return float((scores * np.outer(weights[below], weights[above])).sum())
+
+    return score_cut
+
+# %% ../../nbs/multiple/14_iterative.ipynb #e66aa6ef
+def draft_distances(task: MultipleTask, tree: Tree, find_corridor: FindCorridor | None = None) -> Array:
+    """Kimura's distances in an alignment that is merged along this tree."""
+    draft = merge_along_tree(task, tree, log_expectation_aligner(task, tree, find_corridor))
+    return kimura_distances(draft.code_table(packed_sequences(task)), task.scheme.alphabet)
+
+
+def align_in_stages(task: MultipleTask, rounds: int, find_corridor: FindCorridor | None = None) -> list[str]:
     """Draft, improve and refine. A tree that the user gave takes the draft's place."""
-    alphabet = task.scheme.alphabet
-    tree = task._tree
-    rounds = whole_number("rounds", rounds, maximum=1000)
+    rounds = whole_number("rounds", rounds, maximum=MAX_ROUNDS)
+    tree = task.tree
     if tree is None:
-        tree = upgma(word_distances(task._codes, alphabet))
+        tree = upgma(kmer_distances(task.codes, task.scheme.alphabet))
         if len(tree) > 2:
-            tree = upgma(row_distances(follow_tree(task, tree, merge_for(tree)).table(task._packed), alphabet))
-    merge = merge_for(tree)
-    return refine(
-        task, follow_tree(task, tree, merge), tree, merge, rounds, partial(_worth_across, task, tree_weights(tree))
-    )
+            tree = upgma(draft_distances(task, tree, find_corridor))
+
+    align_groups = log_expectation_aligner(task, tree, find_corridor)
+    improved = merge_along_tree(task, tree, align_groups)
+    refined = refine(task, improved, tree, align_groups, rounds, _cut_scorer(task, tree))
+    return gapped_rows(task, refined)
 
 
 def iterative(task: MultipleTask, *, rounds: int = 3) -> list[str]:
     """Two passes with the log-expectation score, and up to `rounds` of refinement."""
-    return task._rows(in_stages(task, partial(log_expectation_merge, task), rounds))
+    return align_in_stages(task, rounds)

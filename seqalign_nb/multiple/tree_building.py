@@ -7,120 +7,194 @@ __all__ = ['build_tree']
 
 # %% ../../nbs/multiple/09_tree_building.ipynb #67c00a64
 from collections.abc import Iterable
-from typing import Any
+from typing import Literal, NamedTuple, TypeAlias, cast, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import Alphabet
+from seqalign_nb.core.alphabets import AlphabetLike
 from seqalign_nb.formats.alignment_files import as_rows
-from seqalign_nb.multiple.distances import FARTHEST, measure
-from seqalign_nb.multiple.fragments import estimated, grafted, wholes_of
+from seqalign_nb.formats.reading import SequencesLike
+from seqalign_nb.multiple.distances import MAX_DISTANCE, measure_distances
+from seqalign_nb.multiple.fragments import estimate_unknown, find_wholes, graft_parts
 from seqalign_nb.multiple.trees import Tree
 from seqalign_nb.pairwise.options import request
 from seqalign_nb.runtime.errors import SeqalignError, one_of
 from seqalign_nb.runtime.kernels import kernel
+from seqalign_nb.runtime.keywords import suggests_keywords
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/multiple/09_tree_building.ipynb #4a32ae52
-def upgma(table: Array, names: Iterable[str] | None = None) -> Tree:
+def upgma(distances: Array, names: Iterable[str] | None = None) -> Tree:
     """The tree of average linkage."""
     from scipy.cluster.hierarchy import linkage
     from scipy.spatial.distance import squareform
 
-    count = len(table)
-    steps = linkage(squareform(table, checks=False), "average") if count > 1 else np.empty((0, 4))
-    joins = steps[:, :2].astype(np.int64)
-    heights = np.append(np.zeros(count), steps[:, 2] / 2)
+    leaf_count = len(distances)
+    names = names or [""] * leaf_count
+    if leaf_count == 1:
+        return Tree(names, joins=[], lengths=[0])
+
+    merges = linkage(squareform(distances, checks=False), "average")  # rows of (node, node, distance, size)
+    joins = merges[:, :2].astype(np.int64)
+    join_heights = merges[:, 2] / 2
+
+    heights = np.append(np.zeros(leaf_count), join_heights)
     lengths = np.zeros(len(heights))
-    lengths[joins] = heights[count:, None] - heights[joins]
-    return Tree(names or [""] * count, joins, lengths)
+    lengths[joins] = join_heights[:, None] - heights[joins]
+    return Tree(names, joins, lengths)
+
+# %% ../../nbs/multiple/09_tree_building.ipynb #a5fa7c9f
+@kernel
+def _nearest_neighbours(d: Array, r: Array) -> tuple[int, int]:
+    """The first pair a > b with the least `d[a, b] - r[a] - r[b]`, among the first `len(r)` clusters."""
+    best_value = np.inf
+    best_pair = (1, 0)
+    for a in range(len(r)):
+        for b in range(a):
+            if d[a, b] - r[b] < best_value + r[a]:  # the right side seldom changes, which saves a subtraction
+                best_value = d[a, b] - r[a] - r[b]
+                best_pair = (a, b)
+    return best_pair
 
 # %% ../../nbs/multiple/09_tree_building.ipynb #02ee8f52
-@kernel
-def _nearest_neighbours(table: Array, means: Array) -> tuple[int, int]:
-    least = np.inf
-    pair = (1, 0)
-    for a in range(len(means)):
-        for b in range(a):
-            if table[a, b] - means[b] < least + means[a]:
-                least = table[a, b] - means[a] - means[b]
-                pair = (a, b)
-    return pair
+_UnrootedTree: TypeAlias = list[dict[int, float]]  # for each node, its neighbours and the lengths of branches to them
 
 
-def _unrooted(distances: Array) -> list[dict[int, float]]:
-    """For each node, its neighbours and the lengths of the branches to them."""
-    table = distances.copy()
-    nodes = list(range(len(distances)))
+def _join_neighbours(distances: Array) -> _UnrootedTree:
+    """The unrooted tree of three leaves or more.
+
+    The m clusters that are left fill the first m rows and columns of `d`, and the first m of `nodes` and `sums`.
+    """
+    d = distances.copy()
+    nodes = list(range(len(d)))
     sums = distances.sum(axis=1)
-    edges: list[dict[int, float]] = [{} for _ in nodes]
-    for left in range(len(table), 2, -1):
-        a, b = _nearest_neighbours(table, sums[:left] / (left - 2))
-        to_a = min(max((table[a, b] + (sums[a] - sums[b]) / (left - 2)) / 2, 0), max(table[a, b], 0))
-        edges.append({nodes[a]: to_a, nodes[b]: max(table[a, b] - to_a, 0)})
-        for child, length in edges[-1].items():
-            edges[child][len(edges) - 1] = length
-        joined = (table[a, :left] + table[b, :left] - table[a, b]) / 2
-        sums[:left] += joined - table[a, :left] - table[b, :left]
-        table[b, :left] = table[:left, b] = joined  # the new node takes b's place, and the last one takes a's
-        table[a, :left] = table[:left, a] = table[left - 1, :left].copy()
-        table[a, a], sums[b], nodes[b] = 0, joined.sum(), len(edges) - 1
-        sums[a], nodes[a] = sums[left - 1], nodes[left - 1]
-    edges[nodes[0]][nodes[1]] = edges[nodes[1]][nodes[0]] = max(table[0, 1], 0)
-    return edges
+    branches: _UnrootedTree = [{} for _ in nodes]
+
+    for m in range(len(d), 2, -1):
+        a, b = _nearest_neighbours(d, sums[:m] / (m - 2))
+        to_a = (d[a, b] + (sums[a] - sums[b]) / (m - 2)) / 2
+        to_a = min(max(to_a, 0), max(d[a, b], 0))  # neither branch may be negative
+        to_b = max(d[a, b] - to_a, 0)
+
+        parent = len(branches)
+        branches.append({nodes[a]: to_a, nodes[b]: to_b})
+        branches[nodes[a]][parent] = to_a
+        branches[nodes[b]][parent] = to_b
+
+        # The new node takes b's place.
+        to_parent = (d[a, :m] + d[b, :m] - d[a, b]) / 2
+        sums[:m] += to_parent - d[a, :m] - d[b, :m]
+        d[b, :m] = d[:m, b] = to_parent
+        sums[b] = to_parent.sum()
+        nodes[b] = parent
+
+        # The last cluster takes a's.
+        last = m - 1
+        d[a, :m] = d[:m, a] = d[last, :m].copy()
+        d[a, a] = 0
+        sums[a] = sums[last]
+        nodes[a] = nodes[last]
+
+    branches[nodes[0]][nodes[1]] = branches[nodes[1]][nodes[0]] = max(d[0, 1], 0)
+    return branches
 
 # %% ../../nbs/multiple/09_tree_building.ipynb #58e465dd
-def _walk(edges: list[dict[int, float]], start: int) -> dict[int, tuple[int, float]]:
-    """For each node, parents first, the node before it on the way from `start`, and its distance."""
-    seen = {start: (start, 0.0)}
-    waiting = [start]
-    for node in waiting:
-        for other, length in edges[node].items():
-            if other not in seen:
-                seen[other] = node, seen[node][1] + length
-                waiting.append(other)
-    return seen
+class _Walk(NamedTuple):
+    """An unrooted tree, seen from one node. Both dicts list parents before their children."""
+
+    parents: dict[int, int]  # the node before each on the way from the start, which is its own parent
+    distances: dict[int, float]  # from the start
 
 
-def neighbour_joining(table: Array, names: Iterable[str] | None = None) -> Tree:
-    """The neighbour-joining tree, rooted at its midpoint. Negative branches are set to 0."""
-    if (count := len(table)) < 3:
-        return upgma(table, names)
-    edges = _unrooted(table)
-    far = 0
-    for _ in range(2):
-        seen = _walk(edges, far)
-        far = max((leaf for leaf in range(count) if leaf != far), key=lambda leaf: seen[leaf][1])
-    half = seen[far][1] / 2
-    while seen[near := seen[far][0]][1] > half:
-        far = near
-    edges.append({far: seen[far][1] - half, near: half - seen[near][1]})
-    del edges[far][near], edges[near][far]
-    below = _walk(edges, len(edges) - 1)
-    inner = [node for node in reversed(below) if node >= count]
-    numbers = {node: number for number, node in enumerate([*range(count), *inner])}
-    joins = [[numbers[other] for other in edges[node] if other != below[node][0]] for node in inner]
-    return Tree(names or [""] * count, joins, [edges[below[node][0]].get(node, 0) for node in numbers])
+def _walk_from(start: int, branches: _UnrootedTree) -> _Walk:
+    """Visit every node, breadth first."""
+    parents = {start: start}
+    distances = {start: 0.0}
+    queue = [start]
+    for node in queue:
+        for neighbour, length in branches[node].items():
+            if neighbour not in parents:
+                parents[neighbour] = node
+                distances[neighbour] = distances[node] + length
+                queue.append(neighbour)
+    return _Walk(parents, distances)
 
 # %% ../../nbs/multiple/09_tree_building.ipynb #344e2530
-def _from_sequences(
-    source: Any, alphabet: str | Alphabet | None, threads: int | None
-) -> tuple[Array, list[str], Array]:
-    """The distances, the ids, and the whole of which each sequence is a part."""
-    records = as_rows(source, alphabet)
-    table, compared, known = measure(records, request("global", None, None, alphabet), threads)
-    table = estimated(table, records.ids, FARTHEST, "the tree cannot show how they are related")
-    wholes = wholes_of(table, compared, known)
-    table[np.isnan(table)] = np.nanmax(table, initial=0)
-    return table, list(records.ids), wholes
+def _farthest_leaf(start: int, branches: _UnrootedTree, leaf_count: int) -> tuple[int, _Walk]:
+    """The other leaf that is farthest from `start`, and the walk that found it."""
+    walk = _walk_from(start, branches)
+    other_leaves = (leaf for leaf in range(leaf_count) if leaf != start)
+    return max(other_leaves, key=walk.distances.__getitem__), walk
+
+
+def _add_midpoint_root(branches: _UnrootedTree, leaf_count: int) -> int:
+    """Split the branch that has the midpoint by a new node, and return that. No branch leads back to it."""
+    one_end, _ = _farthest_leaf(0, branches, leaf_count)
+    other_end, walk = _farthest_leaf(one_end, branches, leaf_count)
+    halfway = walk.distances[other_end] / 2
+
+    far = other_end
+    near = walk.parents[far]
+    while walk.distances[near] > halfway:
+        far = near
+        near = walk.parents[far]
+
+    del branches[far][near]
+    del branches[near][far]
+    branches.append({far: walk.distances[far] - halfway, near: halfway - walk.distances[near]})
+    return len(branches) - 1
 
 # %% ../../nbs/multiple/09_tree_building.ipynb #a5c9e0a8
+def neighbour_joining(distances: Array, names: Iterable[str] | None = None) -> Tree:
+    """The neighbour-joining tree, rooted at its midpoint. Negative branches are set to 0."""
+    leaf_count = len(distances)
+    if leaf_count <= 2:
+        return upgma(distances, names)
+
+    branches = _join_neighbours(distances)
+    root = _add_midpoint_root(branches, leaf_count)
+    parents = _walk_from(root, branches).parents
+    inner_nodes = [node for node in reversed(parents) if node >= leaf_count]
+    nodes = [*range(leaf_count), *inner_nodes]
+    new_numbers = {node: number for number, node in enumerate(nodes)}
+
+    joins = []
+    for node in inner_nodes:
+        children = [neighbour for neighbour in branches[node] if neighbour != parents[node]]
+        joins.append([new_numbers[child] for child in children])
+    lengths = [0 if node == root else branches[parents[node]][node] for node in nodes]
+    return Tree(names or [""] * leaf_count, joins, lengths)
+
+# %% ../../nbs/multiple/09_tree_building.ipynb #0011ec49
+TreeMethod: TypeAlias = Literal["nj", "upgma"]
+DistancesLike: TypeAlias = NDArray[np.floating] | NDArray[np.integer] | list[list[float]] | list[list[int]]
+
+
+def _is_square_list(source: object) -> bool:
+    """Whether this is a list of n lists of n items."""
+    if not isinstance(source, list) or not source:
+        return False
+    return all(isinstance(row, list) and len(row) == len(source) for row in source)
+
+
+def _require_distances(table: Array, count: int) -> None:
+    """Raise `SeqalignError` unless the table can be the distances among `count` sequences."""
+    if not count or table.shape != (count, count):
+        raise SeqalignError("a tree needs one sequence or more, with a name and a row and a column of distances each")
+
+    is_in_range = np.isfinite(table) & (table >= 0)
+    if not is_in_range.all() or not np.allclose(table, table.T) or table.diagonal().any():
+        raise SeqalignError("distances must be finite, not negative, the same both ways, and 0 on the diagonal")
+
+# %% ../../nbs/multiple/09_tree_building.ipynb #60fb986e
+@suggests_keywords
 def build_tree(
-    source: Any,
+    source: SequencesLike | DistancesLike,
     *,
-    method: str = "nj",
+    method: TreeMethod = "nj",
     names: Iterable[str] | None = None,
-    alphabet: str | Alphabet | None = None,
+    alphabet: AlphabetLike | None = None,
     threads: int | None = None,
 ) -> Tree:
     """A tree of some sequences, of an alignment, or of a table of distances.
@@ -137,26 +211,36 @@ def build_tree(
         A rooted, binary `Tree`.
 
     Raises:
-        SeqalignError: There are no sequences, or the table is not one of distances.
+        SeqalignError: There are no sequences, one of them or an option is not valid, or the table is not of distances.
+        LimitError: The distances would pass the memory budget.
+
+    Example:
+        >>> table = [[0, 2, 6], [2, 0, 6], [6, 6, 0]]
+        >>> print(build_tree(table, method="upgma", names=["human", "chimp", "mouse"]))
+        (mouse:3,(human:1,chimp:1):2);
     """
-    method = one_of("method", method, ("nj", "upgma"))
-    if isinstance(source, list) and source and all(isinstance(row, list) and len(row) == len(source) for row in source):
+    method_name = one_of("method", method, get_args(TreeMethod))
+    if _is_square_list(source):
         source = np.array(source)
-    if isinstance(source, np.ndarray) and source.dtype.kind in "iuf":
+
+    if isinstance(source, np.ndarray) and source.dtype.kind in "iuf":  # signed, unsigned or floating-point numbers
         table = source.astype(np.float64)
         ids = [f"seq{k + 1}" for k in range(len(np.atleast_1d(source)))]
         wholes = np.arange(len(ids))
     else:
-        table, ids, wholes = _from_sequences(source, alphabet, threads)
+        records = as_rows(cast(SequencesLike, source), alphabet)
+        ids = list(records.ids)
+        measured = measure_distances(records, request("global", None, None, alphabet), threads)
+        table = estimate_unknown(measured.distances, ids, MAX_DISTANCE, "the tree cannot show how they are related")
+        wholes = find_wholes(table, measured.compared, measured.known_lengths)
+        table[np.isnan(table)] = np.nanmax(table, initial=0)
 
     labels = ids if names is None else list(names)
-    if not labels or table.shape != (len(labels), len(labels)):
-        raise SeqalignError("a tree needs one sequence or more, with a name and a row and a column of distances each")
-    if not (np.isfinite(table) & (table >= 0)).all() or not np.allclose(table, table.T) or table.diagonal().any():
-        raise SeqalignError("distances must be finite, not negative, the same both ways, and 0 on the diagonal")
+    _require_distances(table, len(labels))
 
-    build = upgma if method == "upgma" else neighbour_joining
-    kept = np.unique(wholes)
-    if len(kept) == len(labels):
+    build = upgma if method_name == "upgma" else neighbour_joining
+    distinct_wholes = np.unique(wholes)
+    if len(distinct_wholes) == len(labels):
         return build(np.ascontiguousarray(table), labels)
-    return grafted(build(table[np.ix_(kept, kept)]), wholes, labels)
+    tree_of_wholes = build(table[np.ix_(distinct_wholes, distinct_wholes)])
+    return graft_parts(tree_of_wholes, wholes, labels)

@@ -10,7 +10,7 @@ from test_missing_data import drawn, mutated
 import seqalign_nb as sa
 from seqalign_nb.cli.main import main
 from seqalign_nb.core.alphabets import DNA, reverse_complement
-from seqalign_nb.multiple.strands import reversed_ones
+from seqalign_nb.multiple.strands import find_reversed
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -19,7 +19,7 @@ FAMILY = {"gene": GENE, "near": mutated(GENE, 0.04, 0), "other": reverse_complem
 
 
 def found_among(sequences):
-    return reversed_ones([DNA.encode(each) for each in sequences]).tolist()
+    return find_reversed([DNA.encode(each) for each in sequences]).tolist()
 
 
 @pytest.mark.parametrize("use", [sa.align_multiple, sa.distances, sa.build_tree])

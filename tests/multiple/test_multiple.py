@@ -13,7 +13,7 @@ import seqalign_nb as sa
 from seqalign_nb.cli.main import main
 from seqalign_nb.multiple import auto
 from seqalign_nb.multiple.pair_hmm import PairModel, plain_posteriors
-from seqalign_nb.multiple.posteriors import CUTOFF, Target
+from seqalign_nb.multiple.posteriors import CUTOFF, PosteriorTarget
 from seqalign_nb.multiple.tasks import Arrangement, MultipleTask
 
 METHODS = [each.name for each in sa.plugins("multiple_aligners")]
@@ -189,7 +189,7 @@ def test_a_guide_tree_is_followed():
 def test_the_route_for_large_inputs(monkeypatch):
     family = sa.example("flavodoxins")
     whole = sa.align_multiple(family)
-    monkeypatch.setattr(auto, "_MOST_SEQUENCES", 10)
+    monkeypatch.setattr(auto, "_MAX_SEQUENCES", 10)
     found = sa.align_multiple(family, anchors=[{0: 5, 7: 40}])
     assert found.confidence is None and column(found, 0, 5) == column(found, 7, 40)
     assert sa.alignment_accuracy(sa.align_multiple(family), whole).sp > 0.88
@@ -206,8 +206,8 @@ def test_posteriors_hold_when_the_best_path_is_far_behind_in_its_row(size):
     first, second = (sa.random_sequence(length, model="protein", rng=length) for length in (size, size + 9))
     task = MultipleTask([first + second, second + first], [1, 1], sa.Scheme(alphabet="protein"))
     model = PairModel(task)
-    query, target = map(model.side, task._codes)
-    found = Target(target, model, 2 * size + 9).posteriors((query, query.reversed()))
+    query, target = map(model.weighted, task.codes)
+    found = PosteriorTarget(target, model, 2 * size + 9).posteriors((query, query.reversed()))
     expected = plain_posteriors(query, target, model)
     table = np.zeros_like(expected)
     table[found[:, 0].astype(int), found[:, 1].astype(int)] = found[:, 2]
