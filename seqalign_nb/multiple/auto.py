@@ -72,7 +72,7 @@ def _with_representatives(task: MultipleTask, count: int) -> list[str]:
     return gapped_rows(task, merge_along_tree(task, tree, align_groups))
 
 # %% ../../nbs/multiple/23_auto.ipynb #9d7fb86b
-# All are round figures, which keep the library to a few seconds and well within the default memory budget.
+# All are round figures, which bound the time and the memory that a library takes.
 _MAX_LENGTH = 10_000  # letters, of any sequence in a library; the table of such a pair takes 400 MB
 _MAX_SEQUENCES = 200  # in a library of all the sequences
 _MAX_CELLS = 2e9  # in the tables of all their pairs

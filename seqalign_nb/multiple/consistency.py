@@ -316,7 +316,7 @@ def _library_weights(task: MultipleTask, tree: Tree, distances: Array) -> Array:
     return np.maximum(weights, weight_of_fragments)
 
 # %% ../../nbs/multiple/22_consistency.ipynb #d652f277
-_MAX_WITNESSES = 14  # a tuned value: more take longer, and do no better
+_MAX_WITNESSES = 14  # a tuned value; the transformation's time grows in proportion
 _TRANSFORMATIONS = 2  # as in ProbCons
 
 

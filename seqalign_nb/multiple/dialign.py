@@ -365,7 +365,7 @@ def _require_segments_memory(lengths: Array, threads: int) -> None:
 
 # %% ../../nbs/multiple/19_dialign.ipynb #0dd12109
 _ROUNDS = 3  # a round figure
-_CONVINCING_NATS = 7.0  # with support; chance gives such a weight about once in a thousand pairs of sequences
+_CONVINCING_NATS = 7.0  # with support; chance gives a lone fragment this weight in about one pair of a thousand
 _FRAGMENTS_PER_CALL = 1000  # few enough for Ctrl-C to answer soon
 
 

@@ -372,6 +372,9 @@ def _measure_unaligned(sequences: list[Codes], setup: Setup, threads: int | None
     return table
 
 # %% ../../nbs/multiple/08_distances.ipynb #8f98e89c
+_USER_STACKLEVEL = 5  # past the function below, the one that measures, the public one and its wrapper
+
+
 def _encode_and_check_strands(records: SequenceSet, options: Request) -> tuple[list[Codes], Setup]:
     """The records as codes, and the options for aligning them."""
     setup = prepare_sets(options, records, records)[0]
@@ -381,8 +384,7 @@ def _encode_and_check_strands(records: SequenceSet, options: Request) -> tuple[l
 
     if alphabet is DNA:
         advice = 'the distances are of the strands as given, so align them first, with strand="both"'
-        # The level is that of whoever called the public function, which is wrapped.
-        warn_of_strands(records.ids, find_reversed(sequences), advice, stacklevel=5)
+        warn_of_strands(records.ids, find_reversed(sequences), advice, stacklevel=_USER_STACKLEVEL)
     return sequences, setup
 
 # %% ../../nbs/multiple/08_distances.ipynb #890dd5dd

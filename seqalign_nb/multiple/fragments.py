@@ -153,6 +153,9 @@ def _fill_by_detours(table: Array) -> Array:
     return np.where(np.isinf(filled), np.nan, filled)
 
 # %% ../../nbs/multiple/07_fragments.ipynb #7a920924
+_USER_STACKLEVEL = 5  # past `_warn_of_pairs`, `estimate_unknown`, the public function and its wrapper
+
+
 def _warn_of_pairs(is_affected: Array, names: Sequence[str], outcome: str) -> None:
     """Name the first of the affected pairs, if any, and say what comes of them."""
     pair_count = int(np.count_nonzero(is_affected)) // 2
@@ -163,7 +166,7 @@ def _warn_of_pairs(is_affected: Array, names: Sequence[str], outcome: str) -> No
     cause = f"{names[a]!r} and {names[b]!r} have too few positions in common to be compared"
     if pair_count > 1:
         cause += f", as do {plural(pair_count - 1, 'other pair')}"
-    warnings.warn(f"{cause}; {outcome}", stacklevel=5)  # past `estimate_unknown`, the public function and its wrapper
+    warnings.warn(f"{cause}; {outcome}", stacklevel=_USER_STACKLEVEL)
 
 
 def estimate_unknown(table: Array, names: Sequence[str], max_distance: float, if_unlinked: str) -> Array:

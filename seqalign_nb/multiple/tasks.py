@@ -172,8 +172,11 @@ class MultipleAligner(Protocol):
         ('MKVLW', '--VLW')
     """
 
-    def __call__(self, task: MultipleTask, /, **options: Any) -> Sequence[str] | Arrangement:
-        """One row for each of `task.sequences`, in order and of one length, or an `Arrangement` of them."""
+    def __call__(self, task: MultipleTask, /, *args: Any, **options: Any) -> Sequence[str] | Arrangement:
+        """One row for each of `task.sequences`, in order and of one length, or an `Arrangement` of them.
+
+        Only the task and keyword options are ever passed. `*args` lets type checkers accept a function with no options.
+        """
         ...
 
 # %% ../../nbs/multiple/05_tasks.ipynb #71622481

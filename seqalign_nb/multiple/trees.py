@@ -89,6 +89,12 @@ class Tree(SetOnce):
     def __repr__(self) -> str:
         return f"Tree({len(self)} leaves)"
 
+    def _spans(self) -> "LeafSpans":
+        return leaf_spans(self)
+
+    def _from_root(self, amounts: NDArray[np.float64]) -> NDArray[np.float64]:
+        return sums_from_root(self, amounts)
+
     def _as_formats(self) -> dict[str, Callable[[Iterable["Tree"]], Iterator[str]]]:
         return {"text": _newick_lines, "newick": _newick_lines}
 
