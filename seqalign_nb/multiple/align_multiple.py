@@ -149,10 +149,21 @@ def _read_anchors(given: object, records: SequenceSet) -> list[dict[int, int]]:
         anchors += _single_columns(anchor, records)
     return anchors
 
-# %% ../../nbs/multiple/24_align_multiple.ipynb #3b818f35
+# %% ../../nbs/multiple/24_align_multiple.ipynb #4632f51c
 FamilyStrand: TypeAlias = Literal["plus", "both"]
 
 
+def _refuse_turning_anchors(records: SequenceSet, anchors: list[dict[int, int]], is_reversed: Array) -> None:
+    """Raise `SeqalignError` if an anchored record would be turned, since its positions would then mean other bases."""
+    for anchor in anchors:
+        for number in anchor:
+            if is_reversed[number]:
+                raise SeqalignError(
+                    f"{records[number].id!r} fits better reverse-complemented, but has an anchor on the strand as "
+                    "given; turn it first, and count its positions on that strand"
+                )
+
+# %% ../../nbs/multiple/24_align_multiple.ipynb #3b818f35
 def _records_to_turn(
     records: SequenceSet, kept: list[MultipleAlignment], anchors: list[dict[int, int]], alphabet: Alphabet, strand: str
 ) -> Array:
@@ -177,17 +188,6 @@ def _records_to_turn(
     outcome = "that strand is aligned, and marked /strand=- in the description"
     warn_of_strands(records.ids, is_reversed, outcome, stacklevel=3)
     return is_reversed
-
-
-def _refuse_turning_anchors(records: SequenceSet, anchors: list[dict[int, int]], is_reversed: Array) -> None:
-    """Raise `SeqalignError` if an anchored record would be turned, since its positions would then mean other bases."""
-    for anchor in anchors:
-        for number in anchor:
-            if is_reversed[number]:
-                raise SeqalignError(
-                    f"{records[number].id!r} fits better reverse-complemented, but has an anchor on the strand as "
-                    "given; turn it first, and count its positions on that strand"
-                )
 
 # %% ../../nbs/multiple/24_align_multiple.ipynb #6fe4fff0
 _STRAND_MARK = re.compile(r"\s*(?<!\S)/strand=-(?!\S)")  # as a word of its own, with the space before it
@@ -498,11 +498,11 @@ def align_multiple(
         PluginError: The method is unknown, or what it returned is not an alignment of the sequences.
 
     Example:
-        >>> family = align_multiple(["MKVLWCHEF", "MKVWCHEF", "KVLWCHEF"])
+        >>> family = align_multiple(["MWKCVLHEFYW", "MWKCVHEFYW", "WKCVLHEFYW"])
         >>> family.rows
-        ('MKVLWCHEF', 'MKV-WCHEF', '-KVLWCHEF')
-        >>> align_multiple(["MKVLWCH"], to=family).rows[-1]
-        'MKVLWCH--'
+        ('MWKCVLHEFYW', 'MWKCV-HEFYW', '-WKCVLHEFYW')
+        >>> align_multiple(["MWKCVLHE"], to=family).rows[-1]
+        'MWKCVLHE---'
     """
     aligner = method_for("multiple_aligners", method, options, driver=align_multiple)
     method_name = _name_of(method)

@@ -78,7 +78,7 @@ _MAX_SEQUENCES = 200  # in a library of all the sequences
 _MAX_CELLS = 2e9  # in the tables of all their pairs
 _REPRESENTATIVE_LETTERS = 25_000  # in all the representatives together
 _MAX_REPRESENTATIVES = 60
-_MAX_MEAN_LENGTH = 3000  # letters; beyond this there would be fewer than eight representatives
+_MAX_MEAN_LENGTH = 3000  # letters; longer sequences would leave only a handful of representatives
 
 
 def auto(task: MultipleTask, *, rounds: int | None = None) -> Arrangement | list[str]:
