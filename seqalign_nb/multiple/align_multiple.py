@@ -95,7 +95,10 @@ def _scheme_for(records: SequenceSet, scoring: Request) -> Scheme:
 
 # %% ../../nbs/multiple/24_align_multiple.ipynb #89badd12
 _Place: TypeAlias = SupportsIndex | tuple[SupportsIndex, SupportsIndex] | list[int]
-AnchorLike: TypeAlias = Mapping[str, _Place] | Mapping[int, _Place] | Mapping[str | int, _Place]
+# The keys are ids or numbers. For a mixture of the two, a type checker infers `object`.
+AnchorLike: TypeAlias = (
+    Mapping[str, _Place] | Mapping[int, _Place] | Mapping[str | int, _Place] | Mapping[object, _Place]
+)
 
 
 def _anchored_record(key: object, records: SequenceSet) -> int:
