@@ -9,215 +9,338 @@ __all__ = ['check_plugin']
 import math
 import pickle
 import random
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import product
+from typing import Any, NamedTuple, TypeAlias
 
 import seqalign_nb as sa
-from seqalign_nb.core.alphabets import DNA, PROTEIN
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet
 from seqalign_nb.core.registry import method_for
-from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.errors import SeqalignError, did_you_mean
 from seqalign_nb.scoring.frequencies import ordinary_letters
 from seqalign_nb.scoring.general_gaps import as_gap_model
 from seqalign_nb.scoring.matrix_files import as_matrix
-from seqalign_nb.seeding.hashing import as_hasher, checked_words
+from seqalign_nb.seeding.hashing import Hasher, as_hasher, checked_words
 
-# %% ../nbs/testing.ipynb #4cac31b1
+# %% ../nbs/testing.ipynb #366fc5aa
+_Unchecked: TypeAlias = Any
+_Keywords: TypeAlias = dict[str, _Unchecked]
+
+
 def _require(condition: object, rule: str) -> None:
+    """Like `assert`, but not switched off by `python -O`."""
     if not condition:
         raise AssertionError(rule)
 
-
-def _for_some(trial: Callable[..., None], cases: list[Any]) -> None:
-    """Run each case. Some may be refused, but not all."""
+# %% ../nbs/testing.ipynb #4cac31b1
+def _run_trials(trials: list[Callable[[], None]]) -> None:
+    """Run each trial. The plugin may refuse some, but not all."""
     refusals = []
-    for case in cases:
+    for trial in trials:
         try:
-            trial(*case)
+            trial()
+        except sa.PluginError:  # it broke its protocol, which is no refusal
+            raise
         except SeqalignError as error:
-            if isinstance(error, sa.PluginError):
-                raise
             refusals.append(error)
-    if len(refusals) == len(cases):
+    if len(refusals) == len(trials):
         raise refusals[0]
 
-
-def _pairs(letters: str) -> list[tuple[str, str]]:
-    rng = random.Random(0)
-    firsts = ["".join(rng.choices(letters, k=length)) for length in (1, 5, 12, 25, 40)]
-    related = [(each, "".join(rng.choice([c] * 5 + ["", c + letters[0], letters[1]]) for c in each)) for each in firsts]
-    return [("", ""), ("", firsts[1]), (firsts[1], ""), *related, (firsts[2], firsts[3])]
-
 # %% ../nbs/testing.ipynb #0a3526af
-def _check_scheme(**scheme: Any) -> None:
-    for query, target in _pairs(ordinary_letters(scheme["alphabet"])):
-        found = sa.align(query, target, **scheme)
-        _require(
-            math.isclose(found.score, found.rescore(), abs_tol=1e-6), "an alignment under it must add up to its score"
-        )
-        _require(found.score == sa.score(query, target, method="general", **scheme), "it must score alike every time")
+_PAIR_LENGTHS = (1, 5, 12, 25, 40)  # letters; short, so that an aligner in plain Python is quick
+_KEEP_ODDS = 5  # a letter is kept five times as often as it suffers any one kind of change
 
 
-def _check_matrix(matrix: Any) -> None:
-    given = as_matrix(matrix)
-    _check_scheme(matrix=given, alphabet=getattr(given, "alphabet", DNA))
+def _mutated(text: str, letters: str, rng: random.Random) -> str:
+    """A copy with some deletions, insertions and substitutions."""
+    pieces = []
+    for letter in text:
+        changes = ["", letter + letters[0], letters[1]]
+        pieces.append(rng.choice([letter] * _KEEP_ODDS + changes))
+    return "".join(pieces)
 
 
-def _check_gap_model(gap: Any) -> None:
-    model = as_gap_model(gap)
+def _test_pairs(letters: str) -> list[tuple[str, str]]:
+    """Pairs with an empty side, related pairs of several lengths, and an unrelated pair."""
+    rng = random.Random(0)
+    texts = ["".join(rng.choices(letters, k=length)) for length in _PAIR_LENGTHS]
+    related = [(text, _mutated(text, letters, rng)) for text in texts]
+    _, short, medium, long, _ = texts
+    return [("", ""), ("", short), (short, ""), *related, (medium, long)]
+
+# %% ../nbs/testing.ipynb #21d53dbc
+_SCORE_TOLERANCE = 1e-6  # for the rounding of a sum of fractions
+
+
+def _check_scheme(**scheme: _Unchecked) -> None:
+    """Alignments under a scheme must add up, and agree with the general method."""
+    for query, target in _test_pairs(ordinary_letters(scheme["alphabet"])):
+        alignment = sa.align(query, target, **scheme)
+        adds_up = math.isclose(alignment.score, alignment.rescore(), abs_tol=_SCORE_TOLERANCE)
+        _require(adds_up, "an alignment under it must add up to its score")
+
+        general_score = sa.score(query, target, method="general", **scheme)
+        _require(alignment.score == general_score, "it must score alike every time")
+
+
+def _check_matrix(plugin: _Unchecked) -> None:
+    matrix = as_matrix(plugin)
+    _check_scheme(matrix=matrix, alphabet=getattr(matrix, "alphabet", DNA))
+
+
+def _check_gap_model(plugin: _Unchecked) -> None:
+    model = as_gap_model(plugin)
     _check_scheme(gap=model, alphabet=DNA)
     _require(pickle.dumps(model), "it must be picklable")
 
+# %% ../nbs/testing.ipynb #1021da9c
+def _try_aligner(method: _Unchecked, query: str, target: str, options: _Keywords, exact: bool) -> None:
+    """Check one alignment."""
+    alignment = sa.align(query, target, method=method, **options)
+    best_score = sa.score(query, target, **options)
+    case = f"for {query!r} and {target!r} in mode {options['mode']}"
 
-def _check_aligner(method: Any, *, exact: bool = True) -> None:
-    def trial(query: str, target: str, mode: str, gap: Any) -> None:
-        options: dict[str, Any] = {"mode": mode, "gap": gap, "alphabet": DNA}
-        found = sa.align(query, target, method=method, **options)
-        best = sa.score(query, target, **options)
-        case = f"for {query!r} and {target!r} in mode {mode}"
-        _require(found.score == found.rescore(), f"its path must add up to its score, {case}")
-        _require(
-            found.score == sa.score(query, target, method=method, **options), f"score and align must agree, {case}"
-        )
-        is_whole = found.query_span == (0, len(query)) and found.target_span == (0, len(target))
-        _require(is_whole or mode != "global", f"a global path must cover both sequences, {case}")
-        _require(
-            found.score == best if exact else found.score <= best,
-            f"it must find the best score, or pass exact=False, {case}",
-        )
+    _require(alignment.score == alignment.rescore(), f"its path must add up to its score, {case}")
+    score_alone = sa.score(query, target, method=method, **options)
+    _require(alignment.score == score_alone, f"score and align must agree, {case}")
 
-    _for_some(
-        trial,
-        [
-            (*pair, mode, gap)
-            for pair in _pairs("ACGT")
-            for mode in ("global", "local", "semiglobal", "fit")
-            for gap in (2, (5, 2))
-        ],
-    )
+    if options["mode"] == "global":
+        covers_both = alignment.query_span == (0, len(query)) and alignment.target_span == (0, len(target))
+        _require(covers_both, f"a global path must cover both sequences, {case}")
+
+    is_allowed = alignment.score == best_score if exact else alignment.score <= best_score
+    _require(is_allowed, f"it must find the best score, or pass exact=False, {case}")
+
+# %% ../nbs/testing.ipynb #efeb149d
+_MODES = ("global", "local", "semiglobal", "fit")
+_GAPS = (2, (5, 2))  # a linear penalty, and the affine default for DNA
+
+
+def _check_aligner(method: _Unchecked, *, exact: bool = True) -> None:
+    trials: list[Callable[[], None]] = []
+    for (query, target), mode, gap in product(_test_pairs("ACGT"), _MODES, _GAPS):
+        options = {"mode": mode, "gap": gap, "alphabet": DNA}
+        trials.append(partial(_try_aligner, method, query, target, options, exact))
+    _run_trials(trials)
 
 # %% ../nbs/testing.ipynb #1d6e99fa
-def _check_hasher(given: Any) -> None:
-    hasher = as_hasher(given)
-
-    def trial(alphabet: Any, unknown: str) -> None:
-        text = sa.random_sequence(3000, model=alphabet.name, rng=0)
-        text = text[:1000] + unknown + text[1000:]
-        whole, part = (
-            dict(zip(*(each.tolist() for each in checked_words(hasher, alphabet.encode(some), alphabet)), strict=True))
-            for some in (text, text[1207:])
-        )
-        _require(whole, "it must find some words in 3,000 random letters")
-        _require(not any(at <= 1000 < at + hasher.span for at in whole), "no word may cover an ambiguous letter")
-        later = {at + 1207: key for at, key in part.items() if at >= 1000}
-        _require(
-            later == {at: key for at, key in whole.items() if at >= 2207},
-            "words and keys must not depend on their place",
-        )
-        _require(not len(checked_words(hasher, alphabet.encode(""), alphabet).keys), "an empty sequence has no words")
-
-    _for_some(trial, [(DNA, "N"), (PROTEIN, "X")])
+# In letters.
+_HASHED_LENGTH = 3000
+_AMBIGUOUS_POSITION = 1000
+_PIECE_START = 1207  # after the ambiguous letter, and no multiple of a likely stride
+_EDGE_REACH = 1000  # this far from the piece's start, no window can still feel the cut
 
 
-def _check_seed(given: Any) -> None:
-    seed = sa.Seed(given)
-    letters = sa.random_sequence(300, rng=0)
+def _keys_by_position(hasher: Hasher, text: str, alphabet: Alphabet) -> dict[int, int]:
+    """The key of each word that the hasher picks."""
+    positions, keys = checked_words(hasher, alphabet.encode(text), alphabet)
+    return dict(zip(positions.tolist(), keys.tolist(), strict=True))
+
+
+def _try_hasher(hasher: Hasher, alphabet: Alphabet, ambiguous_letter: str) -> None:
+    """Check the words of a random text, against those of a piece of it."""
+    text = sa.random_sequence(_HASHED_LENGTH, model=alphabet.name, rng=0)
+    text = text[:_AMBIGUOUS_POSITION] + ambiguous_letter + text[_AMBIGUOUS_POSITION:]
+    whole = _keys_by_position(hasher, text, alphabet)
+    piece = _keys_by_position(hasher, text[_PIECE_START:], alphabet)
+    _require(whole, f"it must find some words in {_HASHED_LENGTH:,} random letters")
+
+    covers_ambiguous = any(start <= _AMBIGUOUS_POSITION < start + hasher.span for start in whole)
+    _require(not covers_ambiguous, "no word may cover an ambiguous letter")
+
+    from_piece = {_PIECE_START + start: key for start, key in piece.items() if start >= _EDGE_REACH}
+    from_whole = {start: key for start, key in whole.items() if start >= _PIECE_START + _EDGE_REACH}
+    _require(from_piece == from_whole, "words and keys must not depend on their place")
+    _require(not _keys_by_position(hasher, "", alphabet), "an empty sequence has no words")
+
+
+def _check_hasher(plugin: _Unchecked) -> None:
+    hasher = as_hasher(plugin)
+    _run_trials([partial(_try_hasher, hasher, DNA, "N"), partial(_try_hasher, hasher, PROTEIN, "X")])
+
+# %% ../nbs/testing.ipynb #979926cb
+_COPY_LENGTH = 300  # bases; far longer than any seed
+
+
+def _check_seed(plugin: _Unchecked) -> None:
+    seed = sa.Seed(plugin)
     _require(math.isclose(seed.sensitivity(identity=1), 1), "it must hit identical sequences")
+
+    letters = sa.random_sequence(_COPY_LENGTH, rng=0)
+    comparison = sa.compare(letters, letters, seed=seed, preset="close", mask="none")
+    _require(comparison.covered == (_COPY_LENGTH, _COPY_LENGTH), "compare must find a copy with it")
+
+# %% ../nbs/testing.ipynb #d0764d0b
+_MIN_CHANCE_VALUE = 1e-3  # of P or E for shuffled input: an honest method falls below it once in a thousand seeds
+
+
+def _check_statistic(method: _Unchecked, **options: _Unchecked) -> None:
+    query, homolog = sa.example("globins")[:2]
+    judge = partial(sa.significance, query, method=method, rng=0, **options)
+    related = judge(homolog)
+    repeated = judge(homolog)
+    unrelated = judge(sa.shuffle(homolog, rng=1))
+
+    _require(related.score == sa.score(query, homolog, mode="local"), "it must judge the alignment that it is given")
+    _require(related.log10_pvalue == repeated.log10_pvalue, "equal values of rng must give equal results")
+    is_ordered = related.log10_pvalue < unrelated.log10_pvalue <= 0
+    _require(is_ordered, "P must be at most 1, and lower for a relative than for a shuffle")
+    _require(unrelated.pvalue > _MIN_CHANCE_VALUE, "a shuffled sequence must not look significant")
+
+# %% ../nbs/testing.ipynb #5a000112
+_SEARCH_EVALUE = 0.01  # strict enough to leave out marginal hits
+
+
+class _HitSummary(NamedTuple):
+    """The part of a hit that must not depend on the rest of the search."""
+
+    query_id: str
+    target_id: str
+    score: float
+    query_span: tuple[int, int]
+    target_span: tuple[int, int]
+
+
+def _search(
+    method: _Unchecked, options: _Keywords, queries: Iterable[sa.Sequence], targets: list[sa.Sequence | str]
+) -> list[_HitSummary]:
+    """The hits of one search, sorted. Their paths are checked on the way."""
+    hits = sa.search(queries, targets, method=method, evalue=_SEARCH_EVALUE, **options)
+    _require(all(hit.score == hit.alignment.rescore() for hit in hits), "its paths must add up to their scores")
+    return sorted(_HitSummary(hit.query_id, hit.target_id, hit.score, hit.query_span, hit.target_span) for hit in hits)
+
+# %% ../nbs/testing.ipynb #77ac7ee0
+def _try_searcher(method: _Unchecked, options: _Keywords, family: list[sa.Sequence]) -> None:
+    """Check the searches of a family against itself."""
+    together = _search(method, options, family, [*family, ""])
+    pairs = {(hit.query_id, hit.target_id) for hit in together}
+    _require(all((record.id, record.id) in pairs for record in family), "a query must find its own copy")
+
+    one_by_one = []
+    for query in family:
+        one_by_one += _search(method, options, [query], ["", *reversed(family)])
+
+    empty_records = [""] * (len(family) - 1)
+    with_two_targets = _search(method, options, family, [*family[-2:], *empty_records])
+    learns_from_targets = getattr(method_for("searchers", method, options), "whole_database", False)
+    if not learns_from_targets:
+        _require(set(with_two_targets) <= set(together), "a pair's result must not depend on the other targets")
     _require(
-        sa.compare(letters, letters, seed=seed, preset="close", mask="none").covered == (300, 300),
-        "compare must find a copy with it",
+        together == sorted(one_by_one),
+        "a pair's result must not depend on the other queries, or on the order of the targets",
     )
 
 
-def _check_statistic(method: Any, **options: Any) -> None:
-    query, relative = sa.example("globins")[:2]
-    good, again, chance = (
-        sa.significance(query, each, method=method, rng=0, **options)
-        for each in (relative, relative, sa.shuffle(relative, rng=1))
-    )
-    _require(good.score == sa.score(query, relative, mode="local"), "it must judge the alignment that it is given")
-    _require(good.log10_pvalue == again.log10_pvalue, "equal values of rng must give equal results")
-    _require(
-        good.log10_pvalue < chance.log10_pvalue <= 0, "P must be at most 1, and lower for a relative than for a shuffle"
-    )
-    _require(chance.pvalue > 1e-3, "a shuffled sequence must not look significant")
+_GLOBINS_SEARCHED = 5
 
 
-def _check_searcher(method: Any, **options: Any) -> None:
-    def story(queries: Any, targets: Any) -> list[Any]:
-        hits = sa.search(queries, targets, method=method, evalue=0.01, **options)
-        _require(all(hit.score == hit.alignment.rescore() for hit in hits), "its paths must add up to their scores")
-        return sorted((hit.query_id, hit.target_id, hit.score, hit.query_span, hit.target_span) for hit in hits)
-
-    def trial(records: Any) -> None:
-        whole = story(records, [*records, ""])
-        _require(
-            {(each.id, each.id) for each in records} <= {line[:2] for line in whole}, "a query must find its own copy"
-        )
-        alone = sorted(line for each in records for line in story([each], ["", *records[::-1]]))
-        fewer = story(records, [*records[-2:], *[""] * (len(records) - 1)])
-        is_global = getattr(method_for("searchers", method, options), "whole_database", False)
-        _require(is_global or set(fewer) <= set(whole), "a pair's result must not depend on the other targets")
-        _require(whole == alone, "a pair's result must not depend on the other queries, or on the order of the targets")
-
-    _for_some(trial, [(sa.example("globins")[:5],), (sa.example("rhodopsins"),)])
+def _check_searcher(method: _Unchecked, **options: _Unchecked) -> None:
+    families = [sa.example("globins")[:_GLOBINS_SEARCHED], sa.example("rhodopsins")]
+    _run_trials([partial(_try_searcher, method, options, list(family)) for family in families])
 
 # %% ../nbs/testing.ipynb #7b631a08
-def _check_multiple_aligner(method: Any, **options: Any) -> None:
-    def trial(sequences: list[str]) -> None:
-        found = sa.align_multiple(sequences, method=method, threads=1, **options)  # which checks the rows
-        again = sa.align_multiple(sequences[::-1], method=method, threads=2, **options)
-        _require(found.rows == again.rows[::-1], "it must give the same rows every time, on any number of threads")
+def _try_repeatable_rows(method: _Unchecked, options: _Keywords, sequences: list[str]) -> None:
+    """The rows must not depend on the order of the sequences, or on the number of threads."""
+    forward = sa.align_multiple(sequences, method=method, threads=1, **options)  # which checks the rows
+    backward = sa.align_multiple(sequences[::-1], method=method, threads=2, **options)
+    _require(forward.rows == backward.rows[::-1], "it must give the same rows every time, on any number of threads")
 
-    def relatives(text: str) -> None:
-        trial(sequences := [text, text[:20] + text[23:], text[4:]])
-        truth = [text, text[:20] + "---" + text[23:], "----" + text[4:]]
-        found = sa.alignment_accuracy(sa.align_multiple(sequences, method=method, **options), truth)
-        _require(found.sp > 0.5, "it must line up most of three sequences that differ only by gaps")
-
-    _for_some(trial, [(["A", "CC", "ACGTT"],), (["W", "MKWC"],)])
-    _for_some(relatives, [(sa.random_sequence(60, model=name, rng=0),) for name in ("dna", "protein")])
+# %% ../nbs/testing.ipynb #1594e797
+# An easy family: a random text, a copy with a gap inside it, and a copy that lacks its start.
+_FAMILY_LENGTH = 60
+_DELETED_SPANS = [(0, 0), (20, 23), (0, 4)]
+_MIN_SHARE_OF_PAIRS = 0.5  # "most"
 
 
-def _check_motif_finder(method: Any, **options: Any) -> None:
-    def trial(word: str, model: str, width: int | None) -> None:
-        noise = [sa.random_sequence(40, model=model, rng=k) for k in range(12)]
-        records = [each[: 3 * k] + word + each[3 * k :] for k, each in enumerate(noise)]
-        found, again = (
-            sa.discover_motifs(records, method=method, width=width, count=1, rng=0, **options) for _ in range(2)
-        )
-        _require(found, "it must find a word that twelve sequences share")
-        _require(
-            [each.counts.tolist() for each in found] == [each.counts.tolist() for each in again],
-            "equal values of rng must give equal results",
-        )
-        pieces = {found[0].consensus[k : k + 3] for k in range(len(found[0]) - 2)}
-        _require(any(piece in word for piece in pieces), "its first motif must be part of the word that all share")
-        shuffled = [sa.shuffle(each, rng=k) for k, each in enumerate(records)]
-        chance = sa.discover_motifs(shuffled, method=method, width=width, count=1, rng=0, **options)
-        _require(
-            all(each.evalue is None or each.evalue > 1e-3 for each in chance),
-            "shuffled input must not look significant",
-        )
+def _try_easy_family(method: _Unchecked, options: _Keywords, alphabet: Alphabet) -> None:
+    """Sequences that differ only by gaps must be mostly lined up."""
+    text = sa.random_sequence(_FAMILY_LENGTH, model=alphabet.name, rng=0)
+    true_rows = [text[:start] + "-" * (end - start) + text[end:] for start, end in _DELETED_SPANS]
+    sequences = [row.replace("-", "") for row in true_rows]
+    _try_repeatable_rows(method, options, sequences)
 
-    _for_some(trial, [("TGCATCGATGCA", "dna", None), ("WCHMYFWC", "protein", 4)])
+    alignment = sa.align_multiple(sequences, method=method, **options)
+    accuracy = sa.alignment_accuracy(alignment, true_rows)
+    _require(accuracy.sp > _MIN_SHARE_OF_PAIRS, "it must line up most of three sequences that differ only by gaps")
 
 
-def _check_gene_finder(method: Any, **options: Any) -> None:
-    genome = sa.example("pylori")[0][:60_000]
-    found, turned = (sa.find_genes(each, method=method, **options) for each in (genome, genome.reverse_complement()))
-    _require(all("*" not in each.protein for each in found), "a gene may have no stop before its last codon")
-    _require(
-        sorted(each.letters for each in found) == sorted(each.letters for each in turned),
-        "the other strand must give the same genes",
-    )
-    long = sa.find_orfs(genome, min_length=1200)
-    count = sum(any(each.letters[-90:] == orf.letters[-90:] for each in found) for orf in long)
-    _require(count >= 0.8 * len(long), "it must call most open reading frames of 400 codons or more")
-    middle = sum(long[0].span) // 2
-    broken = sa.find_genes(f"{genome[:middle]}{'N' * 60}{genome[middle:]}", method=method, **options)
-    _require(all("N" * 60 not in each.letters for each in broken), "no gene may run through a run of N")
+def _check_multiple_aligner(method: _Unchecked, **options: _Unchecked) -> None:
+    tiny_families = [["A", "CC", "ACGTT"], ["W", "MKWC"]]
+    _run_trials([partial(_try_repeatable_rows, method, options, family) for family in tiny_families])
+    _run_trials([partial(_try_easy_family, method, options, alphabet) for alphabet in (DNA, PROTEIN)])
+
+# %% ../nbs/testing.ipynb #ece30272
+_PLANTED_COPIES = 12
+_FLANK_LETTERS = 40  # on both sides together
+_PLANTING_STRIDE = 3  # letters by which each copy lies further along than the last
 
 
+def _with_planted_word(word: str, alphabet: Alphabet) -> list[str]:
+    """Random sequences that all hold the word."""
+    records = []
+    for number in range(_PLANTED_COPIES):
+        flanks = sa.random_sequence(_FLANK_LETTERS, model=alphabet.name, rng=number)
+        position = _PLANTING_STRIDE * number
+        records.append(flanks[:position] + word + flanks[position:])
+    return records
+
+# %% ../nbs/testing.ipynb #7c57525c
+def _try_motif_finder(method: _Unchecked, options: _Keywords, word: str, alphabet: Alphabet, width: int | None) -> None:
+    """It must find the word, the same way twice, and nothing once the sequences are shuffled."""
+    discover = partial(sa.discover_motifs, method=method, width=width, count=1, rng=0, **options)
+    records = _with_planted_word(word, alphabet)
+    motifs = discover(records)
+    repeated = discover(records)
+    _require(motifs, "it must find a word that twelve sequences share")
+    is_repeatable = [motif.counts.tolist() for motif in motifs] == [motif.counts.tolist() for motif in repeated]
+    _require(is_repeatable, "equal values of rng must give equal results")
+
+    consensus = motifs[0].consensus
+    triples = [consensus[start : start + 3] for start in range(len(motifs[0]) - 2)]
+    _require(any(triple in word for triple in triples), "its first motif must be part of the word that all share")
+
+    shuffled = [sa.shuffle(record, rng=number) for number, record in enumerate(records)]
+    for motif in discover(shuffled):
+        _require(motif.evalue is None or motif.evalue > _MIN_CHANCE_VALUE, "shuffled input must not look significant")
+
+
+def _check_motif_finder(method: _Unchecked, **options: _Unchecked) -> None:
+    # The DNA word is its own reverse complement, so it may be found on either strand.
+    on_dna = partial(_try_motif_finder, method, options, "TGCATCGATGCA", DNA, width=None)
+    on_protein = partial(_try_motif_finder, method, options, "WCHMYFWC", PROTEIN, width=4)
+    _run_trials([on_dna, on_protein])
+
+# %% ../nbs/testing.ipynb #a69e2bb3
+_GENOME_BASES = 60_000  # just enough to train on
+_LONG_ORF_BASES = 1200  # far longer than chance gives
+_MIN_SHARE_CALLED = 0.8  # of those
+_ENDING_BASES = 90  # a gene is told by its end, since finders may choose different starts
+_ASSEMBLY_GAP = "N" * 60
+
+
+def _check_gene_finder(method: _Unchecked, **options: _Unchecked) -> None:
+    """Its genes must be open, the same on both strands, include the long ORFs, and stop at a run of N."""
+    find_genes = partial(sa.find_genes, method=method, **options)
+    genome = sa.example("pylori")[0][:_GENOME_BASES]
+    genes = find_genes(genome)
+    mirrored = find_genes(genome.reverse_complement())
+    _require(all("*" not in gene.protein for gene in genes), "a gene may have no stop before its last codon")
+    is_symmetric = sorted(gene.letters for gene in genes) == sorted(gene.letters for gene in mirrored)
+    _require(is_symmetric, "the other strand must give the same genes")
+
+    long_orfs = sa.find_orfs(genome, min_length=_LONG_ORF_BASES)
+    gene_endings = {gene.letters[-_ENDING_BASES:] for gene in genes}
+    called = [orf for orf in long_orfs if orf.letters[-_ENDING_BASES:] in gene_endings]
+    calls_most = len(called) >= _MIN_SHARE_CALLED * len(long_orfs)
+    _require(calls_most, "it must call most open reading frames of 400 codons or more")
+
+    start, end = long_orfs[0].span
+    middle = (start + end) // 2
+    interrupted = find_genes(genome.letters[:middle] + _ASSEMBLY_GAP + genome.letters[middle:])
+    _require(all(_ASSEMBLY_GAP not in gene.letters for gene in interrupted), "no gene may run through a run of N")
+
+# %% ../nbs/testing.ipynb #b4d265a9
 _CHECKS: dict[str, Callable[..., None]] = {
     "matrices": _check_matrix,
     "gap_models": _check_gap_model,
@@ -231,17 +354,33 @@ _CHECKS: dict[str, Callable[..., None]] = {
     "gene_finders": _check_gene_finder,
 }
 
-# %% ../nbs/testing.ipynb #1594e797
-def check_plugin(kind: str, plugin: Any, **options: Any) -> None:
-    """Raise `AssertionError`, naming the rule, unless a component behaves as its `kind` must.
+# %% ../nbs/testing.ipynb #e9f154aa
+def check_plugin(kind: str, plugin: object, **options: object) -> None:
+    """Check that a component behaves as its kind must, on small seeded inputs.
 
-    `plugin` is the object, or a registered name with any arguments, as in "affine:11,1". `options` go to a method that
-    has its own. For an aligner that may miss the best path, give `exact=False`.
+    Args:
+        kind: "matrices", "gap_models", "aligners", "hashers", "seeds", "statistics", "searchers",
+            "multiple_aligners", "motif_finders" or "gene_finders".
+        plugin: The object, or a registered name with any arguments, as in "affine:11,1".
+        **options: For a method that has its own. For an aligner that may miss the best path, give `exact=False`.
+
+    Raises:
+        AssertionError: The plugin broke a rule, which the message names, or it raised an error.
+        SeqalignError: The kind is unknown.
+
+    Example:
+        >>> check_plugin("gene_finders", "long-orfs")
+        >>> check_plugin("gene_finders", lambda task: [])
+        Traceback (most recent call last):
+        AssertionError: ... fails its check: it must call most open reading frames of 400 codons or more
     """
     if kind not in _CHECKS:
-        raise SeqalignError(f"unknown kind of plugin {kind!r}; the kinds are {', '.join(_CHECKS)}")
+        hint = did_you_mean(kind, _CHECKS)
+        raise SeqalignError(f"unknown kind of plugin {kind!r}{hint}; the kinds are {', '.join(_CHECKS)}")
+
     try:
         _CHECKS[kind](plugin, **options)
     except Exception as error:
-        cause = error if isinstance(error, AssertionError | SeqalignError) else f"it raised {error!r}"
+        explains_itself = isinstance(error, AssertionError | SeqalignError)
+        cause = str(error) if explains_itself else f"it raised {error!r}"
         raise AssertionError(f"{kind} plugin {plugin!r} fails its check: {cause}") from error

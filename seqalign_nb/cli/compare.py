@@ -7,7 +7,8 @@ __all__ = []
 
 # %% ../../nbs/cli/05_compare.ipynb #b9bed729
 import sys
-from typing import Annotated, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -15,19 +16,26 @@ import seqalign_nb as sa
 from seqalign_nb.cli import shared
 from seqalign_nb.cli.shared import option
 
+if TYPE_CHECKING:
+    from seqalign_nb.genomes.comparison import Chain, Comparison
+
 # %% ../../nbs/cli/05_compare.ipynb #b52d7d1c
-def _best_chains(found: Any) -> Any:
-    from dataclasses import replace
+def _keep_best_chains(comparison: "Comparison") -> "Comparison":
+    """The comparison with only the alignments of each query record's best chain."""
+    # Records and alignments go by identity, since two of them may be equal.
+    best_chains: dict[int, Chain] = {}
+    for chain in comparison.chains:  # best first
+        query = chain.alignments[0].query
+        best_chains.setdefault(id(query), chain)
 
-    best = {id(chain.alignments[0].query): chain for chain in found.chains[::-1]}
-    kept = {id(each) for chain in best.values() for each in chain}
-    return replace(found, alignments=tuple(each for each in found if id(each) in kept))
+    kept = {id(alignment) for chain in best_chains.values() for alignment in chain}
+    return replace(comparison, alignments=tuple(alignment for alignment in comparison if id(alignment) in kept))
 
-
+# %% ../../nbs/cli/05_compare.ipynb #792b2ed6
 def compare(
     query: shared.Query,
     target: Annotated[str | None, Argument(help="The same, for the targets. Default: the query's own repeats.")] = None,
-    literal: shared.Literal = False,
+    literal: shared.LiteralFlag = False,
     preset: Annotated[str | None, option("distant (default; like BLASTZ) or close (like MEGABLAST).", "NAME")] = None,
     seed: Annotated[str | None, option("A pattern such as 110101, several with commas, or a name.", "SEED")] = None,
     hasher: Annotated[str | None, option("In place of a seed: kmer:16, minimizer:19,10, or a plugin.", "NAME")] = None,
@@ -59,11 +67,20 @@ def compare(
     from seqalign_nb.formats.writing import PAIR_FORMATS, chosen_format, writing
 
     is_text = chosen_format(PAIR_FORMATS, output, format) == "text"
-    shared.spare(output, query, target, matrix)
+    shared.protect_inputs(output, query, target, matrix)
     with writing(output, format, PAIR_FORMATS) as write:
-        queries, targets = shared.read_inputs(query, query if target is None else target, literal)
-        found = sa.compare(queries, None if target is None else targets, **options)
-        found = _best_chains(found) if best_chain else found
-        if rows or not is_text:
-            print(f"seqalign: {found._funnel()}", file=sys.stderr)
-        write(found.alignments if rows and is_text else found)
+        if target is None:
+            queries, _ = shared.read_inputs(query, query, literal)
+            comparison = sa.compare(queries, None, **options)
+        else:
+            queries, targets = shared.read_inputs(query, target, literal)
+            comparison = sa.compare(queries, targets, **options)
+        if best_chain:
+            comparison = _keep_best_chains(comparison)
+
+        if rows or not is_text:  # only the table has a place for these counts
+            print(f"seqalign: {comparison._funnel()}", file=sys.stderr)
+        if rows and is_text:
+            write(comparison.alignments)
+        else:
+            write(comparison)

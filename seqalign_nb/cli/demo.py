@@ -18,27 +18,55 @@ import seqalign_nb as sa
 from seqalign_nb.cli import shared
 
 # %% ../../nbs/cli/08_demo.ipynb #1e13e4da
+def _show_globins() -> None:
+    """One protein alignment in full, and then a table of many."""
+    globins = sa.example("globins")
+    alpha_chain = globins["HBA_HUMAN"]
+    print("The two chains of human haemoglobin\n")
+    print(sa.align(alpha_chain, globins["HBB_HUMAN"]))
+
+    print("\n\nThe alpha chain against the globin family\n")
+    print(f"{'':12}score  identity")
+    alignments = sa.align_many(alpha_chain, globins)
+    for alignment in sorted(alignments, key=lambda alignment: -alignment.score):
+        target = alignment.target
+        print(f"{target.id:12}{alignment.score:5}{alignment.identity:10.0%}  {target.description}")
+
+# %% ../../nbs/cli/08_demo.ipynb #3b635073
+# Counted from 1: a part of the alignment that lies within the coding sequence.
+_FIRST_BLOCK_SHOWN = 3
+_LAST_BLOCK_SHOWN = 6
+
+
+def _show_rhodopsins() -> None:
+    """Part of a long alignment of DNA."""
+    print("\n\nRhodopsin mRNA of rat and frog\n")
+    rat, frog = sa.example("rhodopsins")
+    heading, *blocks = str(sa.align(rat, frog)).split("\n\n")
+    shown = blocks[_FIRST_BLOCK_SHOWN - 1 : _LAST_BLOCK_SHOWN]
+    caption = f"(blocks {_FIRST_BLOCK_SHOWN} to {_LAST_BLOCK_SHOWN} of {len(blocks)})"
+    print(heading, *shown, caption, sep="\n\n")
+
+# %% ../../nbs/cli/08_demo.ipynb #adea9cba
 def demo() -> None:
     """Align a few public proteins and genes.
 
     Example: seqalign demo
     """
-    globins = sa.example("globins")
-    print("The two chains of human haemoglobin\n")
-    print(sa.align(globins["HBA_HUMAN"], globins["HBB_HUMAN"]))
-
-    print("\n\nThe alpha chain against the globin family\n")
-    print(f"{'':12}score  identity")
-    for found in sorted(sa.align_many(globins["HBA_HUMAN"], globins), key=lambda found: -found.score):
-        print(f"{found.target.id:12}{found.score:5}{found.identity:10.0%}  {found.target.description}")
-
-    print("\n\nRhodopsin mRNA of rat and frog\n")
-    rat, frog = sa.example("rhodopsins")
-    heading, *blocks = str(sa.align(rat, frog)).split("\n\n")
-    print(heading, *blocks[2:6], f"(blocks 3 to 6 of {len(blocks)})", sep="\n\n")
+    _show_globins()
+    _show_rhodopsins()
     print("\nNow try your own: seqalign align QUERY.fa TARGET.fa --mode local")
 
 # %% ../../nbs/cli/08_demo.ipynb #2f2105da
+_NAMES_WIDTH = 78  # characters, so that an indented line fits in 80
+
+
+def _plugin_lines(kind: str, package: str, names: list[str]) -> str:
+    """A heading, and the names wrapped and indented beneath it."""
+    lines = textwrap.wrap(", ".join(names), _NAMES_WIDTH, break_on_hyphens=False)
+    return "\n  ".join([f"{kind} ({package})", *lines])
+
+# %% ../../nbs/cli/08_demo.ipynb #2f5c9db3
 def plugins(
     kind: Annotated[str | None, Argument(help="Only this kind, such as matrices.", show_default=False)] = None,
     format: shared.TextOrJson = None,
@@ -51,11 +79,16 @@ def plugins(
     from seqalign_nb.formats.output import output_stream
     from seqalign_nb.formats.writing import PLAIN_FORMATS, chosen_format
 
-    found = sa.plugins(kind and kind.replace("-", "_"))
+    if kind is not None:
+        kind = kind.replace("-", "_")
+    installed = sa.plugins(**shared.keywords(kind=kind))
+
     is_json = chosen_format(PLAIN_FORMATS, output, format) == "json"
     with output_stream(output) as stream:
         if is_json:
-            return stream.writelines(json.dumps(asdict(plugin)) + "\n" for plugin in found)
-        for (each, package), group in groupby(found, key=lambda plugin: (plugin.kind, plugin.package)):
-            names = ", ".join(plugin.name for plugin in group)
-            print(f"{each} ({package})", *textwrap.wrap(names, 78, break_on_hyphens=False), sep="\n  ", file=stream)
+            for plugin in installed:
+                print(json.dumps(asdict(plugin)), file=stream)
+        else:
+            for (group_kind, package), group in groupby(installed, key=lambda plugin: (plugin.kind, plugin.package)):
+                names = [plugin.name for plugin in group]
+                print(_plugin_lines(group_kind, package, names), file=stream)

@@ -12,10 +12,21 @@ from typer import Option
 
 import seqalign_nb as sa
 from seqalign_nb.cli import shared
-from seqalign_nb.cli.shared import option
+from seqalign_nb.cli.shared import Keywords, option
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/cli/12_genes.ipynb #08712b75
+def _refuse_stray_options(options: Keywords, orfs: bool) -> None:
+    """Refuse an option of the finder with --orfs, and an option of --orfs without it."""
+    if orfs:
+        if "method" in options:
+            raise SeqalignError("--method does not go with --orfs")
+        return
+    for name in ("nested", "partial", "starts", "strand"):
+        if name in options:
+            raise SeqalignError(f"--{name} needs --orfs")
+
+# %% ../../nbs/cli/12_genes.ipynb #8354bae1
 def genes(
     genome: shared.Query,
     literal: Annotated[bool, Option("--literal", help="GENOME is a sequence, if no such file exists.")] = False,
@@ -47,14 +58,15 @@ def genes(
       seqalign genes genome.fa -o proteins.faa
       seqalign genes plasmid.fa --orfs --circular --min-length 300
     """
-    options = {
-        name: value for name, value in shared.given_options(locals(), "genome", "orfs").items() if value is not False
-    }
+    options = shared.without_unset_flags(shared.given_options(locals(), "genome", "orfs"))
     from seqalign_nb.formats.writing import writing
     from seqalign_nb.genes.gene_files import GENE_FORMATS
 
-    for name in sorted(options.keys() & ({"method"} if orfs else {"starts", "partial", "nested", "strand"})):
-        raise SeqalignError(f"--{name} {'does not go with' if orfs else 'needs'} --orfs")
-    shared.spare(output, genome)
+    _refuse_stray_options(options, orfs)
+    shared.protect_inputs(output, genome)
     with writing(output, format, GENE_FORMATS) as write:
-        write((sa.find_orfs if orfs else sa.find_genes)(shared.read_collection(genome, literal), **options))
+        records = shared.read_collection(genome, literal)
+        if orfs:
+            write(sa.find_orfs(records, **options))
+        else:
+            write(sa.find_genes(records, **options))

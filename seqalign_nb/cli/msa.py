@@ -18,18 +18,38 @@ from seqalign_nb.cli.shared import option
 from seqalign_nb.runtime.errors import SeqalignError
 
 # %% ../../nbs/cli/09_msa.ipynb #f5324316
-def _anchor(text: str) -> dict[str, tuple[int, int]]:
-    parts = list(re.finditer(r"\s*(\S+?):(\d{1,12})(?:-(\d{1,12}))?\s*(?:,|$)", text))
-    found = {part[1]: (int(part[2]) - 1, int(part[3] or part[2])) for part in parts}
-    is_ordered = all(0 <= start < stop for start, stop in found.values())
-    is_even = len({stop - start for start, stop in found.values()}) == 1
-    if "".join(part[0] for part in parts) != text or not 1 < len(found) == len(parts) or not is_ordered or not is_even:
+# An id, a position or a range, and a comma or the end.
+_ANCHOR_PART = re.compile(r"\s*(?P<id>\S+?):(?P<first>\d{1,12})(?:-(?P<last>\d{1,12}))?\s*(?:,|$)")
+
+
+def _parse_anchor(text: str) -> dict[str, tuple[int, int]]:
+    """The half-open span that an anchor names in each sequence, by id."""
+    parts = list(_ANCHOR_PART.finditer(text))
+    spans = {}
+    for part in parts:
+        last = part["last"] or part["first"]
+        spans[part["id"]] = (int(part["first"]) - 1, int(last))
+
+    is_all_read = "".join(part.group() for part in parts) == text
+    has_distinct_ids = len(spans) == len(parts) and len(spans) >= 2
+    is_ordered = all(0 <= start < end for start, end in spans.values())
+    lengths = {end - start for start, end in spans.values()}
+    if not (is_all_read and has_distinct_ids and is_ordered and len(lengths) == 1):
         raise SeqalignError(
             f"an anchor is like a:12,b:15 or a:12-20,b:15-23, counting from 1, with ranges of one length, not {text!r}"
         )
-    return found
+    return spans
 
+# %% ../../nbs/cli/09_msa.ipynb #d956d36c
+def _tree_of(alignment: "sa.MultipleAlignment") -> object:
+    """The neighbour-joining tree, with a distinct name for each leaf."""
+    from seqalign_nb.formats.alignment_output import distinct_names
 
+    has_repeated_ids = len(set(alignment.ids)) < len(alignment)
+    names = distinct_names(alignment) if has_repeated_ids else None
+    return sa.build_tree(alignment, names=names)
+
+# %% ../../nbs/cli/09_msa.ipynb #5fb2865a
 def msa(
     sequences: Annotated[str, Argument(help="A file of sequences, or of an alignment; - is standard input.")],
     method: Annotated[
@@ -71,22 +91,21 @@ def msa(
     """
     options = shared.given_options(locals(), "sequences", "keep", "anchor", "tree_output")
     from seqalign_nb.formats.alignment_files import read_rows
-    from seqalign_nb.formats.alignment_output import distinct_names
     from seqalign_nb.formats.writing import MULTIPLE_FORMATS, PLAIN_FORMATS, writing
 
     if keep and to is None:
         raise SeqalignError("--keep adds one alignment to another; name the other with --to")
-    if tree_output not in (None, "-") and os.path.realpath(str(tree_output)) == os.path.realpath(output):
+    tree_path = tree_output or "-"
+    if tree_path != "-" and os.path.realpath(tree_path) == os.path.realpath(output):
         raise SeqalignError("the tree would replace the alignment; give --tree-output a file of its own")
-    shared.spare(tree_output or "-", sequences, to)  # but the alignment may replace its own sequences
-    anchors = list(map(_anchor, anchor or ()))
+    shared.protect_inputs(tree_path, sequences, to)  # but the alignment may replace its own sequences
+    anchors = [_parse_anchor(text) for text in anchor or ()]
+
     tree_formats = PLAIN_FORMATS | {"newick": PLAIN_FORMATS["text"]}
-    with (
-        writing(output, format, MULTIPLE_FORMATS) as write,
-        writing(tree_output or "-", None, tree_formats) as write_tree,
-    ):
-        records = sa.read_alignment(sequences, alphabet=alphabet) if keep else read_rows(sequences, alphabet)
-        write(found := sa.align_multiple(records, anchors=anchors, **options))
+    with writing(output, format, MULTIPLE_FORMATS) as write, writing(tree_path, None, tree_formats) as write_tree:
+        read = sa.read_alignment if keep else read_rows
+        records = read(sequences, **shared.keywords(alphabet=alphabet))
+        alignment = sa.align_multiple(records, anchors=anchors, **options)
+        write(alignment)
         if tree_output is not None:
-            is_repeated = len(set(found.ids)) < len(found)  # the leaves are then numbered as in Clustal
-            write_tree(sa.build_tree(found, names=distinct_names(found) if is_repeated else None))
+            write_tree(_tree_of(alignment))

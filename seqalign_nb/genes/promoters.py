@@ -141,4 +141,4 @@ def find_promoters(
     sites = Found("promoter", np.concatenate(places), np.concatenate(scores), pvalues_of)
     sites = sites.where(pvalues_of(sites.values) <= pvalue)
     sites = sites.on_real_strands(is_single_stranded)
-    return Sites(records, [_best_for_each_second_box(sites, records)], True)
+    return Sites(records, [_best_for_each_second_box(sites, records)], has_strands=True)
