@@ -176,11 +176,11 @@ _MIN_CHANCE_VALUE = 1e-3  # of P or E for shuffled input: an honest method falls
 
 
 def _check_statistic(method: _Unchecked, **options: _Unchecked) -> None:
+    """It must be repeatable, and find a homolog more significant than its shuffle."""
     query, homolog = sa.example("globins")[:2]
-    judge = partial(sa.significance, query, method=method, rng=0, **options)
-    related = judge(homolog)
-    repeated = judge(homolog)
-    unrelated = judge(sa.shuffle(homolog, rng=1))
+    related = sa.significance(query, homolog, method=method, rng=0, **options)
+    repeated = sa.significance(query, homolog, method=method, rng=0, **options)
+    unrelated = sa.significance(query, sa.shuffle(homolog, rng=1), method=method, rng=0, **options)
 
     _require(related.score == sa.score(query, homolog, mode="local"), "it must judge the alignment that it is given")
     _require(related.log10_pvalue == repeated.log10_pvalue, "equal values of rng must give equal results")
@@ -288,7 +288,10 @@ def _with_planted_word(word: str, alphabet: Alphabet) -> list[str]:
 # %% ../nbs/testing.ipynb #7c57525c
 def _try_motif_finder(method: _Unchecked, options: _Keywords, word: str, alphabet: Alphabet, width: int | None) -> None:
     """It must find the word, the same way twice, and nothing once the sequences are shuffled."""
-    discover = partial(sa.discover_motifs, method=method, width=width, count=1, rng=0, **options)
+
+    def discover(sequences: Iterable[str | sa.Sequence]) -> list[sa.Motif]:
+        return sa.discover_motifs(sequences, method=method, width=width, count=1, rng=0, **options)
+
     records = _with_planted_word(word, alphabet)
     motifs = discover(records)
     repeated = discover(records)
@@ -321,10 +324,9 @@ _ASSEMBLY_GAP = "N" * 60
 
 def _check_gene_finder(method: _Unchecked, **options: _Unchecked) -> None:
     """Its genes must be open, the same on both strands, include the long ORFs, and stop at a run of N."""
-    find_genes = partial(sa.find_genes, method=method, **options)
     genome = sa.example("pylori")[0][:_GENOME_BASES]
-    genes = find_genes(genome)
-    mirrored = find_genes(genome.reverse_complement())
+    genes = sa.find_genes(genome, method=method, **options)
+    mirrored = sa.find_genes(genome.reverse_complement(), method=method, **options)
     _require(all("*" not in gene.protein for gene in genes), "a gene may have no stop before its last codon")
     is_symmetric = sorted(gene.letters for gene in genes) == sorted(gene.letters for gene in mirrored)
     _require(is_symmetric, "the other strand must give the same genes")
@@ -337,7 +339,8 @@ def _check_gene_finder(method: _Unchecked, **options: _Unchecked) -> None:
 
     start, end = long_orfs[0].span
     middle = (start + end) // 2
-    interrupted = find_genes(genome.letters[:middle] + _ASSEMBLY_GAP + genome.letters[middle:])
+    with_gap = genome.letters[:middle] + _ASSEMBLY_GAP + genome.letters[middle:]
+    interrupted = sa.find_genes(with_gap, method=method, **options)
     _require(all(_ASSEMBLY_GAP not in gene.letters for gene in interrupted), "no gene may run through a run of N")
 
 # %% ../nbs/testing.ipynb #b4d265a9
@@ -369,7 +372,7 @@ def check_plugin(kind: str, plugin: object, **options: object) -> None:
         SeqalignError: The kind is unknown.
 
     Example:
-        >>> check_plugin("gene_finders", "long-orfs")
+        >>> check_plugin("hashers", "kmer:8")
         >>> check_plugin("gene_finders", lambda task: [])
         Traceback (most recent call last):
         AssertionError: ... fails its check: it must call most open reading frames of 400 codons or more

@@ -262,8 +262,8 @@ def _learn_ribosome_site(hexamers: Array, starts: Array, background: Array) -> R
 
         # Maximisation: the letters and the spacers that those sites have.
         hexamer_weights = _count_hexamers(candidates.ravel(), posteriors.ravel())
-        letter_counts = np.array([np.bincount(bases, hexamer_weights, BASE_COUNT) for bases in _HEXAMER_BASES.T])
-        letter_counts += _PRIOR_GENES * _PRIOR_LETTERS
+        observed = np.array([np.bincount(bases, hexamer_weights, BASE_COUNT) for bases in _HEXAMER_BASES.T])
+        letter_counts = observed + _PRIOR_GENES * _PRIOR_LETTERS
         letter_chances = letter_counts / letter_counts.sum(axis=1, keepdims=True)
 
         spacer_counts = posteriors.sum(axis=0) + _PRIOR_GENES * _PRIOR_SITE_SHARE * _PRIOR_SPACERS

@@ -159,13 +159,15 @@ def fill_spliced(rules: SpliceRules, state: Array, first_row: int, traceback: Ar
         F = IMPOSSIBLE
         H[0] = 0
         moves[0] = START
-        for j in range(np.uint64(1), np.uint64(last_column + 1)):  # unsigned, to spare the test for a negative index
+        for j in range(np.uint64(1), np.uint64(last_column + 1)):  # unsigned: no test for a negative index
             new_deletion = H_above[j] - deletion_open
             new_insertion = left - insertion_open
             new_intron = before_intron[j] - entry_cost
-            flags = _DELETION_EXTENDS if new_deletion < E[j] else 0
-            flags |= _INSERTION_EXTENDS if new_insertion < F else 0
-            flags |= _INTRON_EXTENDS if new_intron < in_intron[j] else 0
+
+            # Each test runs the same way round as the `max` below it. The other way round is much slower.
+            flags = _DELETION_EXTENDS if E[j] > new_deletion else 0
+            flags |= _INSERTION_EXTENDS if F > new_insertion else 0  # noqa: SIM300
+            flags |= _INTRON_EXTENDS if in_intron[j] > new_intron else 0
             E[j] = max(E[j], new_deletion) - deletion_extend
             F = max(F, new_insertion) - insertion_extend
             in_intron[j] = max(in_intron[j], new_intron)

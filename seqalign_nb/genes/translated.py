@@ -104,7 +104,7 @@ def _fill_rows(rules: _CodonRules, state: Array, first_row: int, traceback: Arra
             new_insertion = H_codon_back[j] - insertion_open
             new_deletion = H[j - 1] - deletion_open
             flags = _INSERTION_EXTENDS if F_codon_back[j] > new_insertion else 0
-            flags |= _DELETION_EXTENDS if new_deletion < E else 0
+            flags |= _DELETION_EXTENDS if E > new_deletion else 0  # noqa: SIM300
             F[j] = max(F_codon_back[j], new_insertion) - inserted_codon_cost
             E = max(E, new_deletion) - deletion_extend
 

@@ -103,17 +103,16 @@ def _record_html(record: sa.Sequence, sites: Iterable[Site]) -> str:
     """A record's id and its letters, with the sites tinted."""
     tints = ["none"] * len(record)
     for site in sites:
-        start, end = site.span
-        tint = _MINUS_TINT if site.strand == "-" else _PLUS_TINT
-        tints[start:end] = [tint] * len(site.letters)
+        for position in range(*site.span):  # which on a circle may pass the origin
+            tints[position % len(record)] = _MINUS_TINT if site.strand == "-" else _PLUS_TINT
 
     html = escape(record.id[:_ID_WIDTH].ljust(_ID_WIDTH + 1))
-    position = 0
+    start = 0
     for tint, run in groupby(tints):
         length = len(list(run))
-        letters = record.letters[position : position + length]
+        letters = record.letters[start : start + length]
         html += f'<span style="background:{tint}">{escape(letters)}</span>'
-        position += length
+        start += length
     return html
 
 # %% ../../nbs/widgets/04_family_labs.ipynb #a72d81cd
@@ -147,8 +146,8 @@ def motif_lab() -> Lab:
         A `Lab` with the controls query, method, width and strictness.
 
     Example:
-        >>> motif_lab().text.splitlines()[-1]  # one for each sequence
-        '10 sites at P up to 1e-4; orange is the minus strand'
+        >>> print(motif_lab().text)  # it finds the planted word
+        TGACGTCAGCTA, 10 sites, ...
     """
     widths = [(str(width), width) for width in _WIDTHS_OFFERED]
     controls = {
