@@ -68,3 +68,12 @@ def test_the_command_says_what_it_did(line, status, shown, folder, capsys):
     with pytest.raises(SystemExit, match=str(status)):
         main(line.split())
     assert shown in "".join(capsys.readouterr()) and (folder / "d.fa").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("line", "meant"), [("algin", "'align'"), ("hmm biuld", "'build'"), ("align a.fa b.fa --mdoe local", "--mode")]
+)
+def test_a_misspelt_subcommand_or_flag_suggests_the_near_one(line, meant, capsys):
+    with pytest.raises(SystemExit):
+        main(line.split())
+    assert meant in capsys.readouterr().err.splitlines()[-1]
