@@ -140,7 +140,7 @@ def _keys_by_position(hasher: Hasher, text: str, alphabet: Alphabet) -> dict[int
 
 def _try_hasher(hasher: Hasher, alphabet: Alphabet, ambiguous_letter: str) -> None:
     """Check the words of a random text, against those of a piece of it."""
-    text = sa.random_sequence(_HASHED_LENGTH, model=alphabet.name, rng=0)
+    text = sa.random_sequence(_HASHED_LENGTH, model=alphabet, rng=0)
     text = text[:_AMBIGUOUS_POSITION] + ambiguous_letter + text[_AMBIGUOUS_POSITION:]
     whole = _keys_by_position(hasher, text, alphabet)
     piece = _keys_by_position(hasher, text[_PIECE_START:], alphabet)
@@ -255,7 +255,7 @@ _MIN_SHARE_OF_PAIRS = 0.5  # "most"
 
 def _try_easy_family(method: _Unchecked, options: _Keywords, alphabet: Alphabet) -> None:
     """Sequences that differ only by gaps must be mostly lined up."""
-    text = sa.random_sequence(_FAMILY_LENGTH, model=alphabet.name, rng=0)
+    text = sa.random_sequence(_FAMILY_LENGTH, model=alphabet, rng=0)
     true_rows = [text[:start] + "-" * (end - start) + text[end:] for start, end in _DELETED_SPANS]
     sequences = [row.replace("-", "") for row in true_rows]
     _try_repeatable_rows(method, options, sequences)
@@ -280,7 +280,7 @@ def _with_planted_word(word: str, alphabet: Alphabet) -> list[str]:
     """Random sequences that all hold the word."""
     records = []
     for number in range(_PLANTED_COPIES):
-        flanks = sa.random_sequence(_FLANK_LETTERS, model=alphabet.name, rng=number)
+        flanks = sa.random_sequence(_FLANK_LETTERS, model=alphabet, rng=number)
         position = _PLANTING_STRIDE * number
         records.append(flanks[:position] + word + flanks[position:])
     return records
