@@ -7,44 +7,59 @@ __all__ = []
 
 # %% ../../nbs/motifs/07_pattern_syntax.ipynb #fcb2e45b
 import re
-import warnings
 from string import ascii_uppercase
+from typing import Literal, TypeAlias, get_args
 
 from seqalign_nb.core.alphabets import AMINO_ACIDS_OF, BASES_OF, DNA, Alphabet
 from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.scoring.frequencies import ordinary_letters
 
 # %% ../../nbs/motifs/07_pattern_syntax.ipynb #dbebdf39
-NOTHING = "[#]"  # a set that no sequence can match
+EMPTY_SET = "[#]"  # a set that no sequence can match
 _RARE_AMINO_ACIDS = {"U", "O"}  # selenocysteine and pyrrolysine are known residues, so they are "anything but P"
+_TWO_WAY_AMINO_ACIDS = "BZJ"  # the codes that stand for either of two
 
 
-def _members(codes: set[str], alphabet: Alphabet) -> set[str]:
+def _letters_meant(codes: set[str], alphabet: Alphabet) -> set[str]:
     """The letters that some codes stand for."""
-    if strange := codes - set(alphabet.letters + "U"):
+    foreign = codes - set(alphabet.letters + "U")
+    if foreign:
         kind = "nucleotide (for protein, name the alphabet)" if alphabet is DNA else "amino acid"
-        raise SeqalignError(f"the pattern has {min(strange)!r}, which is no {kind}")
-    if alphabet is DNA:
-        return {base for code in codes for base in BASES_OF[code.replace("U", "T")]}
-    return {residue for code in codes for residue in (AMINO_ACIDS_OF[code] if code in "BZJ" else code)}
+        raise SeqalignError(f"the pattern has {min(foreign)!r}, which is no {kind}")
+
+    letters: set[str] = set()
+    for code in codes:
+        if alphabet is DNA:
+            letters.update(BASES_OF[code.replace("U", "T")])
+        elif code in _TWO_WAY_AMINO_ACIDS:
+            letters.update(AMINO_ACIDS_OF[code])
+        else:
+            letters.add(code)
+    return letters
 
 
 def _set_of(written: str, alphabet: Alphabet, *, is_negated: bool = False) -> str:
     """The part of a regular expression that matches one of these letters or codes, or else none of them."""
     codes = set(re.findall("[A-Z*]", written.upper()))
     unknowns = {"N", "X"} if alphabet is DNA else {"X"}
-    if not is_negated:
-        allowed = _members(codes - unknowns, alphabet)
-        if codes & unknowns:
-            return "."
-    else:
-        known = set(alphabet.letters[: alphabet._ordinary])
+
+    if is_negated:
+        known = set(ordinary_letters(alphabet))
         if alphabet is not DNA:
             known |= _RARE_AMINO_ACIDS
-        allowed = known - _members(codes - unknowns - {"*"}, alphabet)
-    return f"[{''.join(sorted(allowed))}]" if allowed else NOTHING
+        allowed = known - _letters_meant(codes - unknowns - {"*"}, alphabet)
+    else:
+        allowed = _letters_meant(codes - unknowns, alphabet)
+        if codes & unknowns:
+            return "."
 
-# %% ../../nbs/motifs/07_pattern_syntax.ipynb #b219bd7f
+    if not allowed:
+        return EMPTY_SET
+    return f"[{''.join(sorted(allowed))}]"
+
+# %% ../../nbs/motifs/07_pattern_syntax.ipynb #eecabfd4
 def _from_iupac(text: str, alphabet: Alphabet) -> str:
+    """The regular expression for an IUPAC word."""
     parts = []
     for letter, count in re.findall(r"(.)([0-9]*)", text.upper()):
         if not letter.isascii() or not letter.isalpha():
@@ -54,13 +69,13 @@ def _from_iupac(text: str, alphabet: Alphabet) -> str:
             parts.append(f"{{{count}}}")
     return "".join(parts)
 
-# %% ../../nbs/motifs/07_pattern_syntax.ipynb #b5d610ca
-_CHOICES = r"[A-Z](?:[,/|]?[A-Z])*"
+# %% ../../nbs/motifs/07_pattern_syntax.ipynb #b219bd7f
+_CHOICES = r"[A-Z](?:[,/|]?[A-Z])*"  # letters, with or without marks between them
 _ELEMENT = re.compile(
     rf"""(?: (?P<letter>[A-Z])
            | \[ (?P<or_start><)? (?P<allowed>{_CHOICES}) (?P<or_end>,?>)? \]
            | \{{ (?P<forbidden>{_CHOICES}) \}} )
-         (?: \( (?P<fewest>[0-9]+) (?:,(?P<most>[0-9]+))? \) )?""",
+         (?: \( (?P<min_count>[0-9]+) (?:,(?P<max_count>[0-9]+))? \) )?""",
     re.VERBOSE,
 )
 
@@ -74,29 +89,68 @@ def _from_element(element: re.Match[str], alphabet: Alphabet) -> str:
     if element["or_end"]:
         position = f"(?:{position}|$)"
 
-    if element["most"]:
-        return f"{position}{{{element['fewest']},{element['most']}}}"
-    if element["fewest"]:
-        return f"{position}{{{element['fewest']}}}"
+    if element["max_count"]:
+        return f"{position}{{{element['min_count']},{element['max_count']}}}"
+    if element["min_count"]:
+        return f"{position}{{{element['min_count']}}}"
     return position
+
+
+def _elements_of(piece: str) -> list[re.Match[str]]:
+    """The elements between two dashes. There are several if the dashes were left out."""
+    elements = list(_ELEMENT.finditer(piece))
+    is_all_elements = bool(piece) and "".join(element[0] for element in elements) == piece
+    ranges = [element for element in elements if element["max_count"]]
+    do_counts_rise = all(int(element["min_count"]) <= int(element["max_count"]) for element in ranges)
+    if not (is_all_elements and do_counts_rise):
+        raise SeqalignError(f"{piece!r} is no element of a PROSITE pattern, as in A-x(2,4)-[ST]-{{P}}")
+    return elements
 
 
 def _from_prosite(text: str, alphabet: Alphabet) -> str:
     """The regular expression for a PROSITE pattern, with or without dashes."""
     text = text.upper().removesuffix(".")
     parts = ["^"] if text.startswith("<") else []
-    for piece in re.sub("^<-?|-?>$", "", text).split("-"):
-        elements = list(_ELEMENT.finditer(piece))
-        is_all_elements = bool(piece) and "".join(element[0] for element in elements) == piece
-        counts_rise = all(int(element["fewest"]) <= int(element["most"]) for element in elements if element["most"])
-        if not (is_all_elements and counts_rise):
-            raise SeqalignError(f"{piece!r} is no element of a PROSITE pattern, as in A-x(2,4)-[ST]-{{P}}")
-        parts += [_from_element(element, alphabet) for element in elements]
+    without_termini = re.sub("^<-?|-?>$", "", text)
+    for piece in without_termini.split("-"):
+        parts += [_from_element(element, alphabet) for element in _elements_of(piece)]
     if text.endswith(">"):
         parts.append("$")
     return "".join(parts)
 
 # %% ../../nbs/motifs/07_pattern_syntax.ipynb #d924b550
+_SYNTAX = re.compile(
+    r"""\\.                                                 # an escape
+        | \(\? (?: P<\w+> | P=\w+ | <?[=!] | [a-zA-Z-]*: | > )  # the opening of a special group
+        | \[ [^\]]* \]                                      # a set
+        | \{ \d* ,? \d* \}                                  # a count""",
+    re.VERBOSE,
+)
+_UNMATCHABLE = re.compile(
+    r"""[^A-Za-z.*+?()|^$]      # neither a letter nor an operator
+        | (?<=[A-Za-z.]) \^     # a start after a letter
+        | \$ (?=[A-Za-z.])      # an end before a letter""",
+    re.VERBOSE,
+)
+
+
+def _check_regex(text: str) -> None:
+    """Refuse what is no regular expression, or asks for what no sequence has."""
+    try:
+        re.compile(f"(?:{text})")  # as it will be wrapped to allow mismatches
+        re.compile(text)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise SeqalignError(f"{text!r} is not a regular expression: {error}") from None
+
+    letters_and_operators = _SYNTAX.sub("(", text)  # any harmless character would do
+    unmatchable = _UNMATCHABLE.search(letters_and_operators)
+    if unmatchable:
+        raise SeqalignError(
+            f"no sequence can match the {unmatchable[0]!r} in the pattern {text!r:.50}; write it as in CCWGG, "
+            "CC[AT]GG, GAATTC|GGATCC or N-{P}-[ST]-{P}, with no mark for a cut"
+        )
+
+# %% ../../nbs/motifs/07_pattern_syntax.ipynb #dba3252d
 _TOKEN = re.compile(
     r"""\\. | \(\?P?[<=]\w+ | \(\?\w+   # an escape, or the name or flags of a group
         | \[ (?P<negation>\^?) (?P<choices>[^\]]*) \]
@@ -108,46 +162,36 @@ _TOKEN = re.compile(
 def _without_ranges(choices: str, alphabet: Alphabet) -> str:
     """The choices of a set, with each range such as A-F spelled out. All of A-Z is any residue."""
 
-    def spelled(ends: re.Match[str]) -> str:
-        if ends[0] == "A-Z":
+    def spell_out(letter_range: re.Match[str]) -> str:
+        if letter_range[0] == "A-Z":
             return "X"
-        letters = ascii_uppercase[ascii_uppercase.index(ends[1]) : ascii_uppercase.index(ends[2]) + 1]
-        return "".join(letter for letter in letters if letter in alphabet.letters[: alphabet._ordinary] + "U")
+        first, last = letter_range.groups()
+        residues = ordinary_letters(alphabet) + "U"
+        return "".join(letter for letter in ascii_uppercase if first <= letter <= last and letter in residues)
 
-    return re.sub("([A-Z])-([A-Z])", spelled, choices.upper())
-
-
-def _refuse_hopeless(expression: str) -> None:
-    bare = re.sub(r"\\.|\(\?(?:P<\w+>|P=\w+|<?[=!]|[a-zA-Z-]*:|>)|\[[^\]]*\]|\{\d*,?\d*\}", "(", expression)
-    if strange := re.search(r"[^A-Za-z.*+?()|^$]|(?<=[A-Za-z.])\^|\$(?=[A-Za-z.])", bare):
-        raise SeqalignError(
-            f"no sequence can match the {strange[0]!r} in the pattern {expression!r:.50}; write it as in CCWGG, "
-            "CC[AT]GG, GAATTC|GGATCC or N-{P}-[ST]-{P}, with no mark for a cut"
-        )
+    return re.sub("([A-Z])-([A-Z])", spell_out, choices.upper())
 
 
 def _from_regex(text: str, alphabet: Alphabet) -> str:
     """The expression, checked, with each code replaced by the letters that it stands for."""
-    try:
-        re.compile(f"(?:{text})")
-        re.compile(text)
-    except (re.error, OverflowError, RecursionError) as error:
-        raise SeqalignError(f"{text!r} is not a regular expression: {error}") from None
-    _refuse_hopeless(text)
+    _check_regex(text)
 
-    def spelled(token: re.Match[str]) -> str:
-        choices = (token["letter"] or token["choices"] or "").replace(r"\*", "*")
-        if not choices or "\\" in choices:
+    def rewrite(token: re.Match[str]) -> str:
+        choices = token["letter"] or token["choices"] or ""
+        choices = choices.replace(r"\*", "*")
+        is_negated = bool(token["negation"])
+        if not choices or "\\" in choices:  # an escape, a group's name, or a set with a class such as \w
             return token[0]
-        if token["negation"] and choices == "*":
+        if is_negated and choices == "*":  # anything but a stop
             return "."
-        return _set_of(_without_ranges(choices, alphabet), alphabet, is_negated=bool(token["negation"]))
+        return _set_of(_without_ranges(choices, alphabet), alphabet, is_negated=is_negated)
 
-    return _TOKEN.sub(spelled, text)
+    return _TOKEN.sub(rewrite, text)
 
 # %% ../../nbs/motifs/07_pattern_syntax.ipynb #cc50e096
+PatternSyntax: TypeAlias = Literal["iupac", "prosite", "regex"]
+SYNTAXES = get_args(PatternSyntax)
 _TRANSLATORS = {"iupac": _from_iupac, "prosite": _from_prosite, "regex": _from_regex}
-SYNTAXES = tuple(_TRANSLATORS)
 _LETTERS_AND_SETS = rf"(?i:[A-Z]|\[{_CHOICES}\])+"  # which read alike in PROSITE and as a regular expression
 
 
@@ -156,36 +200,37 @@ def _ends_with(sign: str, text: str) -> bool:
     return bool(re.fullmatch(_LETTERS_AND_SETS + re.escape(sign), text))
 
 
-def guess_syntax(text: str, alphabet: Alphabet | None) -> str:
+def guess_syntax(text: str, alphabet: Alphabet | None) -> PatternSyntax:
     """The notation of a pattern that is meant for this alphabet, if that is known."""
     if text.isalnum() and text[0].isalpha():
         return "iupac"
+
     outside_sets_and_groups = re.sub(r"\[.*?\]|\(\?(P?<(\w+>)?|>)", "", text)
     has_dash_or_terminus = re.search("[-<>]", outside_sets_and_groups)
     has_terminus_as_choice = re.search(r"\[<|>\]", text) and re.fullmatch(r"[A-Za-z\[\]<>,]+\.?", text)
     has_count = re.search(r"\(\d+(,\d+)?\)", text)
     has_forbidden_letters = re.search(r"\{[A-Za-z]", text)
     has_full_stop = alphabet is not DNA and _ends_with(".", text)
-    signs = (has_dash_or_terminus, has_terminus_as_choice, has_count, has_forbidden_letters, has_full_stop)
-    return "prosite" if any(signs) else "regex"
+    if has_dash_or_terminus or has_terminus_as_choice or has_count or has_forbidden_letters or has_full_stop:
+        return "prosite"
+    return "regex"
 
 
-def as_expression(text: str, syntax: str, alphabet: Alphabet) -> str:
+def as_expression(text: str, syntax: PatternSyntax, alphabet: Alphabet) -> str:
     """The pattern as a regular expression over the alphabet's letters, with no codes left in it."""
     return _TRANSLATORS[syntax](text, alphabet)
 
 # %% ../../nbs/motifs/07_pattern_syntax.ipynb #4d84e5bf
-def warn_if_ambiguous(text: str, alphabet: Alphabet) -> None:
-    """Warn if a pattern whose notation was guessed has another likely reading."""
-    letter_range = re.search(r"\[[^\]]*?((?!A-Z)[A-Z]-[A-Z])", text.upper())
+def doubt_about_syntax(text: str, alphabet: Alphabet) -> str | None:
+    """What to tell the user, if a pattern whose notation was guessed could be meant in another way."""
     if _ends_with(".", text) and alphabet is DNA:
-        reading = "the last dot is taken as any base; if it only closes the pattern, leave it out"
-    elif _ends_with(".", text) and "[" in text:
-        reading = "the last dot is taken as PROSITE's full stop; for any residue, write x"
-    elif _ends_with("*", text) and alphabet is not DNA:
-        reading = "the * is taken to repeat what is before it; for the end of a protein, write >"
-    elif letter_range:
-        reading = f"{letter_range[1]} is taken as a range of the alphabet; for a choice of two, leave out the dash"
-    else:
-        return
-    warnings.warn(f"in the pattern {text!r:.50}, {reading}", stacklevel=3)
+        return "the last dot is taken as any base; if it only closes the pattern, leave it out"
+    if _ends_with(".", text) and "[" in text:
+        return "the last dot is taken as PROSITE's full stop; for any residue, write x"
+    if _ends_with("*", text) and alphabet is not DNA:
+        return "the * is taken to repeat what is before it; for the end of a protein, write >"
+
+    letter_range = re.search(r"\[[^\]]*?((?!A-Z)[A-Z]-[A-Z])", text.upper())  # in a set, and other than A-Z
+    if letter_range:
+        return f"{letter_range[1]} is taken as a range of the alphabet; for a choice of two, leave out the dash"
+    return None

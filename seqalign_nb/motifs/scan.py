@@ -7,80 +7,44 @@ __all__ = ['scan']
 
 # %% ../../nbs/motifs/09_scan.ipynb #a6563ef4
 import os
-import warnings
-from collections.abc import Callable, Iterable
-from functools import partial
-from typing import Any
+from collections.abc import Iterable
+from typing import TypeAlias
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, guess_alphabet, molecule
-from seqalign_nb.core.sequences import SequenceSet, censuses, warn_if_dna
-from seqalign_nb.formats.reading import as_collection
+from seqalign_nb.core.alphabets import AlphabetLike, StrandChoice
+from seqalign_nb.formats.reading import SequencesLike
 from seqalign_nb.motifs.motif_files import read_motifs
 from seqalign_nb.motifs.motifs import Motif
 from seqalign_nb.motifs.patterns import Pattern
-from seqalign_nb.motifs.sites import Found, Sites
-from seqalign_nb.motifs.targets import encodable, names_rna, strands_to_scan
-from seqalign_nb.runtime.errors import SeqalignError, plural
-from seqalign_nb.runtime.limits import require_memory
-from seqalign_nb.runtime.threads import Pool, Progress
-from seqalign_nb.scoring.matrices import finite_number
+from seqalign_nb.motifs.scanner import Scannable, scan_for
+from seqalign_nb.motifs.sites import Sites
+from seqalign_nb.runtime.errors import SeqalignError
+from seqalign_nb.runtime.keywords import suggests_keywords
 
 # %% ../../nbs/motifs/09_scan.ipynb #c77d5b8f
-def _as_motifs(given: Any) -> list[Motif | Pattern]:
-    if isinstance(given, os.PathLike) or (isinstance(given, str) and os.path.isfile(given)):
-        return list(read_motifs(given))
-    things = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    for thing in things:
-        if not isinstance(thing, Motif | Pattern):
-            raise SeqalignError(f"expected a Motif, a Pattern or a file of motifs, not {thing!r:.50}")
-    return things
+MotifsLike: TypeAlias = Motif | Pattern | Iterable[Motif | Pattern] | str | os.PathLike[str]
 
 
-def _alphabet_for(motifs: list[Motif | Pattern], records: SequenceSet, given: Any) -> Alphabet:
-    stated = {each.alphabet for each in motifs if each.alphabet} | ({molecule(given)} if given else set())
-    if len(stated) > 1:
-        raise SeqalignError("the motifs of one scan, and its alphabet, must all be DNA or all be protein")
-    if stated == {DNA}:
-        return DNA
-    if stated and not given:
-        warn_if_dna(records, PROTEIN, "motif")
-    return PROTEIN if stated else guess_alphabet(*censuses(records))
+def _as_queries(motifs: object) -> list[Scannable]:
+    """The motifs and patterns that the user gave, or those of the file."""
+    if isinstance(motifs, os.PathLike) or (isinstance(motifs, str) and os.path.isfile(motifs)):
+        return list(read_motifs(motifs))
 
-# %% ../../nbs/motifs/09_scan.ipynb #0f2d2ce9
-_DEFAULT_PVALUE = 1e-4
-_BYTES_PER_SITE = 200  # its rows in the arrays, with the copies that sorting makes
+    queries = list(motifs) if isinstance(motifs, Iterable) and not isinstance(motifs, str) else [motifs]
+    for query in queries:
+        if not isinstance(query, Motif | Pattern):
+            raise SeqalignError(f"expected a Motif, a Pattern or a file of motifs, not {query!r:.50}")
+    return queries
 
-
-def _warn_of_unreachable(motifs: list[Motif], pvalue: float) -> None:
-    weak = [motif for motif in motifs if motif.threshold(pvalue) > motif._best_score]
-    if weak:
-        others = f" and {len(weak) - 1} more" if len(weak) > 1 else ""
-        best = weak[0].pvalue(weak[0]._best_score)
-        warnings.warn(
-            f"{weak[0].name!r}{others} can have no site: even its best word has P = {best:.2g}; raise pvalue",
-            stacklevel=3,
-        )
-
-
-def _warn_of_rna_on_minus(motifs: list[Motif | Pattern], sites: list[Found]) -> None:
-    of_rna = [motif_sites for motif, motif_sites in zip(motifs, sites, strict=True) if motif._is_rna]
-    on_minus = sum(int(motif_sites.places[:, 3].sum()) for motif_sites in of_rna)
-    if on_minus:
-        warnings.warn(
-            f"a motif of RNA has {plural(on_minus, 'site')} on the minus strand of sequences that are spelled as DNA; "
-            "if they are transcripts, choose strand 'plus'",
-            stacklevel=3,
-        )
-
-# %% ../../nbs/motifs/09_scan.ipynb #75f1de03
+# %% ../../nbs/motifs/09_scan.ipynb #94d259da
+@suggests_keywords
 def scan(
-    motifs: Any,
-    sequences: Any,
+    motifs: MotifsLike,
+    sequences: SequencesLike,
     *,
     pvalue: float | None = None,
     min_score: float | None = None,
-    strand: str | None = None,
-    alphabet: str | Alphabet | None = None,
+    strand: StrandChoice | None = None,
+    alphabet: AlphabetLike | None = None,
     threads: int | None = None,
 ) -> Sites:
     """The sites of motifs and patterns in a collection of sequences.
@@ -99,45 +63,15 @@ def scan(
 
     Raises:
         SeqalignError: A letter, an option or the file of motifs is not valid.
+        LimitError: There are too many sites to hold, or a pattern takes too long.
+
+    Example:
+        >>> gata = Motif(["AGATAAGA", "TGATAAGG", "AGATAAGG"], name="GATA")
+        >>> sites = scan([gata, Pattern("CCAAT")], "GGCCAATGGCCTTATCTGG")
+        >>> [(site.motif, site.span, site.strand) for site in sites]
+        [('CCAAT', (2, 7), '+'), ('GATA', (9, 17), '-')]
     """
-    if pvalue is not None and min_score is not None:
-        raise SeqalignError("give pvalue or min_score, not both")
-    max_pvalue = _DEFAULT_PVALUE if pvalue is None else pvalue
-    queries = _as_motifs(motifs)
-    patterns = [query for query in queries if isinstance(query, Pattern)]
-    records = as_collection(sequences)
-    letters = _alphabet_for(queries, records, alphabet)
-    records = encodable(records, letters)
-    for pattern in patterns:
-        pattern._warn_of_doubts(letters)
-
-    circles = records._circles
-    strands, is_single_stranded = strands_to_scan(
-        records,
-        letters,
-        strand,
-        is_all_rna=names_rna(alphabet),
-        is_motif_rna=all(query._is_rna for query in queries),
+    queries = _as_queries(motifs)
+    return scan_for(
+        queries, sequences, pvalue=pvalue, min_score=min_score, strand=strand, alphabet=alphabet, threads=threads
     )
-
-    def sites_of(motif: Motif | Pattern) -> Found:
-        if isinstance(motif, Pattern):
-            return motif._find(records, letters, "+" if motif._is_for_rna and not strand else strands, circles)
-        threshold = motif.threshold(max_pvalue) if min_score is None else finite_number("min_score", min_score)
-        return motif._find(records, threshold, strands, circles)
-
-    tasks: list[Callable[[], Found]] = [partial(sites_of, query) for query in queries]
-    sites = []
-    count = 0
-    with Pool(threads) as pool, Progress("scanning", len(queries)) as progress:
-        for motif_sites in pool.run(tasks):
-            sites.append(motif_sites.on_real_strands(is_single_stranded))
-            count += len(motif_sites.places)
-            require_memory(_BYTES_PER_SITE * count, "this many sites", "raise the threshold")
-            progress.advance(1)
-
-    if min_score is None:
-        _warn_of_unreachable([query for query in queries if isinstance(query, Motif)], max_pvalue)
-    if not strand:
-        _warn_of_rna_on_minus(queries, sites)
-    return Sites(records, sites, letters is DNA)
