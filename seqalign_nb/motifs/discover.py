@@ -93,9 +93,8 @@ _LEAST_FREQUENCY = 1e-6  # keeps the odds of every letter finite
 
 
 def _letter_frequencies(input_counts: Array, background: MarkovChain | None, strands: str) -> Array:
-    if background is None:
-        weights = input_counts + 1  # a pseudocount, for a letter that the input lacks
-    else:
+    weights = input_counts + 1  # a pseudocount, for a letter that the input lacks
+    if background is not None:
         weights = np.maximum(letter_probabilities(background), _LEAST_FREQUENCY)
 
     if "-" in strands:

@@ -15,7 +15,7 @@ from Bio.Align import substitution_matrices
 
 import seqalign_nb as sa
 from seqalign_nb.core.alphabets import DNA
-from seqalign_nb.motifs.backgrounds import as_chain
+from seqalign_nb.motifs.backgrounds import background_chain
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -109,7 +109,7 @@ def counts(source):
 
 
 def chances(source):
-    return np.round(as_chain(source, DNA)._next, 9).tolist()
+    return np.round(background_chain(source, DNA)._next, 9).tolist()
 
 
 def models(source):
