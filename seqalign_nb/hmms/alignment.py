@@ -103,6 +103,7 @@ class _ColumnLayout(NamedTuple):
 
 
 def _column_layout(all_insertions: list[_Insertions], node_count: int) -> _ColumnLayout:
+    """Make each slot wide enough for every sequence."""
     widths = np.zeros(node_count + 1, np.int64)
     for slots, lengths in all_insertions:
         widths[slots] = np.maximum(widths[slots], lengths)
@@ -112,6 +113,7 @@ def _column_layout(all_insertions: list[_Insertions], node_count: int) -> _Colum
 
 
 def _gapped_row(text: str, path: DecodedPath, insertions: _Insertions, layout: _ColumnLayout) -> str:
+    """One sequence's row: matches in upper case, insertions in lower case, and gaps."""
     run_columns = layout.slot_starts[insertions.slots]
     if insertions.slots[0] == 0:
         run_columns[0] = layout.node_columns[0] - insertions.lengths[0]
@@ -141,6 +143,7 @@ class StackedPaths(NamedTuple):
 
 
 def _node_confidence(paths: list[DecodedPath], node_count: int) -> Array:
+    """The mean posterior probability of the letters in each match state."""
     sums = np.zeros(node_count)
     counts = np.zeros(node_count)
     for path in paths:

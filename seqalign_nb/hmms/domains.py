@@ -212,6 +212,7 @@ class DomainFinder:
         return forward_bits(self._forward_profile, special_states(len(codes), is_multihit=True), codes)
 
     def _score_envelope(self, codes: Codes, path: Array, envelope: _Span) -> ScoredDomain:
+        """The domain's score as the target's only one, with N and C emitting all outside its envelope."""
         unihit = special_states(len(codes), is_multihit=False)
         multihit = special_states(len(codes), is_multihit=True)
         envelope_codes = codes[slice(*envelope)]

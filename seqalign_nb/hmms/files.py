@@ -76,6 +76,7 @@ _MAX_LAMBDA = 10  # real ones are about 0.7
 
 
 def _read_calibration(text: Text, header: list[_Line]) -> Calibration | None:
+    """The calibration, if the header has all three STATS lines."""
     locations = {}
     lambdas = {}
     for line in header:
@@ -109,6 +110,7 @@ _TAG_FORMS = {
 
 
 def _read_tags(text: Text, header: list[_Line]) -> dict[str, str]:
+    """The rest of each line of the header, by its first word."""
     tags = {}
     for line in header:
         tag = line.keyword
@@ -240,6 +242,7 @@ def parse_hmms(text: Text) -> Iterator[StoredHMM]:
 
 # %% ../../nbs/hmms/13_files.ipynb #505b42d6
 def _header_lines(model: CoreModel, tags: dict[str, str], calibration: Calibration) -> list[str]:
+    """The lines above the table. A tag with no value is left out."""
     molecule_name = "amino" if model.alphabet is PROTEIN else "DNA"
     values = {
         "NAME": "_".join(tags["NAME"].split()) or "model",

@@ -131,6 +131,7 @@ _LEAST_PROBABILITY = 1e-30  # keeps the score of an impossible step finite
 
 
 def _local_entries(model: CoreModel) -> Array:
+    """The entries of local mode, which add up to 1 over all pairs of a first and a last node."""
     occupancy = np.maximum(model.occupancy(), _LEAST_PROBABILITY)
     possible_exits = np.arange(model.node_count, 0, -1)  # for a path that enters at each node
     return np.log(occupancy / (occupancy * possible_exits).sum())

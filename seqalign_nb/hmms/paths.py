@@ -91,6 +91,7 @@ _SLICE_CELLS = 2**21  # for one call of the kernel: about a tenth of a second of
 
 
 def _fill(profile: Wiring, specials: Flanks, codes: Array, is_sum: bool | None) -> PathTables:
+    """The tables of Forward, or of Viterbi if `is_sum` is None."""
     node_count = profile.node_count
     row_count = len(codes) + 1
     job = f"aligning {len(codes):,} letters with {node_count:,} nodes"

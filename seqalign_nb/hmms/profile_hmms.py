@@ -237,7 +237,7 @@ class _SequenceScoring(_ModelView):
 
 # %% ../../nbs/hmms/14_profile_hmms.ipynb #7f00da24
 _LEAST_EFFECTIVE = 1e-3  # HMMER refuses an effective number of sequences that is written as 0
-_MAX_ROUNDS = 1000  # of training; it mostly settles in under ten
+_MAX_ROUNDS = 1000  # of training: a round limit, far above real use
 HMMSearchMethod: TypeAlias = Literal["auto", "exact"]
 
 
@@ -531,12 +531,13 @@ _DEFAULT_EVALUE = 10  # as in hmmsearch
 
 
 def _as_models(models: object) -> list[ProfileHMM]:
+    """The models that the user gave, or those of the file."""
     if is_path(models):
         return read_hmms(cast(Source, models))
     hmms = list(models) if isinstance(models, Iterable) else [models]
     if not all(isinstance(hmm, ProfileHMM) for hmm in hmms):
         raise SeqalignError("expected a ProfileHMM, a list of those, or the path of one HMMER3 file")
-    return hmms
+    return cast(list[ProfileHMM], hmms)
 
 
 def _model_cutoffs(hmms: list[ProfileHMM], cutoff: str, evalue: float) -> list[ReportingThresholds]:

@@ -220,6 +220,7 @@ class HMMSearch:
         return max(sum(len(strand.record_numbers) for strand in self.strands(alphabet)), 1)
 
     def _passing_targets(self, query: HMMQuery, strand: StrandTargets) -> Iterator[_PassedTarget]:
+        """Run the pipeline on one strand, in tasks, and add to `stages`."""
         node_count = query.finder.model.node_count
         is_small = node_count * float(len(strand.targets.codes)) < _FILTER_FROM_CELLS
         ssv_pvalue = 1 if self._is_exact or is_small else _SSV_PVALUE
@@ -235,6 +236,7 @@ class HMMSearch:
             yield from passed
 
     def _strand_hits(self, query: HMMQuery, strand: StrandTargets) -> Iterator[_NumberedHit]:
+        """A hit for each listed domain on one strand."""
         alphabet = query.finder.model.alphabet
         consensus_codes = alphabet.encode(query.consensus.letters)
         log10_target_count = math.log10(self.target_count(alphabet))

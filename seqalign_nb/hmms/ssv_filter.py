@@ -18,7 +18,7 @@ from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import BYTES, Array, add_saturated, largest, load, maximum, splat
 
 # %% ../../nbs/hmms/04_ssv_filter.ipynb #1472bec4
-_BYTE_MIN = -128  # as a sum this stands for 0, and as a score it takes all that a sum can lose in one step
+_BYTE_MIN = -128  # as a sum this stands for 0, and as a score it is the worst
 _BYTE_MAX = 127
 MAX_SSV_SCORE = _BYTE_MAX - _BYTE_MIN  # where a sum saturates
 _WIPING_POSITIONS = 2  # of the lowest score, which bring even the highest sum down to the floor

@@ -39,6 +39,7 @@ def _stripe(table: Array, vector_count: int) -> Array:
 
 
 def _as_float32(weights: Array) -> Array:
+    """The weights as the kernel takes them."""
     return np.ascontiguousarray(np.where(weights < _LEAST_WEIGHT, 0, weights), np.float32)
 
 
@@ -83,6 +84,26 @@ def _into_next_match(weights: Array, start: int, match: Vector, insert: Vector, 
     from_delete = delete * _weight(weights, start, DM)
     return from_match + from_insert + from_delete
 
+
+@step
+def _carried_deletions(lane_deletion: Array, leaving_lanes: Vector) -> Vector:
+    """The deletions that enter each lane, given those that began in each lane and run on past its end."""
+    zero = splat(lane_deletion, 0)
+    carried = zero
+    for _ in range(FLOAT_LANES - 1):  # each turn lets a deletion go right through one more lane
+        carried = shift_up(leaving_lanes + carried * load(lane_deletion, 0), zero)
+    return carried
+
+
+@step
+def _sum_of_lanes(vector: Vector, scratch: Array, at: int) -> float:
+    """Add the lanes up as 64-bit floats, by way of the memory at `scratch[at]`."""
+    store(scratch, at, vector)
+    total = 0.0
+    for lane in range(FLOAT_LANES):
+        total += scratch[at + lane]
+    return total
+
 # %% ../../nbs/hmms/03_vector_forward.ipynb #6c7444fe
 @step
 def _advance_row(profile: StripedProfile, odds: Array, cells: Array, begin: float) -> float:
@@ -124,17 +145,8 @@ def _advance_row(profile: StripedProfile, odds: Array, cells: Array, begin: floa
         delete = match * _weight(weights, weights_at, MD) + delete * _weight(weights, weights_at, DD)
         end = end + match * _weight(weights, weights_at, _EXIT)
 
-    # What is still being deleted at the end of a lane enters the next, and may go right through that too.
-    carried = zero
-    for _ in range(FLOAT_LANES - 1):
-        carried = shift_up(delete + carried * load(profile.lane_deletion, 0), zero)
-    store(cells, spare_at, carried)
-
-    store(cells, spare_at + FLOAT_LANES, end)
-    total = 0.0
-    for lane in range(FLOAT_LANES):
-        total += cells[spare_at + FLOAT_LANES + lane]
-    return total
+    store(cells, spare_at, _carried_deletions(profile.lane_deletion, delete))
+    return _sum_of_lanes(end, cells, spare_at + FLOAT_LANES)
 
 # %% ../../nbs/hmms/03_vector_forward.ipynb #11670c72
 _RESCALE_ABOVE = 2.0**40  # a 32-bit float holds up to 2**128, which leaves room for any one row

@@ -67,6 +67,7 @@ def _warn_of_copies(records: SequenceSet, strands: str) -> None:
 
 # %% ../../nbs/motifs/19_discover.ipynb #b2ab5885
 def _strands_to_search(records: SequenceSet, alphabet: Alphabet, strand: StrandChoice | None, is_all_rna: bool) -> str:
+    """The signs of the strands: "+" or "+-"."""
     strands, is_single_stranded = strands_to_scan(records, alphabet, strand, is_all_rna=is_all_rna)
     if strands == "-":
         raise SeqalignError("a motif of the minus strand is that of the plus strand turned round; choose plus or both")
@@ -93,6 +94,7 @@ _LEAST_FREQUENCY = 1e-6  # keeps the odds of every letter finite
 
 
 def _letter_frequencies(input_counts: Array, background: MarkovChain | None, strands: str) -> Array:
+    """The frequencies of a task, none of which is 0."""
     weights = input_counts + 1  # a pseudocount, for a letter that the input lacks
     if background is not None:
         weights = np.maximum(letter_probabilities(background), _LEAST_FREQUENCY)
@@ -186,11 +188,13 @@ def discover_motifs(
 
     task = MotifTask(records, common_alphabet, width, count, strands, chain, frequencies, as_generator(rng))
     motifs = _checked_motifs(finder(task, **options), count, method)
-    if evalue is not None and any(motif.evalue is None for motif in motifs):
+    has_evalue = [motif.evalue is not None for motif in motifs]
+    if evalue is not None and not all(has_evalue):
         raise SeqalignError(f"the motifs of the method {method!r} have no E-value, so evalue cannot limit them")
 
-    if any(motif.evalue is not None for motif in motifs):
+    if any(has_evalue):
         _warn_of_copies(records, strands)
-    if strand and "-" in strands and any(searched_strands(motif) == "+" for motif in motifs):
+    did_user_choose_both = bool(strand) and "-" in strands
+    if did_user_choose_both and "+" in map(searched_strands, motifs):
         warnings.warn(f"the method {method!r} searches only the plus strand", stacklevel=2)
     return [motif for motif in motifs if motif.evalue is None or motif.evalue <= max_evalue]

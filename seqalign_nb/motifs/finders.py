@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from seqalign_nb.core.alphabets import DNA, Alphabet
 from seqalign_nb.core.sequences import SequenceSet, packed
 from seqalign_nb.motifs.motifs import Motif
-from seqalign_nb.motifs.sites import RECORD, STOP, Found, Sites
+from seqalign_nb.motifs.sites import PLACE_COLUMNS, RECORD, STOP, Found, Sites
 from seqalign_nb.motifs.targets import rna_records
 from seqalign_nb.motifs.weight_matrices import set_searched_strands, site_pvalues, spell_as_rna
 from seqalign_nb.motifs.window_scores import window_scores as window_scores
@@ -34,7 +34,7 @@ _LEAST_SITE_BITS = -1e3  # for a site with an ambiguous letter, whose score woul
 def _checked_places(sites: Iterable[tuple[int, int, str]], width: int, sequences: SequenceSet) -> Array:
     """Rows of (record, start, stop, is minus) for the sites that a finder gave."""
     rows = [(record, start, start + width, strand == "-") for record, start, strand in sites]
-    places = np.array(rows, np.int64).reshape(-1, 4)
+    places = np.array(rows, np.int64).reshape(-1, PLACE_COLUMNS)
     lengths = np.diff(sequences._offsets)
 
     are_records_valid = len(places) > 0 and places.min() >= 0 and places[:, RECORD].max() < len(lengths)

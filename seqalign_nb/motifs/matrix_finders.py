@@ -115,7 +115,7 @@ def _gibbs_sweeps(letters: Array, bounds: Array, background: Array, sites: Array
 
 # %% ../../nbs/motifs/16_matrix_finders.ipynb #7c1d2188
 _SWEEPS_PER_SAMPLE = 4
-_SAMPLES_PER_CHAIN = 25  # many short chains do better than a few long ones, which get stuck
+_SAMPLES_PER_CHAIN = 25  # a round figure: chains are short and many, since each can get stuck
 _MAX_RESTARTS = 10**6
 
 
@@ -214,6 +214,7 @@ _OOPS_EM_RUNS = 8  # as OOPS has only one number
 
 
 def _start_site_counts(sequence_count: int, model: SiteModel) -> list[int]:
+    """The numbers of sites for which starts are sought."""
     if model == OOPS:
         return [sequence_count]
     if model == ZOOPS:

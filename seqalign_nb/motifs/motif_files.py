@@ -70,6 +70,7 @@ class _TransfacRecord:
             raise table.text.error(row.number, cause)
 
     def _take_counts(self, table: NumberTable, row: Row) -> None:
+        """Note a line of the table, whose position must be the next."""
         position, *words = row.fields
         if not self.counts and not position.strip("0"):
             self.first_position = 0
@@ -98,6 +99,7 @@ def _transfac_entry(table: NumberTable, rows: list[Row]) -> MotifEntry | None:
 
 
 def _read_transfac(table: NumberTable) -> Iterator[MotifEntry]:
+    """The motifs of a TRANSFAC file."""
     record_start = 0
     for k, row in enumerate(table.rows):
         if row.fields[0] == "//":
@@ -145,6 +147,7 @@ _EVALUE = re.compile(r"\bE ?= ?(?P<mantissa>\d{1,9}(?:[.,]\d*)?)(?:[eE](?P<expon
 
 
 def _meme_log10_evalue(line: str) -> float | None:
+    """The logarithm of the E-value on a line, if it has one."""
     stated = _EVALUE.search(line)
     if not stated:
         return None
@@ -221,6 +224,7 @@ def _is_distribution(words: list[str]) -> bool:
 
 
 def _read_meme(table: NumberTable) -> Iterator[MotifEntry]:
+    """The motifs of a file in MEME's minimal format, or of MEME's own report."""
     stack = table.rows[::-1]
     header = _MemeHeader()
     title = None  # of the next matrix
@@ -274,6 +278,7 @@ _TELLING_LINES = {
 
 
 def _read_entries(table: NumberTable, format: str | None) -> Iterator[MotifEntry]:
+    """The motifs of a file in this format, or else in the one that its content shows."""
     if format:
         return _READERS[format](table)
     for name, telling_line in _TELLING_LINES.items():

@@ -55,6 +55,7 @@ _LEAST_TOTAL = 1e-300  # avoids a division by zero, whose result would not be us
 
 
 def _meme_matrix(motif: WeightMatrix, letters: str) -> Iterator[str]:
+    """The lines of one motif's letter-probability matrix, with its columns in the order of `letters`."""
     totals = motif.counts.sum(axis=1, keepdims=True)
     site_count = max(round(totals.max()), 1)
     evalue = 0 if motif.log10_evalue is None else power_of_ten(motif.log10_evalue)
@@ -73,6 +74,7 @@ def _strands_line(motifs: list[WeightMatrix], is_rna: bool) -> str:
 
 
 def _as_meme(motifs: Iterable[WeightMatrix]) -> Iterator[str]:
+    """The text of one MEME file with all these motifs."""
     motifs = list(motifs)
     alphabet = motifs[0].alphabet if motifs else DNA
     background = motifs[0].background if motifs else np.full(4, 1 / 4)

@@ -58,6 +58,7 @@ class _Counts(NamedTuple):
 
 
 def _counts_of_sites(sites: object, alphabet: AlphabetLike | None) -> _Counts:
+    """The counts of aligned sites."""
     alignment = as_alignment(cast(AlignmentLike, sites), alphabet)
     letter_count = len(ordinary_letters(alignment.alphabet))
     table = alignment._counts[:, :letter_count].astype(np.float64)
@@ -68,6 +69,7 @@ _MOTIF_CALLER = 6  # the `stacklevel` of the line that calls `Motif`
 
 
 def _warn_if_transposed(table: Array) -> None:
+    """Warn if an array has the shape and the totals of one with a row for each letter."""
     has_a_row_for_each_letter = len(table) in (len(ordinary_letters(DNA)), len(ordinary_letters(PROTEIN)))
     if not has_a_row_for_each_letter or not np.isfinite(table).all():
         return
@@ -99,6 +101,7 @@ def _labelled_table(numbers: Array | Mapping[str, Iterable[float]]) -> tuple[Arr
 
 
 def _counts_of_numbers(numbers: Array | Mapping[str, Iterable[float]], chosen: AlphabetLike | None) -> _Counts:
+    """The counts of an array or a mapping, with the columns in the alphabet's order."""
     table, letters = _labelled_table(numbers)
     guessed = PROTEIN if letters.upper().strip("ACGTU") else DNA
     alphabet = molecule(chosen or guessed)

@@ -27,7 +27,7 @@ from seqalign_nb.motifs.pattern_syntax import (
     guess_syntax,
 )
 from seqalign_nb.motifs.scanner import SCAN_CALLER, Scannable, ScanRequest
-from seqalign_nb.motifs.sites import RECORD, START, STOP, Found
+from seqalign_nb.motifs.sites import PLACE_COLUMNS, RECORD, START, STOP, Found
 from seqalign_nb.motifs.targets import names_rna, scan_with_circles
 from seqalign_nb.runtime.errors import LimitError, SeqalignError, one_of, whole_number
 from seqalign_nb.runtime.keywords import suggests_keywords
@@ -132,6 +132,18 @@ def _is_all(letter: str, letters: str, start: int, end: int) -> bool:
     past_origin = max(end - len(letters), 0)
     return letters.count(letter, start, end) + letters.count(letter, 0, past_origin) == end - start
 
+# %% ../../nbs/motifs/08_patterns.ipynb #9e3487aa
+def _strand_matches(
+    by_mismatches: list[_Compiled], forward: str, strand: str, *, is_circle: bool, unknown: str
+) -> Iterator[tuple[int, int, int]]:
+    """The start and the stop on the forward strand, and the mismatches, of each site on one strand of a record."""
+    letters = forward if strand == "+" else reverse_complement(forward)
+    for start, (end, mismatches) in _best_matches(by_mismatches, letters, is_circle).items():
+        if letters[start] == unknown and _is_all(unknown, letters, start, end):
+            continue
+        forward_start = start if strand == "+" else (len(letters) - end) % len(letters)
+        yield forward_start, forward_start + end - start, mismatches
+
 # %% ../../nbs/motifs/08_patterns.ipynb #bad21e51
 _BYTES_PER_ROW = 400  # a tuple of five Python numbers, its entry among the matches, and its row of the array
 _TOKEN = re.compile(r"\\.|\[[^\]]*\]|.")  # an escape, a set, or one character
@@ -161,16 +173,13 @@ def _regex_sites(
             forward = forward.rstrip("*")
 
         for strand in strands:
-            letters = forward if strand == "+" else reverse_complement(forward)
-            for start, (end, mismatches) in _best_matches(by_mismatches, letters, is_circle).items():
-                if letters[start] == unknown and _is_all(unknown, letters, start, end):
-                    continue
-                forward_start = start if strand == "+" else (len(letters) - end) % len(letters)
-                rows.append((record, forward_start, forward_start + end - start, strand == "-", mismatches))
+            matches = _strand_matches(by_mismatches, forward, strand, is_circle=is_circle, unknown=unknown)
+            for start, stop, mismatches in matches:
+                rows.append((record, start, stop, strand == "-", mismatches))
             require_memory(_BYTES_PER_ROW * len(rows), "this many sites", "make the pattern stricter")
 
-    table = np.array(rows, np.int64).reshape(-1, 5)
-    return table[:, :-1], table[:, -1]
+    table = np.array(rows, np.int64).reshape(-1, PLACE_COLUMNS + 1)
+    return table[:, :PLACE_COLUMNS], table[:, PLACE_COLUMNS]
 
 # %% ../../nbs/motifs/08_patterns.ipynb #56e8eac8
 _TYPESET_DASHES = "[\u2010-\u2014\u2212]"  # as in a pattern that was copied from a paper

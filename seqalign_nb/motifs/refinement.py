@@ -44,6 +44,7 @@ def _best_first(numbers: Array, scores: Array) -> Array:
 
 
 def _best_without_overlap(windows: Windows, scores: Array) -> Array:
+    """The sites of ANR, best first."""
     max_sites = _max_anr_sites(windows)
     tried_count = _WINDOWS_TRIED_PER_SITE * max_sites
     cutoff_rank = max(len(scores) - tried_count, 0)
@@ -78,6 +79,7 @@ def geometric_site_counts(max_sites: int, steps: int) -> list[int]:
 
 
 def _site_counts_to_try(max_sites: int, model: SiteModel) -> Iterable[int]:
+    """The numbers of best windows whose E-values are compared."""
     if model == OOPS:
         return [max_sites]
     if max_sites <= _MAX_SITE_COUNTS_TRIED:
@@ -168,6 +170,7 @@ def _is_simple_repeat(word: str) -> bool:
 
 
 def _warn_of_doubts(motif: Motif, best: _CandidateMotif, model: SiteModel, is_width_free: bool) -> None:
+    """Warn if a significant motif is a simple repeat, or has met a limit of the search."""
     if best.log_evalue >= 0:  # its E-value of 1 or more says enough
         return
 

@@ -29,10 +29,12 @@ def _as_queries(motifs: object) -> list[Scannable]:
     if isinstance(motifs, os.PathLike) or (isinstance(motifs, str) and os.path.isfile(motifs)):
         return list(read_motifs(motifs))
 
-    queries = list(motifs) if isinstance(motifs, Iterable) and not isinstance(motifs, str) else [motifs]
-    for query in queries:
+    given = motifs if isinstance(motifs, Iterable) and not isinstance(motifs, str) else [motifs]
+    queries: list[Scannable] = []
+    for query in given:
         if not isinstance(query, Motif | Pattern):
             raise SeqalignError(f"expected a Motif, a Pattern or a file of motifs, not {query!r:.50}")
+        queries.append(query)
     return queries
 
 # %% ../../nbs/motifs/09_scan.ipynb #94d259da

@@ -91,6 +91,7 @@ class Scannable:
 
 # %% ../../nbs/motifs/51_scanner.ipynb #6a8609fb
 def _common_alphabet(queries: list[Scannable], records: SequenceSet, chosen: AlphabetLike | None) -> Alphabet:
+    """The alphabet that the queries and the user agree on, or else a guess from the records."""
     stated = {query.alphabet for query in queries if query.alphabet}
     if chosen:
         stated.add(molecule(chosen))
@@ -109,6 +110,7 @@ SCAN_CALLER = 5  # the `stacklevel` of the user's line, for a function that `sca
 
 
 def _warn_of_unreachable(queries: list[Scannable], max_pvalue: float) -> None:
+    """Warn, once for all, of the motifs that can have no site at this P-value."""
     best_pvalues = [(query.name, query._best_pvalue_if_above(max_pvalue)) for query in queries]
     too_weak = [(name, pvalue) for name, pvalue in best_pvalues if pvalue is not None]
     if not too_weak:
@@ -123,6 +125,7 @@ def _warn_of_unreachable(queries: list[Scannable], max_pvalue: float) -> None:
 
 # %% ../../nbs/motifs/51_scanner.ipynb #2800d820
 def _warn_of_rna_on_minus(queries: list[Scannable], blocks: list[Found]) -> None:
+    """Warn if a query that is spelled with U has sites on the minus strand."""
     on_minus = 0
     for query, block in zip(queries, blocks, strict=True):
         if query._is_rna:

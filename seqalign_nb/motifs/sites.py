@@ -79,6 +79,7 @@ def _bed_score(site: Site) -> int:
 
 
 def _as_bed(sites: Iterable[Site]) -> Iterator[str]:
+    """A line for each site, or two if it crosses the origin."""
     for site in sites:
         target = one_word(site.target_id, ".")
         if target in ("track", "browser"):  # which would start a header line
@@ -89,6 +90,7 @@ def _as_bed(sites: Iterable[Site]) -> Iterator[str]:
 
 # %% ../../nbs/motifs/02_sites.ipynb #d98db3cf
 def _as_gff(sites: Iterable[Site]) -> Iterator[str]:
+    """A line for each site, after a `region` line for its record if it crosses the origin."""
     yield GFF_HEADER
     declared_circular = set()
     for site in sites:
@@ -121,7 +123,8 @@ def site_list_writer(format: str) -> Writer:
 _LIST_FORMATS = by_parts(SITE_FORMATS) | {format: site_list_writer(format) for format in ("bed", "gff")}
 
 # %% ../../nbs/motifs/02_sites.ipynb #e28915b1
-RECORD, START, STOP, IS_MINUS = range(4)  # the columns of an array of places
+PLACE_COLUMNS = 4
+RECORD, START, STOP, IS_MINUS = range(PLACE_COLUMNS)  # the columns of an array of places
 
 
 class Found(NamedTuple):
@@ -156,7 +159,7 @@ class _MergedSites(NamedTuple):
 def _merge(blocks: list[Found]) -> _MergedSites:
     """Sort by record, then start, then strand. The sort is stable, so ties stay in the order of the motifs."""
     if not blocks:
-        return _MergedSites(np.empty((0, 4), np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0))
+        return _MergedSites(np.empty((0, PLACE_COLUMNS), np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0))
 
     places = np.concatenate([block.places for block in blocks])
     numbers = np.repeat(np.arange(len(blocks)), [len(block.places) for block in blocks])

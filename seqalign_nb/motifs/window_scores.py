@@ -46,6 +46,7 @@ class _Prefilter(NamedTuple):
 
 
 def _prefilter(scores: Array, threshold: float) -> _Prefilter:
+    """The byte tables that rule out only windows that score below the threshold."""
     best = scores.max(axis=1, keepdims=True)
     slack = max(best.sum() - threshold, 0) + _LEAST_SLACK
     scaled = (best - scores) * (_BUDGET / slack)

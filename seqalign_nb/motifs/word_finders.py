@@ -76,6 +76,7 @@ def _span(shape: Array) -> int:
 
 
 def _occurrences(task: MotifTask, shape: Array) -> _Occurrences:
+    """Every word of this shape in the task, except those that overlap the last of their kind."""
     bytes_per_place = _BYTES_PER_PLACE + _BYTES_PER_WORD_LETTER * len(shape)
     require_memory(len(task.codes) * bytes_per_place, "counting words in this much sequence", "take a part of it")
     alphabet_size = len(task.frequencies)
@@ -128,6 +129,7 @@ class _TestedWord(NamedTuple):
 
 
 def _word_name(task: MotifTask, word: Array, shape: Array) -> str:
+    """The word's letters, with any spacer written as in an IUPAC pattern."""
     letters = "".join(task.alphabet.letters[code] for code in word)
     if task.is_rna:
         letters = letters.replace("T", "U")
