@@ -273,3 +273,9 @@ def test_spellings_of_one_pattern(text):
 def test_a_limit_on_e_values_needs_a_method_that_has_them():
     with pytest.raises(sa.SeqalignError, match="have no E-value"):
         sa.discover_motifs(["ACGTACGTAA", "ACGTACGTTT"], method="footprint", width=4, evalue=1)
+
+
+def test_the_case_of_a_site_model_does_not_matter():
+    family = sa.example("flavodoxins")[:5]
+    in_lower_case = sa.discover_motifs(family, width=8, model="any", rng=1)
+    assert sa.discover_motifs(family, width=8, model="ANY", rng=1) == in_lower_case
