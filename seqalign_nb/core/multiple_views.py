@@ -11,15 +11,16 @@ from html import escape
 from itertools import groupby
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet
-from seqalign_nb.core.display import printable
+from seqalign_nb.core.display import LINE_WIDTH, NO_MATHJAX, DisplayLine, block_as_text, printable, shortened
 
-KINDS_OF_LETTER = {
+# %% ../../nbs/core/08_multiple_views.ipynb #02924391
+KINDS_OF_LETTER = {  # each with one of Okabe and Ito's hues, which colour-blind readers can tell apart
     PROTEIN: {
-        "AVILMC": "#56b4e9",
-        "FWYH": "#0072b2",
-        "KR": "#d55e00",
-        "DE": "#cc79a7",
-        "STNQ": "#009e73",
+        "AVILMC": "#56b4e9",  # hydrophobic
+        "FWYH": "#0072b2",  # aromatic
+        "KR": "#d55e00",  # basic
+        "DE": "#cc79a7",  # acidic
+        "STNQ": "#009e73",  # polar
         "G": "#e69f00",
         "P": "#f0e442",
     },
@@ -27,40 +28,77 @@ KINDS_OF_LETTER = {
 }
 
 # %% ../../nbs/core/08_multiple_views.ipynb #fa88151e
+_MAX_LABEL_LENGTH = 30  # characters; with the counts, a line of text then stays within about 100
+_LABEL_PADDING = 2  # spaces after the longest label
+
+
 def _blocks(
     names: Sequence[str], rows: Sequence[str], notes: dict[str, str], width: int
-) -> Iterator[list[tuple[str, str, str]]]:
-    labels = [printable(name if len(name) <= 30 else name[:27] + "...") for name in (*names, *notes)]
-    margin = max(map(len, labels)) + 2
-    counts = [0] * len(rows)
-    for start in range(0, max(len(rows[0]), 1), width):
-        pieces = [line[start : start + width] for line in (*rows, *notes.values())]
-        counts = [count + len(piece) - piece.count("-") for count, piece in zip(counts, pieces, strict=False)]
-        ends = [f" {count}" for count in counts] + [""] * len(notes)
-        yield [(label.ljust(margin), piece, end) for label, piece, end in zip(labels, pieces, ends, strict=True)]
+) -> Iterator[list[DisplayLine]]:
+    """For every `width` columns: a line for each row, then one for each note."""
+    labels = [printable(shortened(name, _MAX_LABEL_LENGTH)) for name in (*names, *notes)]
+    margin_width = max(map(len, labels)) + _LABEL_PADDING
+    margins = [label.ljust(margin_width) for label in labels]
+    row_margins = margins[: len(rows)]
+    note_margins = margins[len(rows) :]
 
+    letters_so_far = [0] * len(rows)
+    column_count = max(len(rows[0]), 1)  # rows of no columns still show their names
+    for start in range(0, column_count, width):
+        block = []
+        for number, (margin, row) in enumerate(zip(row_margins, rows, strict=True)):
+            piece = row[start : start + width]
+            letters_so_far[number] += len(piece) - piece.count("-")
+            block.append(DisplayLine(margin, piece, f" {letters_so_far[number]}"))
+        for margin, note in zip(note_margins, notes.values(), strict=True):
+            block.append(DisplayLine(margin, note[start : start + width], ""))
+        yield block
 
-def many_rows_as_text(names: Sequence[str], rows: Sequence[str], notes: dict[str, str], width: int = 60) -> str:
+# %% ../../nbs/core/08_multiple_views.ipynb #745d64e4
+def many_rows_as_text(names: Sequence[str], rows: Sequence[str], notes: dict[str, str], width: int = LINE_WIDTH) -> str:
     """Blocks of `width` columns, a blank line between them."""
     blocks = _blocks(names, rows, notes, width)
-    return "\n\n".join("\n".join("".join(line).rstrip() for line in block).rstrip() for block in blocks)
+    return "\n\n".join(block_as_text(block).rstrip() for block in blocks)
 
 # %% ../../nbs/core/08_multiple_views.ipynb #7ad797db
+_OPACITY = "66"  # 40%, as the last two hexadecimal digits of a colour
+
+
+def _tints_for(rows: Sequence[str], alphabet: Alphabet) -> dict[str, str]:
+    """The tint of each letter. If all the rows are in lower case, that marks nothing, and so is tinted."""
+    is_all_lower = all(row == row.lower() for row in rows)
+    tint_of = {}
+    for letters, tint in KINDS_OF_LETTER[alphabet].items():
+        for letter in letters.lower() if is_all_lower else letters:
+            tint_of[letter] = tint
+    return tint_of
+
+
+def _tinted(letters: str, tint_of: dict[str, str]) -> str:
+    """The letters as HTML, with a span for each run that has one tint."""
+    pieces = []
+    for tint, run in groupby(letters, tint_of.get):
+        text = escape("".join(run))
+        pieces.append(f'<span style="background:{tint}{_OPACITY}">{text}</span>' if tint else text)
+    return "".join(pieces)
+
+# %% ../../nbs/core/08_multiple_views.ipynb #ce98e308
+HTML_LINE_WIDTH = 80  # columns in a block; at this font size they fit a notebook's cell
+
+
 def many_rows_as_html(
     heading: str, names: Sequence[str], rows: Sequence[str], notes: dict[str, str], alphabet: Alphabet
 ) -> str:
     """The same blocks under a heading, in colour."""
-    tints = {letter: tint for letters, tint in KINDS_OF_LETTER[alphabet].items() for letter in letters}
-    if all(row == row.lower() for row in rows):
-        tints = {letter.lower(): tint for letter, tint in tints.items()}
+    tint_of = _tints_for(rows, alphabet)
+    paragraphs = [escape(heading)]
+    for block in _blocks(names, rows, notes, HTML_LINE_WIDTH):
+        lines = []
+        for number, line in enumerate(block):
+            is_note = number >= len(rows)
+            letters = escape(line.letters) if is_note else _tinted(line.letters, tint_of)
+            lines.append(escape(line.left_margin) + letters + line.right_margin)
+        paragraphs.append("\n".join(lines))
 
-    def tinted(letters: str) -> str:
-        runs = ((tint, escape("".join(run))) for tint, run in groupby(letters, tints.get))
-        return "".join(f'<span style="background:{tint}66">{run}</span>' if tint else run for tint, run in runs)
-
-    blocks = [
-        "\n".join(escape(name) + (tinted if count else escape)(letters) + count for name, letters, count in block)
-        for block in _blocks(names, rows, notes, 80)
-    ]
-    body = "\n\n".join([escape(heading), *blocks])
-    return f'<pre class="tex2jax_ignore mathjax_ignore" style="line-height:1.25;font-size:12px">{body}</pre>'
+    body = "\n\n".join(paragraphs)
+    return f'<pre {NO_MATHJAX} style="line-height:1.25;font-size:12px">{body}</pre>'
