@@ -167,13 +167,18 @@ def is_installed(kind: str, name: str) -> bool:
     return registration is not None and registration.plugin.package != _THIS_PROGRAM
 
 # %% ../../nbs/core/11_registry.ipynb #51d030a7
+def unknown_plugin_message(kind: str, name: str) -> str:
+    """What to say of a name that is not registered: the nearest one, and then all of them."""
+    known_names = [plugin.name for plugin in _plugins_of_kind(kind)]
+    hint = did_you_mean(name, known_names)
+    choices = ", ".join(known_names) or "none (is seqalign-nb installed?)"
+    return f"{name!r}{hint} is not among the {kind.replace('_', ' ')}: {choices}"
+
+
 def load_plugin(kind: str, name: str) -> Any:
     """The component with this name. Raises `PluginError` if there is none, or if it fails to load."""
     if not is_registered(kind, name):
-        known_names = [plugin.name for plugin in _plugins_of_kind(kind)]
-        hint = did_you_mean(name, known_names)
-        choices = ", ".join(known_names) or "none (is seqalign-nb installed?)"
-        raise PluginError(f"{name!r}{hint} is not among the {kind.replace('_', ' ')}: {choices}")
+        raise PluginError(unknown_plugin_message(kind, name))
 
     plugin, load = _registry(kind)[name.lower()]
     try:
