@@ -115,6 +115,14 @@ class Scoring(Protocol):
     def alphabet(self) -> Alphabet:
         """The alphabet whose codes it scores."""
 
+    @property
+    def matrix(self) -> Any:
+        """Its `Matrix` or `MatchMismatch`. Those classes come later too, so the type cannot name them."""
+
+    @property
+    def gap(self) -> Any:
+        """Its gap model."""
+
     def pair_scores(self, query: Codes, target: Codes) -> NDArray[Any]:
         """The score of each query letter with the target letter at the same index."""
 

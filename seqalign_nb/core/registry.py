@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import EntryPoint, EntryPoints, entry_points
+from importlib.metadata import EntryPoint, entry_points
 from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar, get_args
 
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, did_you_mean
@@ -64,7 +64,8 @@ class _Registration(NamedTuple):
 
 
 @cache
-def _all_entry_points() -> EntryPoints:
+def _all_entry_points() -> Any:
+    """Those of every group. Their class differs between versions of Python, but always has `select`."""
     return entry_points()
 
 

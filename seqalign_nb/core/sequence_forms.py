@@ -96,8 +96,8 @@ def is_biopython_record(value: object) -> bool:
 # %% ../../nbs/core/50_sequence_forms.ipynb #2a645ba2
 def _printed_letters(value: object) -> str | None:
     """What the value prints as, if that is one character for each of its items."""
-    value_class: type = type(value)
-    if value_class.__str__ is object.__str__ or not isinstance(value, Sized):
+    str_method: object = type(value).__str__
+    if str_method is object.__str__ or not isinstance(value, Sized):
         return None
 
     text = str(value)

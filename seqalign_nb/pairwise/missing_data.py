@@ -7,7 +7,6 @@ __all__ = []
 
 # %% ../../nbs/pairwise/28_missing_data.ipynb #37aa160e
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -84,7 +83,7 @@ def _has_final_stop(codes: Codes) -> bool:
 
 # %% ../../nbs/pairwise/28_missing_data.ipynb #6d2d8db3
 def may_have_run_or_stop(letters: str, alphabet: Alphabet) -> bool:
-    """A quick test of a pair's letters, which rules out nearly all that `allow_for_runs_and_stops` would leave alone."""
+    """A quick test of a pair's letters. If it is false, `allow_for_runs_and_stops` would change nothing."""
     if "X" in letters or "x" in letters or "?" in letters:
         return True
     if alphabet is PROTEIN:

@@ -150,7 +150,7 @@ class Setup:
 
         engine = _as_engine(self.method)
         strand = self.strands
-        if self.strands == "+-":  # scores are cheaper than paths, so choose the strand by those
+        if len(self.strands) > 1:  # scores are cheaper than paths, so choose the strand by those
             plus_score = engine.score(self.problem(query, target, "+", threads))
             minus_score = engine.score(self.problem(query, target, "-", threads))
             strand = "-" if minus_score > plus_score else "+"

@@ -204,7 +204,7 @@ _MAX_BLOCK_WASTE = 3  # a block is worth running if its lanes are at least a thi
 
 
 def _outlier_count(weights: Array) -> int:
-    """How many of these sequences, which are sorted longest first, come before the first block that is worth running."""
+    """How many of these sequences, sorted longest first, come before the first block that is worth running."""
     weight_before = np.concatenate([[0], np.cumsum(weights)])
     block_starts = np.arange(len(weights))
     block_ends = np.minimum(block_starts + BYTES, len(weights))
