@@ -184,6 +184,7 @@ class _DataFrameRow(NamedTuple):
 
 
 def _data_frame_row(hit: Hit) -> _DataFrameRow:
+    """The hit's numbers, with each span as a start and an end."""
     return _DataFrameRow(
         hit.query_id,
         hit.target_id,

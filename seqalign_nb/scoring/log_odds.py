@@ -20,6 +20,7 @@ from seqalign_nb.core.sequence_forms import is_sequence
 from seqalign_nb.core.sequences import texts_of
 from seqalign_nb.formats.alignment_files import AlignmentLike, rows_of_each
 from seqalign_nb.formats.reading import is_path
+from seqalign_nb.formats.text import Source
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.keywords import suggests_keywords
 from seqalign_nb.scoring.frequencies import ordinary_letters
@@ -93,7 +94,7 @@ def log_odds_matrix(
     return matrix_from_odds(table.letters, odds, scale, rounded, "log-odds matrix")
 
 # %% ../../nbs/scoring/08_log_odds.ipynb #9e8f3328
-TrustedAlignments: TypeAlias = Alignment | AlignmentLike | Iterable[Alignment | AlignmentLike]
+TrustedAlignments: TypeAlias = Alignment | MultipleAlignment | Source | Iterable[Alignment | AlignmentLike]
 
 
 def _rows_of_all(alignments: Any, alphabet: str | Alphabet | None) -> list[Sequence[str]]:
