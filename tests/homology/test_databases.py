@@ -47,7 +47,7 @@ def test_records_come_back_as_they_went(records, tmp_path):
 
 
 def test_any_damage_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(database_files, "_BLOCK", 256)
+    monkeypatch.setattr(database_files, "_BLOCK_BYTES", 256)
     sa.index(GLOBINS, path := tmp_path / "db")
     whole = path.read_bytes()
     rng = random.Random(0)
