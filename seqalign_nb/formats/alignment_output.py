@@ -62,6 +62,7 @@ _MIN_MARGIN = 12  # characters, so that the letters start beyond the ten that st
 
 
 def _named_lines(names: list[str], rows: list[str]) -> str:
+    """A line for each row, with the rows starting in one column."""
     margin = max(max(map(len, names)) + _NAME_GAP, _MIN_MARGIN)
     return "".join(f"{name:{margin}}{row}\n" for name, row in zip(names, rows, strict=True))
 
@@ -70,6 +71,7 @@ _CLUSTAL_WIDTH = 60  # columns to a block, as in Clustal W
 
 
 def _as_clustal(alignment: MultipleAlignment) -> str:
+    """The alignment in blocks, each over its marks of conservation."""
     names = [*distinct_names(alignment), ""]  # the marks of conservation are a row with no name
     rows = [*alignment.rows, alignment._marks]
     blocks = []
@@ -80,6 +82,7 @@ def _as_clustal(alignment: MultipleAlignment) -> str:
 
 
 def _as_phylip(alignment: MultipleAlignment) -> str:
+    """The alignment as relaxed PHYLIP, with each row on one line."""
     header = f" {len(alignment)} {alignment.length}\n"
     return header + _named_lines(distinct_names(alignment), list(alignment.rows))
 
@@ -90,6 +93,7 @@ def _confidence_sign(probability: float) -> str:
 
 
 def _as_stockholm(alignment: MultipleAlignment) -> str:
+    """The alignment as one block, under what is known of its family and its rows."""
     names = distinct_names(alignment)
     rows = list(alignment.rows)
     tags = dict(alignment._tags)

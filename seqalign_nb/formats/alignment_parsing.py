@@ -96,6 +96,7 @@ _BLOCK_PARSERS = {"clustal": parse_clustal, "stockholm": parse_stockholm, "phyli
 
 
 def _parse_blocks(text: Text, header: _Header) -> list[Sequence]:
+    """The rows of a Clustal, Stockholm, PHYLIP or MSF alignment."""
     lines = [(number, line) for number, line in _tidy_lines(text.content) if number >= header.line and line.strip("`")]
     if header.format != "msf":  # whose header has several lines that each look like one
         _refuse_second_header(text, lines, header.format)
@@ -170,6 +171,7 @@ def _refuse_headerless_row(text: Text, columns: int) -> None:
 
 # %% ../../nbs/formats/54_alignment_parsing.ipynb #384eaf01
 def _needs_expanding(parsed: ParsedRows) -> bool:
+    """Whether the rows are A3M, and so lack the gaps opposite their insertions."""
     if parsed.format is not None:
         return parsed.format == "a3m"
     lengths = set(map(len, parsed.records._texts))

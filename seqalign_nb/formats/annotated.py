@@ -17,6 +17,13 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 from seqalign_nb.core.features import Feature, from_biopython
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.formats.fasta import holds_residues, letters_of
+from seqalign_nb.formats.feature_tables import (
+    Straightened,
+    is_feature_line,
+    refuse_buried_feature,
+    straighten_features,
+    straighten_swiss_features,
+)
 from seqalign_nb.formats.text import NumberedLines, Text, excerpt, one_line_cause
 from seqalign_nb.runtime.errors import SeqalignError
 
@@ -169,104 +176,6 @@ def _split_entry(text: Text, lines: NumberedLines) -> _Entry:
         raise text.error(start_number, f"{mismatch}; it is truncated, or was edited without correcting its first line")
     return _Entry(locus, lines[:origin_index], letters)
 
-# %% ../../nbs/formats/06_annotated.ipynb #aa5154b3
-_KEY_MARGIN = 5  # characters before a feature's key, by the INSDC's definition of the feature table
-_LOCATION_MARGIN = 21  # and before its location and qualifiers
-_KEY_WIDTH = _LOCATION_MARGIN - _KEY_MARGIN - 1
-
-_KEY = r"(-?\d*'?[A-Za-z_][\w'*-]*)"
-_LOCATION = r"((?:[<>(]*\d|(?:complement|join|order|one-of|bond)\(|[\w.]+:[<\d])\S*)"
-_FEATURE = re.compile(f" *{_KEY} +{_LOCATION}$")
-_BURIED_LOCATION = re.compile(r"\S {4,}(?:[<?]|\d|(?:complement|join|order)\()")
-
-
-def _refuse_buried_feature(text: Text, number: int, line: str) -> None:
-    """Raise `SeqalignError` if a location follows a wide gap, in a line that should start no feature."""
-    if "    " not in line:  # spares nearly every line the search
-        return
-    after_quotes = line.rpartition('"')[2]
-    if _BURIED_LOCATION.search(after_quotes):
-        raise text.error(number, f"a feature is out of place in {excerpt(line)}; start it on a new line, in column 6")
-
-# %% ../../nbs/formats/06_annotated.ipynb #6547d40f
-class _Straightened(NamedTuple):
-    """A feature table or a whole entry, ready for Biopython."""
-
-    lines: list[str]  # in their proper columns
-    locations: list[str]  # of each feature, as it was written
-
-# %% ../../nbs/formats/06_annotated.ipynb #50bbee55
-def _straighten_features(text: Text, lines: NumberedLines, line_code: str) -> _Straightened:
-    """The feature table of GenBank or EMBL. Each line of the result starts with `line_code`."""
-    straight_lines = []
-    locations = []
-    in_quotes = False
-    in_location = False  # which may run over several lines, up to the first qualifier
-    for number, line in lines:
-        stripped = line.strip()
-        in_key_column = line[:_KEY_MARGIN].isspace() and line[_KEY_MARGIN] not in " /"
-        starts_feature = in_key_column or (not in_quotes and _FEATURE.match(line))
-
-        if starts_feature:
-            key, _, location = stripped.partition(" ")
-            if in_quotes or not location:
-                cause = f"{excerpt(stripped)} lacks a location, or follows a quote that was never closed"
-                raise text.error(number, cause)
-            _refuse_buried_feature(text, number, location.lstrip())
-            location = location.replace(" ", "")
-            locations.append(location)
-            straight_lines.append(f"{line_code.ljust(_KEY_MARGIN)}{key.ljust(_KEY_WIDTH)} {location}")
-            in_location = True
-            continue
-
-        if not locations:
-            raise text.error(number, f"expected a feature's key and location, but found {excerpt(stripped)}")
-        if stripped.startswith("/"):
-            in_location = False
-        if in_location:
-            locations[-1] += stripped
-        straight_lines.append(line_code.ljust(_LOCATION_MARGIN) + stripped)
-
-        if stripped.count('"') % 2 == 1:
-            in_quotes = not in_quotes
-        if not in_quotes:
-            _refuse_buried_feature(text, number, stripped)
-
-    if in_quotes:
-        last_number, _ = lines[-1]
-        raise text.error(last_number, "the feature table ends inside a quote; close it, or remove the stray one")
-    return _Straightened(straight_lines, locations)
-
-# %% ../../nbs/formats/06_annotated.ipynb #034d3543
-_OLD_FEATURE = re.compile(r" {1,20}([A-Z_]+) +([<?]?\d+|\?) +([>?]?\d+|\?)(?: +(.*))?$")
-_NEW_FEATURE = re.compile(r" {1,20}([A-Z_]+) +((?:[\w-]+:)?[<>?\d][<>?\d.]*)$")
-_OLD_DESCRIPTION_MARGIN = 34  # characters before a description, in the old layout
-
-
-def _straighten_swiss_features(text: Text, lines: NumberedLines) -> _Straightened:
-    """The feature table of Swiss-Prot, in either layout."""
-    straight_lines = []
-    locations = []
-    margin = 0  # of the lines that continue the latest feature
-    for number, line in lines:
-        if old_feature := _OLD_FEATURE.match(line):
-            key, first, last, description = old_feature.groups(default="")
-            _refuse_buried_feature(text, number, description)
-            straight_lines.append(f"FT   {key:8} {first:>6} {last:>6}       {description}")
-            locations.append(f"{first}..{last}")
-            margin = _OLD_DESCRIPTION_MARGIN
-        elif new_feature := _NEW_FEATURE.match(line):
-            key, location = new_feature.groups()
-            straight_lines.append(f"FT   {key.ljust(_KEY_WIDTH)} {location}")
-            locations.append(location)
-            margin = _LOCATION_MARGIN
-        elif margin and line[: _KEY_MARGIN + 1].isspace():
-            _refuse_buried_feature(text, number, line)
-            straight_lines.append("FT".ljust(margin) + line.strip())
-        else:
-            raise text.error(number, f"expected a feature's key and location, but found {excerpt(line)}")
-    return _Straightened(straight_lines, locations)
-
 # %% ../../nbs/formats/06_annotated.ipynb #ec82d700
 def _regular_locus_line(locus: _Locus, length: int) -> str:
     """A LOCUS line in GenBank's columns. Its name and date are dummies."""
@@ -279,7 +188,7 @@ _KEPT_SECTIONS = ("DEFINITION", "ACCESSION", "VERSION", "DBLINK")
 _SECTIONS_THAT_END_FEATURES = ("BASE", "CONTIG", "COMMENT", "FEATURES")  # other words there are keys that slipped
 
 
-def _straighten_genbank(text: Text, entry: _Entry) -> _Straightened:
+def _straighten_genbank(text: Text, entry: _Entry) -> Straightened:
     """The sections of a GenBank entry that we keep, without its letters."""
     kept_lines = [_regular_locus_line(entry.locus, len(entry.letters))]
     feature_lines = []
@@ -287,20 +196,20 @@ def _straighten_genbank(text: Text, entry: _Entry) -> _Straightened:
     for number, line in entry.annotation[1:]:
         keyword, _, rest = line.partition(" ")  # an indented line has no keyword
         if keyword == "FEATURES":
-            _refuse_buried_feature(text, number, line)
+            refuse_buried_feature(text, number, line)
 
         if keyword in _SECTIONS_THAT_END_FEATURES or (keyword and section != "FEATURES"):
             section = keyword
         elif section == "FEATURES":
             feature_lines.append((number, line))
-        elif line[:_KEY_MARGIN].isspace() and line[_KEY_MARGIN] != " " and _FEATURE.match(line):
+        elif is_feature_line(line):
             raise text.error(number, f"the feature {excerpt(line)} is not under a FEATURES line")
 
         if section in _KEPT_SECTIONS and rest.strip():
             kept_lines.append(f"{keyword:12}{rest.strip()}")
 
-    features = _straighten_features(text, feature_lines, line_code="")
-    return _Straightened([*kept_lines, "FEATURES", *features.lines, "ORIGIN", "//"], features.locations)
+    features = straighten_features(text, feature_lines, line_code="")
+    return Straightened([*kept_lines, "FEATURES", *features.lines, "ORIGIN", "//"], features.locations)
 
 # %% ../../nbs/formats/06_annotated.ipynb #30584a52
 def _regular_id_line(entry: _Entry, entry_format: _EntryFormat) -> str:
@@ -322,7 +231,7 @@ _KEPT_CODES = ("AC ", "SV ", "DE ", "DR ", "PR ")
 _SUBMITTED_NAME_CODE = "AC * "
 
 
-def _straighten_embl_or_swiss(text: Text, entry: _Entry, entry_format: _EntryFormat) -> _Straightened:
+def _straighten_embl_or_swiss(text: Text, entry: _Entry, entry_format: _EntryFormat) -> Straightened:
     """The lines of an EMBL or Swiss-Prot entry that we keep, without its letters."""
     kept_lines = [_regular_id_line(entry, entry_format)]
     feature_lines = []
@@ -340,12 +249,12 @@ def _straighten_embl_or_swiss(text: Text, entry: _Entry, entry_format: _EntryFor
             kept_lines.append(f"{code}   {' '.join(rest.split())}")
 
     if entry_format == "swiss":
-        features = _straighten_swiss_features(text, feature_lines)
-        return _Straightened([*kept_lines, *features.lines, "//"], features.locations)
+        features = straighten_swiss_features(text, feature_lines)
+        return Straightened([*kept_lines, *features.lines, "//"], features.locations)
 
-    features = _straighten_features(text, feature_lines, line_code="FT")
+    features = straighten_features(text, feature_lines, line_code="FT")
     ending = ["XX", f"SQ   Sequence {len(entry.letters)} BP;", "//"]
-    return _Straightened([*kept_lines, "FH", *features.lines, *ending], features.locations)
+    return Straightened([*kept_lines, "FH", *features.lines, *ending], features.locations)
 
 # %% ../../nbs/formats/06_annotated.ipynb #b2c2af88
 def _checked_feature(parsed: "SeqFeature", written_location: str, record_length: int) -> Feature:
@@ -363,7 +272,7 @@ def _checked_feature(parsed: "SeqFeature", written_location: str, record_length:
 
 # %% ../../nbs/formats/06_annotated.ipynb #d817f5d4
 def _parse_with_biopython(
-    text: Text, start_number: int, straightened: _Straightened, entry_format: _EntryFormat
+    text: Text, start_number: int, straightened: Straightened, entry_format: _EntryFormat
 ) -> "SeqRecord":
     """Biopython's record of the entry that starts on line `start_number`, with every feature."""
     from Bio import BiopythonParserWarning, SeqIO
@@ -394,6 +303,7 @@ def _format_and_database(first_line: str) -> tuple[_EntryFormat, str]:
 
 
 def _entry_name(entry: _Entry) -> str:
+    """The name under which the entry is to be submitted, or else that on its first line."""
     for _, line in entry.annotation:
         if line.startswith(_SUBMITTED_NAME_CODE):
             return line.removeprefix(_SUBMITTED_NAME_CODE).strip().removeprefix("_")
@@ -424,6 +334,7 @@ def _references(record: "SeqRecord", database: str, accession: str | None) -> tu
 
 # %% ../../nbs/formats/06_annotated.ipynb #578869fb
 def _parse_entry(text: Text, lines: NumberedLines, record_number: int) -> Sequence:
+    """The entry in these lines, which is record `record_number` of its file, counted from 1."""
     start_number, first_line = lines[0]
     entry = _split_entry(text, lines)
     entry_format, database = _format_and_database(first_line)

@@ -121,6 +121,7 @@ def _two_bit_index(cursor: _TwoBitCursor) -> list[_IndexEntry]:
 
 # %% ../../nbs/formats/02_binary_files.ipynb #63edef58
 def _two_bit_as_fasta(data: bytes, name: str) -> bytes:
+    """The records of a 2bit file, with each one's letters on one line."""
     require_memory(_BASES_PER_BYTE * len(data), f"unpacking {name}", "take some records out of it with twoBitToFa")
     cursor = _TwoBitCursor(data, name)
 
@@ -140,6 +141,7 @@ _ABIF_ENTRY_BYTES = 28  # fixed by the format
 
 
 def _check_trace_directory(data: bytes, name: str) -> None:
+    """Raise `SeqalignError` unless the directory of an ab1 file lies within the file."""
     padded = data.ljust(_ABIF_DIRECTORY.size, b"\0")
     entry_bytes, entry_count, start = _ABIF_DIRECTORY.unpack_from(padded)
     if entry_bytes != _ABIF_ENTRY_BYTES or start + entry_count * entry_bytes > len(data):

@@ -40,6 +40,7 @@ _USUAL_ADVICE = "give sequences as FASTA, FASTQ, GenBank, EMBL or Swiss-Prot"
 
 
 def _refuse_foreign_format(text: Text, number: int, line: str) -> None:
+    """Raise `SeqalignError` if this line shows the text to be in a format that cannot be read."""
     for pattern, description in _FOREIGN_FORMATS.items():
         if re.match(pattern, line):
             has_advice = ";" in description
@@ -79,6 +80,7 @@ _MIN_TELLING_BASES = 3  # a shorter word, such as "A" or "T1", is taken for a na
 
 
 def _is_phylip(text: Text) -> bool:
+    """Whether a text in which nothing starts a record is a PHYLIP alignment."""
     top = _PHYLIP_TOP.match(text.content)
     if not top:
         return False

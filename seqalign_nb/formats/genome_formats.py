@@ -45,6 +45,7 @@ def _with_names(alignments: Iterable[Alignment]) -> Iterator[_NamedAlignment]:
 
 # %% ../../nbs/formats/24_genome_formats.ipynb #cafacf1b
 def _paf_line(piece: Alignment, query_name: str, target_name: str, quality: int) -> str:
+    """The line for an alignment that crosses no origin."""
     query_fields = [query_name, len(piece.query), *piece.query_span]
     target_fields = [target_name, len(piece.target), *piece.target_span]
     distance = edit_distance_of(piece)

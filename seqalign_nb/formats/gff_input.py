@@ -55,6 +55,7 @@ def _columns(line: str) -> list[str]:
 
 # %% ../../nbs/formats/07_gff_input.ipynb #2accd4dd
 def _parse_line(text: Text, number: int, line: str) -> _GffLine:
+    """The feature on line `number`, with its positions counted from 0."""
     record_id, source, feature_type, first, last, score, strand, phase, attributes = _columns(line)
     has_all_columns = _has_tabbed_columns(line) or phase != ""
     has_positions = _POSITION.fullmatch(first) and _POSITION.fullmatch(last)

@@ -88,6 +88,7 @@ def log10_chance_matches(alignment: Alignment, target_letters: int) -> float:
 
 # %% ../../nbs/formats/22_mapping_quality.ipynb #8573c35a
 def _quality_against_chance(placement: Placement, target_letters: int) -> float:
+    """The Phred quality that the E-value allows."""
     alignment = without_introns(placement)
     if is_from_search(placement):
         log10_evalue: float = alignment._verdict.log10_evalue
@@ -111,6 +112,7 @@ def safe_lead(scheme: Scoring) -> float:
 
 
 def _quality_against_rival(placement: Placement, rival_score: float) -> float:
+    """The Phred quality that the margin over a rival allows."""
     scheme = without_introns(placement).scheme
     mismatch_cost = _mismatch_cost(cast(Hashable, scheme))
     if mismatch_cost > 0:

@@ -83,6 +83,7 @@ _LOOKAHEAD = 60  # characters in which to look for a decimal comma; more than an
 
 
 def _branch_length(text: Text, token: re.Match[str]) -> float:
+    """The value of a token such as `:0.25`."""
     word = token["length"].replace("\N{MINUS SIGN}", "-")
     offset = token.start("length")
     if not _NUMBER.fullmatch(word) or abs(float(word)) >= _MAX_BRANCH_LENGTH:

@@ -166,6 +166,7 @@ class _MatrixRow(NamedTuple):
 
 
 def _interleaved_rows(lines: list[list[_Word]], matrix_format: _MatrixFormat) -> list[_MatrixRow]:
+    """The rows, if every line starts with a name."""
     rows: dict[str, _MatrixRow] = {}
     for name, *words in lines:
         row = rows.setdefault(name.text.lower(), _MatrixRow(name, []))
@@ -174,6 +175,7 @@ def _interleaved_rows(lines: list[list[_Word]], matrix_format: _MatrixFormat) ->
 
 
 def _sequential_rows(lines: list[list[_Word]], matrix_format: _MatrixFormat) -> list[_MatrixRow]:
+    """The rows, if each name is followed by its whole row."""
     rows: list[_MatrixRow] = []
     columns_to_come = 0  # in the latest row
     for words in lines:

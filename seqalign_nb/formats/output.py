@@ -83,6 +83,7 @@ def _is_pipe_or_device(path: Path) -> bool:
 
 @contextlib.contextmanager
 def _open_path(path: Path, is_binary: bool) -> Iterator[IO[Any]]:
+    """A stream to a draft of the path, or to the path itself if that cannot be replaced."""
     compression = COMPRESSIONS.get(path.suffix.lower())
     if _is_pipe_or_device(path):
         with open(path, "ab") if is_binary else _open_text(path, "at", compression) as stream:

@@ -37,6 +37,8 @@ from seqalign_nb.runtime.errors import SeqalignError
 # %% ../../nbs/formats/23_sam.ipynb #8b667c74
 _percent_encoded = partial(quote, errors="backslashreplace")
 
+_SHOWN_CHARACTERS = 40  # of a long name, in a message
+
 # These rules are from the SAM specification.
 _MAX_QUERY_NAME = 254  # characters
 _SAFE_IN_QUERY_NAME = "!\"#$%&'()*+,/:;<=>?[\\]^`{|}"
@@ -47,7 +49,9 @@ _SAFE_IN_TARGET_NAME = "!#$&+/:;?@^|"  # without %, so that a name which had to 
 def _query_name(query: Sequence) -> str:
     name = _percent_encoded(query.id or "query", safe=_SAFE_IN_QUERY_NAME)
     if len(name) > _MAX_QUERY_NAME:
-        raise SeqalignError(f"SAM allows a query's name {_MAX_QUERY_NAME} characters; shorten {name[:40]}...")
+        raise SeqalignError(
+            f"SAM allows a query's name {_MAX_QUERY_NAME} characters; shorten {name[:_SHOWN_CHARACTERS]}..."
+        )
     if name == "*":  # which would say that there is no name
         return "%2A"
     return name

@@ -226,6 +226,7 @@ def _values_in(rows: list[_TableRow], column: int) -> list[str]:
 
 # %% ../../nbs/formats/08_sequence_tables.ipynb #9e0b8f76
 def _heads_sequences(heading: str, rows_below: list[_TableRow], column: int) -> bool:
+    """Whether this cell is the heading of a column of sequences."""
     if not _is_sequence_heading(heading):
         return False
     is_explicit = bool(_SEQUENCE_HEADING.search(heading))

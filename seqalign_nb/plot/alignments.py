@@ -73,11 +73,19 @@ def label_axes_with_ids(ax: Axes, alignment: Alignment) -> None:
 
 # %% ../../nbs/plot/02_alignments.ipynb #cf01be7b
 _CELL_INCHES = 0.4
+_SIDE_MARGIN_INCHES = 1.2  # for the query's letters and name
+_TOP_MARGIN_INCHES = 1  # for the target's
+_PATH_WIDTH = 1.5  # points
+_DISC_SIZE = 19  # points across, which holds a score
 
 
 def _draw_small_table(ax: Axes | None, alignment: Alignment, cells: Array) -> Axes:
+    """Draw the table with its letters and scores, and a disc on each cell of the path."""
     rows, columns = cells.shape
-    ax = axes_for(ax, width=columns * _CELL_INCHES + 1.2, height=rows * _CELL_INCHES + 1)
+    width = columns * _CELL_INCHES + _SIDE_MARGIN_INCHES
+    height = rows * _CELL_INCHES + _TOP_MARGIN_INCHES
+    ax = axes_for(ax, width, height)
+
     largest = max(abs(cells).max(), 1)
     pale_scale = CenteredNorm(halfrange=largest * 2)  # half of the colours' range, so that black text can be read
     ax.imshow(cells, cmap=SCORE_COLOURS, norm=pale_scale, aspect="equal")
@@ -89,7 +97,15 @@ def _draw_small_table(ax: Axes | None, alignment: Alignment, cells: Array) -> Ax
     ax.tick_params(length=0)
 
     path_rows, path_columns = path_of(alignment).T
-    ax.plot(path_columns, path_rows, "-o", color="black", linewidth=1.5, markersize=19, markerfacecolor="white")
+    ax.plot(
+        path_columns,
+        path_rows,
+        "-o",
+        color="black",
+        linewidth=_PATH_WIDTH,
+        markersize=_DISC_SIZE,
+        markerfacecolor="white",
+    )
     for (row, column), score in np.ndenumerate(cells):
         ax.text(column, row, with_minus_sign(f"{score:.4g}"), ha="center", va="center", fontsize=SMALL_FONT)
     return ax
@@ -99,6 +115,7 @@ _LARGE_TABLE_INCHES = (5.6, 4.6)
 
 
 def _draw_large_table(ax: Axes | None, alignment: Alignment, cells: Array) -> Axes:
+    """Draw the table as a heat map, with the path as a line."""
     ax = axes_for(ax, *_LARGE_TABLE_INCHES)
     largest = max(abs(cells).max(), 1)
     image = ax.imshow(cells, cmap=SCORE_COLOURS, norm=CenteredNorm(halfrange=largest), aspect="auto")
@@ -106,8 +123,8 @@ def _draw_large_table(ax: Axes | None, alignment: Alignment, cells: Array) -> Ax
 
     # A white edge makes the path show on any colour.
     path_rows, path_columns = path_of(alignment).T
-    ax.plot(path_columns, path_rows, color="white", linewidth=3.5)
-    ax.plot(path_columns, path_rows, color="black", linewidth=1.5)
+    ax.plot(path_columns, path_rows, color="white", linewidth=_PATH_WIDTH + 2)
+    ax.plot(path_columns, path_rows, color="black", linewidth=_PATH_WIDTH)
 
     colour_bar = ax.figure.colorbar(image, ax=ax, label="score")
     lowest = cells.min()
@@ -180,6 +197,7 @@ _LETTER_FONT = 9
 
 
 def _write_letters(ax: Axes, alignment: Alignment, width: int) -> None:
+    """Write both rows over their columns, wrapped into lines of `width`."""
     query_row, _, target_row = alignment._shown()
     marks = alignment._marks
     for side, row in enumerate([query_row, target_row]):
@@ -203,6 +221,7 @@ _MAX_ROW_NAME_LENGTH = 16  # characters, which leaves room for the position
 
 
 def _label_lines(ax: Axes, alignment: Alignment, line_count: int, width: int) -> None:
+    """Write each row's name and position at the start of each line."""
     query_row, _, target_row = alignment._shown()
     ticks = []
     labels = []
@@ -220,6 +239,7 @@ def _label_lines(ax: Axes, alignment: Alignment, line_count: int, width: int) ->
 
 # %% ../../nbs/plot/02_alignments.ipynb #2b4269b4
 def _add_colour_key(ax: Axes) -> None:
+    """Say below the rows what each colour means."""
     patches = [
         Patch(facecolor=colour, edgecolor=GREY, label=kind)
         for colour, kind in zip(_COLUMN_COLOURS, _COLUMN_KINDS, strict=True)
@@ -237,6 +257,8 @@ def _add_colour_key(ax: Axes) -> None:
 _MAX_LINES = 10
 _COLUMN_INCHES = 0.115  # about the width of a letter
 _LINE_INCHES = 0.55
+_NAMES_INCHES = 1.6  # on the left
+_KEY_INCHES = 0.6  # below
 _MIN_FIGURE_COLUMNS = 40  # a figure is at least this wide, so that the key fits
 _MAX_FIGURE_COLUMNS = 60  # and at most this wide, so that it fits a page
 
@@ -271,7 +293,10 @@ def alignment(alignment: Alignment, *, width: int = 60, ax: Axes | None = None) 
     line_count = math.ceil(columns / width)
 
     figure_columns = min(max(width, _MIN_FIGURE_COLUMNS), _MAX_FIGURE_COLUMNS)
-    ax = axes_for(ax, width=1.6 + _COLUMN_INCHES * figure_columns, height=0.6 + _LINE_INCHES * line_count)
+    figure_width = _NAMES_INCHES + _COLUMN_INCHES * figure_columns
+    figure_height = _KEY_INCHES + _LINE_INCHES * line_count
+    ax = axes_for(ax, figure_width, figure_height)
+
     _paint_columns(ax, alignment._marks, line_count, width, has_letters)
     if has_letters:
         _write_letters(ax, alignment, width)

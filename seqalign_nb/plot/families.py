@@ -71,6 +71,7 @@ _BAR_GREY = "#777777"
 
 
 def _draw_conservation(ax: Axes, alignment: MultipleAlignment, track_height: float) -> None:
+    """A bar for each column, which is `track_height` rows tall where it is wholly conserved."""
     stride = _column_stride(alignment)
     edges = np.append(np.arange(0, alignment.length, stride), alignment.length) + 0.5
     tops = _TRACK_BASELINE - track_height * alignment.conservation[::stride]
@@ -78,6 +79,7 @@ def _draw_conservation(ax: Axes, alignment: MultipleAlignment, track_height: flo
 
 
 def _draw_confidence(ax: Axes, confidence: Array, stride: int, track_height: float) -> None:
+    """A line over the bars, on the same scale."""
     columns = np.arange(0, len(confidence), stride) + 1
     levels = _TRACK_BASELINE - track_height * confidence[::stride]
     ax.plot(columns, levels, color=VERMILION, linewidth=1)
@@ -101,6 +103,7 @@ def _write_letters_and_names(ax: Axes, alignment: MultipleAlignment) -> None:
 
 # %% ../../nbs/plot/06_families.ipynb #a7f82d27
 _ALIGNMENT_WIDTH_INCHES = 9
+_ALIGNMENT_MARGINS_INCHES = 1.6  # above and below the rows
 _ROW_INCHES = 0.17
 _MAX_ALIGNMENT_HEIGHT_INCHES = 7
 _TRACK_SHARE = 1 / 4  # the height of the bars, as a share of that of the rows
@@ -134,7 +137,7 @@ def multiple(alignment: MultipleAlignment | Iterable[SequenceLike], *, ax: Axes 
     alignment = cast(MultipleAlignment, alignment)
 
     rows = len(alignment)
-    figure_height = min(1.6 + _ROW_INCHES * rows, _MAX_ALIGNMENT_HEIGHT_INCHES)
+    figure_height = min(_ALIGNMENT_MARGINS_INCHES + _ROW_INCHES * rows, _MAX_ALIGNMENT_HEIGHT_INCHES)
     ax = axes_for(ax, width=_ALIGNMENT_WIDTH_INCHES, height=figure_height)
 
     track_height = max(rows * _TRACK_SHARE, 1)
@@ -171,8 +174,11 @@ def _draw_branches(ax: Axes, tree: Tree, x: Array, y: Array) -> None:
 
 # %% ../../nbs/plot/06_families.ipynb #3272234f
 _TREE_WIDTH_INCHES = 6
+_TREE_MARGINS_INCHES = 1  # above and below the leaves
 _LEAF_INCHES = 0.2
 _MAX_TREE_HEIGHT_INCHES = 9
+_TREE_X_RANGE = (-0.02, 1.3)  # as shares of the farthest leaf's distance, with space on the right for the names
+_LEAF_PADDING = 0.7  # rows beyond the outer leaves
 _MAX_NAMED_LEAVES = 60
 _MAX_LEAF_NAME_LENGTH = 24  # characters
 
@@ -200,7 +206,7 @@ def tree(tree: Tree, *, ax: Axes | None = None) -> Axes:
         ['horse', 'human', 'lupin']
     """
     require_result(tree, Tree, "build_tree")
-    figure_height = min(1 + _LEAF_INCHES * len(tree), _MAX_TREE_HEIGHT_INCHES)
+    figure_height = min(_TREE_MARGINS_INCHES + _LEAF_INCHES * len(tree), _MAX_TREE_HEIGHT_INCHES)
     ax = axes_for(ax, width=_TREE_WIDTH_INCHES, height=figure_height)
 
     x, y = _node_positions(tree)
@@ -210,7 +216,9 @@ def tree(tree: Tree, *, ax: Axes | None = None) -> Axes:
             ax.text(x[leaf], y[leaf], " " + safe_label(name, _MAX_LEAF_NAME_LENGTH), va="center", fontsize=SMALL_FONT)
 
     farthest = x.max() or 1
-    ax.set_xlim(-0.02 * farthest, 1.3 * farthest)  # with space on the right for the names
-    ax.set(ylim=(len(tree) - 0.3, -0.7), yticks=[])
+    left, right = _TREE_X_RANGE
+    ax.set_xlim(left * farthest, right * farthest)
+    ax.set_ylim(len(tree) - 1 + _LEAF_PADDING, -_LEAF_PADDING)  # the first leaf is at the top
+    ax.set_yticks([])
     ax.spines["left"].set_visible(False)
     return finish_chart(ax, xlabel="distance from the root")

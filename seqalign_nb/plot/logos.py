@@ -61,6 +61,7 @@ def _colour_by_letter(alphabet: Alphabet) -> dict[str, str]:
 
 # %% ../../nbs/plot/07_logos.ipynb #6e728b2d
 _POSITION_INCHES = 0.3
+_MARGINS_INCHES = 1.5  # left and right together
 _MAX_LOGO_WIDTH_INCHES = 10
 _LOGO_HEIGHT_INCHES = 2.2
 _MIN_BITS = 1e-6  # a profile with no taller letter says nothing, and is left blank
@@ -104,7 +105,7 @@ def logo(
     start, stop = _checked_span(span, len(model))
     heights = _letter_heights(model, start, stop)
 
-    figure_width = min(1.5 + _POSITION_INCHES * len(heights), _MAX_LOGO_WIDTH_INCHES)
+    figure_width = min(_MARGINS_INCHES + _POSITION_INCHES * len(heights), _MAX_LOGO_WIDTH_INCHES)
     ax = axes_for(ax, width=figure_width, height=_LOGO_HEIGHT_INCHES)
     if heights.max() > _MIN_BITS:
         table = pandas.DataFrame(heights, index=range(start + 1, stop + 1), columns=list(model.letters))

@@ -13,7 +13,7 @@ from matplotlib.collections import PolyCollection
 
 from seqalign_nb.genes.genes import Gene
 from seqalign_nb.genes.spliced import SplicedAlignment
-from seqalign_nb.plot.style import BLUE, VERMILION, axes_for, finish_chart, require_result, safe_label
+from seqalign_nb.plot.style import BLUE, THIN_LINE, VERMILION, axes_for, finish_chart, require_result, safe_label
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.keywords import suggests_keywords
 
@@ -74,6 +74,8 @@ def _draw_arrows(ax: Axes, genes: list[Gene], start: int, stop: int) -> None:
     ax.add_collection(PolyCollection(arrows, facecolors=colours))
 
 # %% ../../nbs/plot/08_maps.ipynb #0c79679b
+_FRAMES = (-3, -2, -1, 1, 2, 3)
+_LANES_LIMIT = 3.7  # a little beyond the outer lanes' arrows
 _GENE_MAP_INCHES = (8, 2.2)
 _EXON_MAP_INCHES = (8, 1.4)
 
@@ -117,8 +119,8 @@ def genes(found: Iterable[Gene], *, span: tuple[int, int] | None = None, ax: Axe
 
     ax = axes_for(ax, *_GENE_MAP_INCHES)
     _draw_arrows(ax, all_genes, start, stop)
-    ax.axhline(0, color="black", linewidth=0.8)
-    ax.set(xlim=(start, stop), ylim=(-3.7, 3.7), yticks=[-3, -2, -1, 1, 2, 3])
+    ax.axhline(0, color="black", linewidth=THIN_LINE)
+    ax.set(xlim=(start, stop), ylim=(-_LANES_LIMIT, _LANES_LIMIT), yticks=_FRAMES)
     record_name = safe_label(all_genes[0].target_id) if all_genes else ""
     return finish_chart(ax, xlabel=record_name, ylabel="frame")
 
@@ -152,7 +154,7 @@ def exons(alignment: SplicedAlignment, *, ax: Axes | None = None) -> Axes:
     ax.broken_barh(starts_and_lengths, yrange=(-0.5, 1), color=BLUE)
     for start, stop in alignment.introns:
         middle = (start + stop) / 2
-        ax.plot([start, middle, stop], [0, 0.5, 0], color="black", linewidth=0.8)
+        ax.plot([start, middle, stop], [0, 0.5, 0], color="black", linewidth=THIN_LINE)
 
     ax.set(ylim=(-1, 1), yticks=[])
     ax.spines["left"].set_visible(False)

@@ -171,7 +171,8 @@ def _draw_null_scores(ax: Axes, null_scores: Array) -> Artist:
     possible_scores = (np.ptp(null_scores) + step) / step
     bar_width = step * np.ceil(possible_scores / _MAX_BARS)
 
-    edges = np.arange(null_scores.min(), null_scores.max() + 1.5 * bar_width, bar_width)  # to past the highest score
+    past_last_edge = null_scores.max() + 1.5 * bar_width  # a bar, and half of one against rounding
+    edges = np.arange(null_scores.min(), past_last_edge, bar_width)
     edges = edges - step / 2  # so that no score lies on an edge
     densities, _ = np.histogram(null_scores, edges, density=True)
     return ax.stairs(densities, edges, fill=True, color=GREY, label=f"{len(null_scores):,} chance scores")
@@ -192,6 +193,7 @@ _CURVE_POINTS = 300
 
 
 def _draw_gumbel_law(ax: Axes, verdict: Significance, lambda_: float) -> Artist:
+    """Draw the density of chance scores, and return the curve."""
     if "mu" in verdict.parameters:
         mu = verdict.parameters["mu"]
     else:  # since E = exp(-λ (S - μ))

@@ -80,6 +80,9 @@ def _draw_bars(ax: Axes, targets: list[list[Hit]]) -> None:
     ax.barh(rows, ends - starts, height=_BAR_HEIGHT, left=starts, color=colours, edgecolor="white", linewidth=0.5)
 
 # %% ../../nbs/plot/05_searches.ipynb #39153d81
+_LABEL_GAP = 0.01  # of the Axes' width
+
+
 def _label_targets(ax: Axes, targets: list[list[Hit]]) -> None:
     """Each target's name on the left, and its best E-value on the right."""
     ax.set_yticks([])
@@ -88,12 +91,14 @@ def _label_targets(ax: Axes, targets: list[list[Hit]]) -> None:
         best = target_hits[0]
         name = safe_label(best.target_id, MAX_NAME_LENGTH)
         evalue = power_of_ten(best.alignment._verdict.log10_evalue)
-        ax.text(-0.01, row, name, transform=beside_rows, ha="right", va="center", fontsize=SMALL_FONT)
-        ax.text(1.01, row, f"E {evalue}", transform=beside_rows, va="center", fontsize=SMALL_FONT)
+        ax.text(-_LABEL_GAP, row, name, transform=beside_rows, ha="right", va="center", fontsize=SMALL_FONT)
+        ax.text(1 + _LABEL_GAP, row, f"E {evalue}", transform=beside_rows, va="center", fontsize=SMALL_FONT)
 
 # %% ../../nbs/plot/05_searches.ipynb #6de3caea
 _HITS_WIDTH_INCHES = 6.5
 _TARGET_INCHES = 0.22
+_MARGINS_INCHES = 1.2  # above and below the rows
+_ROW_PADDING = 0.6  # rows beyond the middles of the outer bars
 _MIN_ROWS = 2  # so that a lone bar does not fill the figure
 
 # %% ../../nbs/plot/05_searches.ipynb #c74f6972
@@ -124,7 +129,7 @@ def hits(hits: Iterable[Hit], *, query: str | None = None, most: int = 20, ax: A
     targets = _hits_by_target(hits, query)
     shown = targets[: whole_number("most", most, minimum=1)]
     rows = max(len(shown), _MIN_ROWS)
-    ax = axes_for(ax, width=_HITS_WIDTH_INCHES, height=1.2 + _TARGET_INCHES * rows)
+    ax = axes_for(ax, width=_HITS_WIDTH_INCHES, height=_MARGINS_INCHES + _TARGET_INCHES * rows)
     if not shown:
         ax.set(xticks=[], yticks=[])
         return finish_chart(ax, title="No hits")
@@ -133,7 +138,7 @@ def hits(hits: Iterable[Hit], *, query: str | None = None, most: int = 20, ax: A
     _label_targets(ax, shown)
 
     best_hit = shown[0][0]
-    ax.set(xlim=(0, len(best_hit.query)), ylim=(rows - 0.4, -0.6))  # the first row is at the top
+    ax.set(xlim=(0, len(best_hit.query)), ylim=(rows - 1 + _ROW_PADDING, -_ROW_PADDING))  # the first row is at the top
     title = f"The best {len(shown)} of {len(targets)} targets" if len(targets) > len(shown) else ""
     return finish_chart(ax, xlabel=f"position in {safe_label(best_hit.query_id)}", title=title)
 

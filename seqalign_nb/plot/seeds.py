@@ -117,6 +117,7 @@ _TITLE_PAD_OVER_KEY = 22
 
 
 def _add_title_and_key(ax: Axes, counted: Dots) -> None:
+    """Say above the picture what a dot is, and what its colour means."""
     title = safe_label(counted.rule[0].upper() + counted.rule[1:], _MAX_TITLE_LENGTH)
     if counted.minus is None:
         ax.set_title(title, fontsize=TITLE_FONT, pad=_USUAL_TITLE_PAD)
@@ -139,10 +140,12 @@ def _add_title_and_key(ax: Axes, counted: Dots) -> None:
 
 # %% ../../nbs/plot/04_seeds.ipynb #fad2d431
 _DOT_PLOT_INCHES = (5.4, 5.6)
-_MAX_TRUE_ASPECT = 3  # a plot with one side more times as long as the other is stretched to fill its Axes
+_BORDER_WIDTH = 0.6  # points
+_MAX_TRUE_ASPECT = 3  # if one side is longer than the other by more than this factor, the plot is stretched
 
 
 def _draw_dots(ax: Axes | None, counted: Dots) -> Axes:
+    """Draw the counts, with the query running down and the target across."""
     ax = axes_for(ax, *_DOT_PLOT_INCHES)
     rows, columns = counted.plus.shape
     keeps_shape = 1 / _MAX_TRUE_ASPECT <= rows / columns <= _MAX_TRUE_ASPECT
@@ -151,11 +154,11 @@ def _draw_dots(ax: Axes | None, counted: Dots) -> Axes:
 
     _label_side(ax.xaxis, counted.target, "target")
     for border in _record_borders(counted.target):
-        ax.axvline(border, color=GREY, linewidth=0.6)
+        ax.axvline(border, color=GREY, linewidth=_BORDER_WIDTH)
 
     _label_side(ax.yaxis, counted.query, "query")
     for border in _record_borders(counted.query):
-        ax.axhline(border, color=GREY, linewidth=0.6)
+        ax.axhline(border, color=GREY, linewidth=_BORDER_WIDTH)
 
     _add_title_and_key(ax, counted)
     return ax

@@ -33,6 +33,8 @@ LEGEND_FONT = 9
 SMALL_FONT = 8  # for names along an axis
 TINY_FONT = 7  # for what is written into crowded cells
 
+THIN_LINE = 0.8  # for what only guides the eye
+
 MAX_NAME_LENGTH = 20  # characters of a name beside a row
 
 # %% ../../nbs/plot/01_style.ipynb #d826b1ba
