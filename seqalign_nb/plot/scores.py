@@ -153,8 +153,9 @@ def gap_costs(*gaps: GapLike | Mapping[str, GapLike], longest: int = 40, ax: Axe
     lengths = np.arange(1, longest + 1)
     ax = axes_for(ax)
 
+    named_gaps: list[tuple[str | None, GapLike]] = with_labels(gaps)
     lines: list[Artist] = []
-    for name, gap in with_labels(gaps):
+    for name, gap in named_gaps:
         for label, penalties in _penalty_curves(gap, name, longest).items():
             lines += ax.plot(lengths, penalties, label=label, **line_style(len(lines)))
 

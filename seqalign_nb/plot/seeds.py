@@ -259,8 +259,9 @@ def sensitivity(
     identities = np.linspace(_LOWEST_IDENTITY, 1, _IDENTITY_POINTS)
     ax = axes_for(ax)
 
+    named_seeds: list[tuple[str | None, SeedLike]] = with_labels(seeds)
     lines: list[Artist] = []
-    for name, seed_as_given in with_labels(seeds):
+    for name, seed_as_given in named_seeds:
         seed = Seed(seed_as_given)
         chances = [
             seed.sensitivity(length=length, identity=identity, transition_share=transition_share)
