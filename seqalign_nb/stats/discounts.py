@@ -36,8 +36,8 @@ class Columns(NamedTuple):
 
 # %% ../../nbs/stats/10_discounts.ipynb #8cc8e3ce
 _OVERLAP = 100  # columns read beyond each end of a piece: twice the model's memory, and over its longest period
-_FIRST_PIECE = 200  # columns, in which close relatives get beyond doubt
-_LATER_PIECE = 600
+_FIRST_PIECE = 200  # columns, in which close homologs get beyond doubt
+_LATER_PIECE = 600  # columns; longer, so that less of the work is overlap
 _BEYOND_DOUBT_NATS = 160  # the E-value is then below 1e-50, in any database
 
 
@@ -55,7 +55,7 @@ def _discount(from_left: Array, from_right: Array, background: Array, odds: Arra
 
 
 @step
-def _extended(running: float, best: float, nats: float) -> tuple[float, float]:
+def _add_column(running: float, best: float, nats: float) -> tuple[float, float]:
     """The best total that ends at the next column, and the best of all, given those for the column before."""
     running = max(0.0, running + nats, best - BRIDGE_NATS)
     return running, max(best, running)
@@ -63,20 +63,27 @@ def _extended(running: float, best: float, nats: float) -> tuple[float, float]:
 
 @array_step
 def _with_short_periods(model: RepeatModel) -> RepeatModel:
+    """The model for the second direction, which leaves out the long periods."""
     count = model.short_states
     return RepeatModel(model.periods[:count], model.fidelities[:count], model.entries[:count], model.background, count)
 
-
+# %% ../../nbs/stats/10_discounts.ipynb #e0fd478b
 @array_step
 def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) -> float:
-    """By how much the discounts lower the alignment's best total. `odds[partner, letter]` scores `codes`."""
+    """By how much the discounts lower the alignment's best total. `odds[partner, letter]` scores `codes`.
+
+    Before each column, `running` is the best total that ends at the one before, and `best` the best that ends anywhere.
+    """
     short_model = _with_short_periods(model)
-    running = best = 0.0
-    running_discounted = best_discounted = 0.0
+    running = 0.0
+    best = 0.0
+    running_discounted = 0.0
+    best_discounted = 0.0
 
     first = 0
     piece = _FIRST_PIECE
     while first < len(columns.nats) and best_discounted <= _BEYOND_DOUBT_NATS:
+        # Forecast the piece from each side, with a run-up through the overlap.
         stop = min(first + piece, len(columns.nats))
         left = columns.positions[max(first - _OVERLAP, 0)]
         right = columns.positions[min(stop + _OVERLAP, len(columns.nats)) - 1] + 1
@@ -86,26 +93,27 @@ def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) 
         for column in range(first, stop):
             position = columns.positions[column]
             nats = columns.nats[column]
-            running, best = _extended(running, best, nats)
+            running, best = _add_column(running, best, nats)
             if codes[position] < len(model.background):
                 partner_odds = odds[columns.partners[column]]
-                nats -= _discount(
-                    from_left[position - left], from_right[right - 1 - position], model.background, partner_odds
-                )
+                left_forecast = from_left[position - left]
+                right_forecast = from_right[right - 1 - position]
+                nats -= _discount(left_forecast, right_forecast, model.background, partner_odds)
             elif position > 0 and codes[position] == codes[position - 1]:
                 nats = min(nats, 0.0)  # the model does not forecast stops and ambiguous letters, but a run is a repeat
-            running_discounted, best_discounted = _extended(running_discounted, best_discounted, nats)
+            running_discounted, best_discounted = _add_column(running_discounted, best_discounted, nats)
 
         first = stop
         piece = _LATER_PIECE
     return best - best_discounted
 
-
-_FORGIVEN_TO_PROFILES = 2.5  # a profile's odds are sharper than a matrix's, so its discounts waver more
+# %% ../../nbs/stats/10_discounts.ipynb #34a6c0ad
+_FORGIVEN_TO_PROFILES = 2.5  # nats; a profile's odds are sharper than a matrix's, so its discounts waver more
 
 
 @kernel
 def _lost_to_profile(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) -> float:
+    """`_lost_nats`, in a form that Python can call."""
     return _lost_nats(codes, columns, odds, model)
 
 
@@ -124,24 +132,24 @@ class _PairTables(NamedTuple):
     query_odds: Array  # [target letter, ordinary query letter]
     target_odds: Array  # [query letter, ordinary target letter]
     insertions: Array  # the penalty for each length
-    deletions: Array
+    deletions: Array  # the same
 
-
+# %% ../../nbs/stats/10_discounts.ipynb #f845ca9c
 @array_step
 def _columns_of(
     query: Codes, target: Codes, i: int, j: int, cigar: Array, tables: _PairTables
 ) -> tuple[Columns, Columns]:
     """The columns of the path that starts at `query[i]` and `target[j]`, seen from the query and from the target."""
-    most = min(len(query) - i, len(target) - j)
-    in_query = np.empty(most, np.int64)
-    in_target = np.empty(most, np.int64)
-    query_letters = np.empty(most, np.uint8)
-    target_letters = np.empty(most, np.uint8)
-    nats = np.empty(most)
+    max_columns = min(len(query) - i, len(target) - j)
+    in_query = np.empty(max_columns, np.int64)
+    in_target = np.empty(max_columns, np.int64)
+    query_letters = np.empty(max_columns, np.uint8)
+    target_letters = np.empty(max_columns, np.uint8)
+    nats = np.empty(max_columns)
 
     count = 0
-    length = 0
-    penalty = 0.0
+    length = 0  # of the run whose digits are being read
+    penalty = 0.0  # of the gaps since the last pair of letters
     for character in cigar:
         if ord("0") <= character <= ord("9"):
             length = 10 * length + (character - ord("0"))
@@ -179,8 +187,13 @@ def _lost_to_pair(
     tables: _PairTables,
     models: tuple[RepeatModel, RepeatModel],
 ) -> float:
-    from_query, from_target = _columns_of(query, target, start[0], start[1], cigar, tables)
-    sides = (query, from_query, tables.query_odds), (target, from_target, tables.target_odds)
+    """The greater of the two sides' losses in nats, or just the query's if that is small enough to be forgiven."""
+    query_start, target_start = start
+    from_query, from_target = _columns_of(query, target, query_start, target_start, cigar, tables)
+    query_side = query, from_query, tables.query_odds
+    target_side = target, from_target, tables.target_odds
+    sides = query_side, target_side
+
     lost = 0.0
     for side in range(2):
         codes, columns, odds = sides[side]
@@ -193,10 +206,13 @@ def _lost_to_pair(
 def _gap_penalties(scheme: Scheme, sign: str) -> Array:
     """The penalty of an insertion ("I") or a deletion ("D") of each length."""
     nothing = np.empty(0, np.uint8)
-    gaps = [(sign, np.zeros(length, np.uint8)) for length in range(1, _LONGEST_GAP + 1)]
-    return np.array([0.0, *(-scheme._total(nothing, nothing, [gap]) for gap in gaps)])
+    penalties = np.zeros(_LONGEST_GAP + 1)
+    for length in range(1, _LONGEST_GAP + 1):
+        gap = sign, np.zeros(length, np.uint8)
+        penalties[length] = -scheme._total(nothing, nothing, [gap])
+    return penalties
 
-
+# %% ../../nbs/stats/10_discounts.ipynb #d14bf4a6
 class Discounter:
     """Finds what alignments under one scheme, for DNA or protein, owe to repeats and bias."""
 
@@ -224,7 +240,10 @@ class Discounter:
         """
         models = self.model, self.model
         if backgrounds is not None:
-            models = self.model._replace(background=backgrounds[0]), self.model._replace(background=backgrounds[1])
+            query_background, target_background = backgrounds
+            query_model = self.model._replace(background=query_background)
+            target_model = self.model._replace(background=target_background)
+            models = query_model, target_model
 
         query_start, query_stop = path.query_span
         target_start, target_stop = path.target_span
@@ -245,10 +264,11 @@ _BACKGROUND_LETTERS = 50  # of standard composition, mixed in so that a short se
 
 
 def _composition(codes: Codes, scheme: Scheme) -> Array:
+    """The sequence's letter frequencies, drawn a little towards the standard ones."""
     counts = letter_counts(codes, scheme.alphabet) + _BACKGROUND_LETTERS * as_frequencies(None, scheme.alphabet)
     return counts / counts.sum()
 
-
+# %% ../../nbs/stats/10_discounts.ipynb #9e142e46
 def alignment_loss(alignment: Alignment, scheme: Scheme, *, own_composition: bool = True) -> float:
     """What to take from an alignment's score. With `own_composition`, each sequence's is taken for the background."""
     if not scheme.alphabet.letters or not alignment.cigar:
@@ -259,8 +279,11 @@ def alignment_loss(alignment: Alignment, scheme: Scheme, *, own_composition: boo
 
     # A span on a circular record may end past its length.
     query_start, query_stop = alignment.query_span
+    _, target_stop = alignment.target_span
     query_letters = span_letters(alignment.query, (0, max(query_stop, len(alignment.query))))
-    target_letters = span_letters(alignment.target, (0, max(alignment.target_span[1], len(alignment.target))))
+    target_letters = span_letters(alignment.target, (0, max(target_stop, len(alignment.target))))
+
+    # The path runs along the aligned strand of the query.
     query = on_strand(scheme.alphabet.encode(query_letters), alignment.strand)
     target = scheme.alphabet.encode(target_letters)
     query_span = alignment.query_span
@@ -268,10 +291,12 @@ def alignment_loss(alignment: Alignment, scheme: Scheme, *, own_composition: boo
         query_span = len(query) - query_stop, len(query) - query_start
 
     path = Path(alignment.score, query_span, alignment.target_span, alignment.cigar)
-    backgrounds = (_composition(query, scheme), _composition(target, scheme)) if own_composition else None
+    backgrounds = None
+    if own_composition:
+        backgrounds = _composition(query, scheme), _composition(target, scheme)
     return discounter.loss(query, target, path, backgrounds)
 
-
+# %% ../../nbs/stats/10_discounts.ipynb #08b498f7
 def wants_discount(discount_repeats: bool | None, mask: str) -> bool:
     """The user's choice; or else, whether the `mask` is one that sets low complexity apart."""
     if discount_repeats is None:
@@ -284,9 +309,11 @@ MOSTLY_REPEATS = (
 )
 
 
+_LOSS_WORTH_TELLING = 0.05  # of the score; a round figure
+
+
 def loss_remarks(loss: float, score: float) -> tuple[str, ...]:
     """What to tell the user of a loss, if it is worth telling."""
-    worth_telling = 0.05  # of the score
-    if loss <= worth_telling * abs(score):
+    if loss <= _LOSS_WORTH_TELLING * abs(score):
         return ()
     return (f"Repeats or biased stretches account for {loss:.3g} of the score's points, which have been discounted.",)

@@ -88,7 +88,7 @@ def test_a_cost_with_no_one_lambda_is_warned_of_in_every_run():
 def test_only_cheap_long_gaps_drift(gap, lambda_, drifts):
     scheme = sa.Scheme(matrix="BLOSUM62", gap=gap)
     drift = simulation._drift(scheme, as_frequencies(None, scheme.alphabet), lambda_)
-    assert (drift > simulation._MOST_DRIFT) == drifts
+    assert (drift > simulation._MAX_DRIFT) == drifts
 
 
 def test_a_fraction_in_a_gap_cost_does_not_raise_lambda():
