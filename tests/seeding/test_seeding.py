@@ -150,7 +150,7 @@ def test_pieces_leave_no_seam(monkeypatch):
         return hits, sa.mask(str(query).upper())
 
     whole = results()
-    monkeypatch.setattr(masking, "PIECE", 500)
+    monkeypatch.setattr(masking, "CHUNK_LETTERS", 500)
     assert results() == whole and all(whole[0])
 
 
