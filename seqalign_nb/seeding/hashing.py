@@ -283,8 +283,10 @@ def checked_words(hasher: Hasher, codes: Codes, alphabet: Alphabet) -> Words:
         if is_outside or is_out_of_order:
             raise PluginError(f"the hasher {hasher!r} returned positions that are out of order or outside the sequence")
 
-    layout = ("C_CONTIGUOUS", "WRITEABLE")  # any other would compile the kernels again
-    return Words(np.require(positions, np.int64, layout), np.require(keys, np.uint64, layout))
+    # Any other type or layout would compile the kernels again.
+    positions = np.require(positions, np.int64, ["C_CONTIGUOUS", "WRITEABLE"])
+    keys = np.require(keys, np.uint64, ["C_CONTIGUOUS", "WRITEABLE"])
+    return Words(positions, keys)
 
 # %% ../../nbs/seeding/01_hashing.ipynb #3f5c8636
 @suggests_keywords

@@ -46,12 +46,12 @@ def _discount(from_left: Array, from_right: Array, background: Array, odds: Arra
     """The log of the odds that a forecast expects, against those that the background does: the sum for the two."""
     expected_from_left = 0.0
     expected_from_right = 0.0
-    usual = 0.0
+    expected_usually = 0.0
     for a in range(len(background)):
         expected_from_left += from_left[a] * odds[a]
         expected_from_right += from_right[a] * odds[a]
-        usual += background[a] * odds[a]
-    return math.log(expected_from_left * expected_from_right / (usual * usual))
+        expected_usually += background[a] * odds[a]
+    return math.log(expected_from_left * expected_from_right / (expected_usually * expected_usually))
 
 
 @step

@@ -133,7 +133,12 @@ def local_scheme(alignment: Alignment, method: str) -> Scheme:
 
 def _reported_parameters(parameters: ScoreParameters, ratio: float, log_search_space: float) -> dict[str, object]:
     """The numbers that went into the formula, by the names under which the result shows them."""
-    reported = {"lambda": parameters.lambda_, "K": parameters.K, "H": parameters.H, "source": parameters.source}
+    reported: dict[str, object] = {
+        "lambda": parameters.lambda_,
+        "K": parameters.K,
+        "H": parameters.H,
+        "source": parameters.source,
+    }
     if parameters.lambda_error is not None:
         reported["lambda_error"] = parameters.lambda_error
         reported["K_error"] = parameters.K_error

@@ -98,6 +98,7 @@ def _is_curved(scheme: Scheme, pool: Array) -> bool:
 # %% ../../nbs/stats/07_simulation.ipynb #77141293
 def _plan_simulation(scheme: Scheme, background: Array, pool: Array) -> _SimulationPlan:
     """The quickest scorer for the scheme. The slower it is, the fewer pairs it gets."""
+    # Each size was chosen so that the whole simulation takes a few seconds.
     longest = _longest_sequence(pool)
     fits_batch_kernel = plan_lanes(_local_setup(scheme), longest, longest)
     if fits_batch_kernel:
