@@ -272,7 +272,7 @@ def _is_exhaustive(method: str, weight: int, count: int, max_span: int, judgemen
 # %% ../../nbs/seeding/12_design.ipynb #f9481659
 @dataclass(frozen=True)
 class SeedDesign:
-    """What `design_seeds` found. Any function that takes a seed takes this too.
+    """What `design_seeds` found. `Seed` takes it in place of its patterns.
 
     Attributes:
         patterns: The patterns, of `1` and `0`, shortest first.

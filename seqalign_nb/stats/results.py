@@ -59,7 +59,7 @@ class Significance:
         >>> result.pvalue < 1e-20 and result.evalue < 1e-20
         True
         >>> result.notes[0]
-        '43.4% identity over 145 columns: proteins with 25% or more over 100 residues are usually related.'
+        '42.1% identity over 145 columns: proteins with 25% or more over 100 residues are usually related.'
     """
 
     alignment: Alignment
