@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/genomes/02_blind_spots.ipynb #13089f32
 import warnings
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,73 +24,103 @@ from seqalign_nb.seeding.masking import Joined
 
 # %% ../../nbs/genomes/02_blind_spots.ipynb #1a30ac80
 @kernel
-def _is_frequent(keys: Array, table: Table, most: int) -> Array:
-    flags = np.empty(len(keys), np.bool_)
-    for k, key in enumerate(keys):
-        flags[k] = find(table, key)[1] > most
-    return flags
+def _count_frequent(keys: Array, table: Table, max_occurrences: int) -> int:
+    """How many of these words the table holds more than `max_occurrences` times."""
+    frequent_count = 0
+    for key in keys:
+        _, occurrences = find(table, key)
+        if occurrences > max_occurrences:
+            frequent_count += 1
+    return frequent_count
 
 
-def too_frequent_records(query: Joined, words: Words, anchors: Array, table: Table, most: int) -> list[int]:
-    """The records with none of the segments' `anchors`, and of whose `words` most are too frequent in the target."""
-    first, stop = np.searchsorted(query.starts, words.positions[[0, -1]], "right") - [1, 0]
-    with_segment = set((np.searchsorted(query.starts, anchors, "right") - 1).tolist())
-    bounds = np.searchsorted(words.positions, query.starts[first : stop + 1])
+def record_numbers(records: Joined, positions: Array) -> Array:
+    """The record in which each position lies."""
+    return np.searchsorted(records.starts, positions, "right") - 1
+
+
+def too_frequent_records(query: Joined, words: Words, anchors: Array, table: Table, max_occurrences: int) -> list[int]:
+    """The records with none of the HSPs' `anchors`, and of whose `words` most are too frequent in the target."""
+    first, last = record_numbers(query, words.positions[[0, -1]])
+    records_with_hsp = set(record_numbers(query, anchors).tolist())
+    word_bounds = np.searchsorted(words.positions, query.starts[first : last + 2])
+
     records = []
-    for number, start, end in zip(range(first, stop), bounds[:-1], bounds[1:], strict=True):
-        if number not in with_segment and 2 * _is_frequent(words.keys[start:end], table, most).sum() > end - start:
+    for number, (start, stop) in enumerate(pairwise(word_bounds), int(first)):
+        if number in records_with_hsp:
+            continue
+        keys = words.keys[start:stop]
+        if 2 * _count_frequent(keys, table, max_occurrences) > len(keys):
             records.append(number)
     return records
 
 # %% ../../nbs/genomes/02_blind_spots.ipynb #73cf276e
-_NEARLY_ALL = 0.9
+_NEARLY_ALL = 0.9  # of a record's letters: a round figure
 _N = DNA.letters.index("N")
 
 
-class Reach(NamedTuple):
+class Visibility(NamedTuple):
     """What a comparison was able to see."""
 
     query: Joined  # its forward strand
-    shortest: float  # the length from which a perfect match is sure to be seeded and significant
+    min_length: float  # from which a perfect match is sure to be seeded and significant
     too_frequent: set[int]  # numbers of query records
     masks_lower_case: bool
 
 
 def _longest_lower_case(records: SequenceSet) -> int:
-    is_lower = np.frombuffer("-".join(records._texts).encode(), np.uint8) >= ord("a")
+    """The length of the longest run of lower case in any record."""
+    text = "-".join(records._texts).encode()
+    is_lower = np.frombuffer(text, np.uint8) >= ord("a")
     edges = np.flatnonzero(np.diff(is_lower, prepend=False, append=False))
-    return int((edges[1::2] - edges[::2]).max(initial=0))
+    starts = edges[0::2]
+    ends = edges[1::2]
+    return int((ends - starts).max(initial=0))
 
 
-def _cause(number: int, length: int, reach: Reach, longest_lower_case: int) -> str | None:
+def _cause(number: int, length: int, visibility: Visibility, longest_lower_case: int) -> str | None:
+    """Why the query record with this number and length could have been missed. None if it is just unrelated."""
     if length == 0:
         return None
-    if length < reach.shortest:
+    if length < visibility.min_length:
         return "it is too short for compare; use search"
-    if number in reach.too_frequent:
+    if number in visibility.too_frequent:
         return "its words are too frequent in the target to seed; raise max_occurrences"
 
-    letters = slice(reach.query.starts[number], reach.query.starts[number + 1] - 1)
-    is_unknown = reach.query.codes[letters] == _N
+    query = visibility.query
+    in_record = slice(query.starts[number], query.starts[number + 1] - 1)
+    is_unknown = query.codes[in_record] == _N
     if is_unknown.mean() > _NEARLY_ALL:
         return "it is nearly all N"
-    if (reach.query.seedable[letters][~is_unknown] == _N).mean() > _NEARLY_ALL:
+
+    is_masked = query.seedable[in_record][~is_unknown] == _N
+    if is_masked.mean() > _NEARLY_ALL:
         return "it is nearly all in lower case or of low complexity, where no seed starts; see mask"
     if length * _NEARLY_ALL <= longest_lower_case:
         return "it could lie wholly in the target's lower case, where no seed starts; set mask to 'low-complexity'"
     return None
 
+# %% ../../nbs/genomes/02_blind_spots.ipynb #cf50c8cf
+CALLER_OF_COMPARE = 4  # the stacklevel in a function that `compare` calls, past `compare` and its decorator
 
-def warn_of_blind_spots(queries: SequenceSet, unaligned: list[int], targets: SequenceSet, reach: Reach) -> None:
+
+def warn_of_blind_spots(
+    queries: SequenceSet, unaligned: list[int], targets: SequenceSet, visibility: Visibility
+) -> None:
     """Give one warning for each cause that may explain why some of the `unaligned` query records are so."""
     if not unaligned:
         return
-    longest_lower_case = _longest_lower_case(targets) if reach.masks_lower_case else 0
-    by_cause = defaultdict(list)
-    for number in unaligned:
-        if cause := _cause(number, len(queries._texts[number]), reach, longest_lower_case):
-            by_cause[cause].append(number)
+    longest_lower_case = _longest_lower_case(targets) if visibility.masks_lower_case else 0
 
-    for cause, (first, *others) in by_cause.items():
-        rest = f" (the same goes for {plural(len(others), 'other record')})" if others else ""
-        warnings.warn(f"{queries[first].id!r} has no alignment: {cause}{rest}", stacklevel=3)
+    records_by_cause = defaultdict(list)
+    for number in unaligned:
+        length = len(queries._texts[number])
+        cause = _cause(number, length, visibility, longest_lower_case)
+        if cause:
+            records_by_cause[cause].append(number)
+
+    for cause, (first, *others) in records_by_cause.items():
+        message = f"{queries[first].id!r} has no alignment: {cause}"
+        if others:
+            message += f" (the same goes for {plural(len(others), 'other record')})"
+        warnings.warn(message, stacklevel=CALLER_OF_COMPARE)

@@ -14,71 +14,84 @@ from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.core.hits import Hit
 from seqalign_nb.core.sequences import Sequence
 from seqalign_nb.homology.auto import is_hard_to_seed, uses_seeds
-from seqalign_nb.homology.plans import Plan
-from seqalign_nb.homology.reporting import Batch, Outcome
-from seqalign_nb.homology.searchers import Job, SearchTask
+from seqalign_nb.homology.option_types import CASE_MASKS
+from seqalign_nb.homology.plans import SearchPlan
+from seqalign_nb.homology.reporting import QueryBatch, QueryOutcome
+from seqalign_nb.homology.search_statistics import SearchJob
+from seqalign_nb.homology.searchers import SearchTask, local_setup
 from seqalign_nb.homology.shards import Shards
-from seqalign_nb.homology.unrolling import OVERLAP
-from seqalign_nb.pairwise.modes import LOCAL
-from seqalign_nb.pairwise.options import Setup
+from seqalign_nb.homology.unrolling import CODON_LENGTH, OVERLAP
 from seqalign_nb.pairwise.packing import take
 from seqalign_nb.pairwise.problems import Path
 from seqalign_nb.runtime.errors import plural
+from seqalign_nb.scoring.schemes import Scheme
 from seqalign_nb.stats.discounts import MOSTLY_REPEATS, discounter_for
 
 # %% ../../nbs/homology/19_omissions.ipynb #2c225b22
-_SEEDED_METHODS = ("blast", "fasta")
-_ONE_PIECE_METHODS = ("psi", "phi")
+def _perfect_score(scheme: Scheme, codes: Codes) -> float:
+    """The score of a sequence with itself."""
+    return float(scheme.pair_scores(codes, codes).clip(0).sum())
+
+
+def _discounted_perfect_score(scheme: Scheme, codes: Codes) -> float:
+    """The same, less what it owes to repeats."""
+    score = _perfect_score(scheme, codes)
+    whole_span = (0, len(codes))
+    path = Path(score, whole_span, whole_span, f"{len(codes)}=")
+    return score - discounter_for(scheme).loss(codes, codes, path)
+
+# %% ../../nbs/homology/19_omissions.ipynb #8f73ab08
 _NEAR_THE_END = 20  # letters: an alignment that was cut off ends at its last good column
-_COPY_EVALUE = 1e-6  # strict, so that a doubtful second match raises no warning
-_MASKS_OF_CASE = ("all", "lowercase")
-_CLEAR_EVALUE = 1e-3  # a query whose best hit is worse may have found nothing but chance
 
 
-def _perfect_score(job: Job, codes: Codes) -> float:
-    return float(job.scheme.pair_scores(codes, codes).clip(0).sum())
+def _ends_with_seam(record: Sequence, span: tuple[int, int], frame: int | None, is_backwards: bool) -> bool:
+    """Whether one side of a hit ends about where the reading of a circle does."""
+    start, end = span
+    if not record.circular or end <= len(record):
+        return False
+    if frame:
+        is_backwards = frame < 0
 
-
-def _discounted_perfect_score(job: Job, codes: Codes) -> float:
-    score = _perfect_score(job, codes)
-    whole = 0, len(codes)
-    return score - discounter_for(job.scheme).loss(codes, codes, Path(score, whole, whole, f"{len(codes)}="))
-
-
-def _ends_with_overlap(hit: Hit) -> bool:
-    """Whether a hit ends about where the reading of a circle does."""
-    for record, (start, end), frame in [
-        (hit.query, hit.query_span, hit.query_frame),
-        (hit.target, hit.target_span, hit.target_frame),
-    ]:
-        if not record.circular or end <= len(record):
-            continue
-        is_backwards = frame < 0 if frame else hit.strand == "-" and record is hit.query
-        past_origin = len(record) - start if is_backwards else end - len(record)
-        letters = past_origin // 3 if frame else past_origin
-        if abs(letters - OVERLAP) <= _NEAR_THE_END:
-            return True
-    return False
+    past_origin = len(record) - start if is_backwards else end - len(record)
+    if frame:
+        past_origin //= CODON_LENGTH
+    return abs(past_origin - OVERLAP) <= _NEAR_THE_END
 
 
 def _stops_at_origin(hit: Hit) -> bool:
     """Whether a hit has an end at its target's origin, and leaves out a good part of the query."""
-    start, end = hit.target_span
-    to_origin = min(start, abs(len(hit.target) - end))
-    first, last = hit.query_span
-    left_out = len(hit.query) - (last - first)
-    return hit.target.circular and to_origin <= _NEAR_THE_END < left_out
+    target_start, target_end = hit.target_span
+    query_start, query_end = hit.query_span
+    distance_to_origin = min(target_start, abs(len(hit.target) - target_end))
+    letters_left_out = len(hit.query) - (query_end - query_start)
+    return hit.target.circular and distance_to_origin <= _NEAR_THE_END < letters_left_out
 
 
-def _has_second_copy(hit: Hit, job: Job) -> bool:
+def _may_be_cut_by_origin(hit: Hit) -> bool:
+    if _ends_with_seam(hit.query, hit.query_span, hit.query_frame, is_backwards=hit.strand == "-"):
+        return True
+    if _ends_with_seam(hit.target, hit.target_span, hit.target_frame, is_backwards=False):
+        return True
+    return _stops_at_origin(hit)
+
+# %% ../../nbs/homology/19_omissions.ipynb #497ab3c1
+_CLEAR_EVALUE = 1e-3  # a query whose best hit is worse may have found nothing but chance
+_COPY_EVALUE = 1e-6  # strict, so that a doubtful second match raises no warning
+
+
+def _has_second_copy(hit: Hit, job: SearchJob) -> bool:
     """Whether the query clearly matches the target before or after this hit, by the plain matrix."""
     if hit.evalue > _CLEAR_EVALUE or hit.target.circular:  # a circle's reading repeats its start
         return False
-    setup = Setup(job.scheme, LOCAL, "+", "auto", None)
+    setup = local_setup(job.scheme)
     query, target = setup.encode(hit.alignment.query.letters, hit.alignment.target.letters)
     start, end = hit.alignment.target_span
     score = max(setup.best_score(query, flank, 1) for flank in (target[:start], target[end:]))
     return job.space.verdict(score, len(query), len(target)).evalue <= _COPY_EVALUE
+
+# %% ../../nbs/homology/19_omissions.ipynb #77c51997
+_SEEDED_METHODS = ("blast", "fasta")
+_ONE_PIECE_METHODS = ("psi", "phi")
 
 
 class Omissions:
@@ -88,74 +101,82 @@ class Omissions:
         self._shards = shards
         self._method = method
         self._max_hits = max_hits
-        self._has_told_of_cut = False
-        self._has_told_of_case = False
-        self._has_told_of_copy = False
-        self._has_told_of_origin = False
+        self._has_warned_of_cut = False
+        self._has_warned_of_case = False
+        self._has_warned_of_copy = False
+        self._has_warned_of_origin = False
 
-        # The length of the target in which a random letter lies.
-        self._typical_length = int(shards.lengths @ (shards.lengths / max(shards.lengths.sum(), 1)))
+        # The mean length of the target in which a random letter lies.
+        shares_of_letters = shards.lengths / max(shards.lengths.sum(), 1)
+        self._typical_length = int(shards.lengths @ shares_of_letters)
 
-    def warn_of(self, outcome: Outcome, batch: Batch, number: int) -> None:
+    def warn_of(self, outcome: QueryOutcome, batch: QueryBatch, number: int) -> None:
         """Warn of what the answer may lack. It is for the query with this `number` in the batch."""
         query, hits = outcome.answer
-        plan = batch.plan
-        if outcome.was_cut and not self._has_told_of_cut:
-            self._has_told_of_cut = True
+        if outcome.was_cut and not self._has_warned_of_cut:
+            self._has_warned_of_cut = True
             listed = plural(self._max_hits, "target")
             _warn(f"the list for {query.id!r} was cut at {listed}, and later lists may be too; raise max_hits for more")
 
         if self._method in _ONE_PIECE_METHODS:
             for hit in hits:
-                self._warn_of_the_rest(hit, plan.job)
+                self._warn_of_missing_parts(hit, batch.plan.job)
 
         has_clear_hit = bool(hits) and hits[0].evalue <= _CLEAR_EVALUE
-        may_lie_in_lower_case = not has_clear_hit and self._skips_lower_case(plan.job)
-        if not len(self._shards.lengths) or (hits and not may_lie_in_lower_case):
+        if not has_clear_hit and len(self._shards.lengths):
+            self._warn_of_no_clear_hit(outcome, batch, number)
+
+    def _warn_of_missing_parts(self, hit: Hit, job: SearchJob) -> None:
+        """Warn if a method that aligns in one piece has left a part of this target out."""
+        if not self._has_warned_of_origin and _may_be_cut_by_origin(hit):
+            self._has_warned_of_origin = True
+            _warn(f"the hit in {hit.target_id!r} may be cut short by the origin; method 'auto' finds it whole")
+        if self._method == "psi" and not self._has_warned_of_copy and _has_second_copy(hit, job):
+            self._has_warned_of_copy = True
+            _warn(f"{hit.target_id!r} seems to match {hit.query_id!r} again; 'psi' lists one place, and 'auto' all")
+
+    def _warn_of_no_clear_hit(self, outcome: QueryOutcome, batch: QueryBatch, number: int) -> None:
+        """Warn if the query had no chance of a hit, or else if its hit may lie in lower case."""
+        query, hits = outcome.answer
+        plan = batch.plan
+        may_lie_in_lower_case = not self._has_warned_of_case and self._may_skip_lower_case(plan.job)
+        if hits and not may_lie_in_lower_case:
             return
 
-        frames = plan.query_readings.of(take(batch.codes, np.array([number])))
+        # A task of this query alone. Its targets are not looked at.
+        frames = plan.query_readings.read(take(batch.codes, np.array([number])))
         task = SearchTask(plan.job, frames, frames)
-        cause = None if hits else self._cause_of_silence(query, task, plan, outcome.had_candidates)
+
+        cause = None if hits else self._cause_of_no_hit(query, task, plan, outcome.had_candidates)
         if cause:
             _warn(f"{query.id!r} has no hit: {cause}")
         elif may_lie_in_lower_case and (self._method in _SEEDED_METHODS or uses_seeds(task)):
-            self._has_told_of_case = True
+            self._has_warned_of_case = True
             _warn(
                 f"{query.id!r} has no clear hit, but matches that lie wholly in the database's lower case were not "
                 "looked for; set mask to 'low-complexity' to seed there too"
             )
 
-    def _warn_of_the_rest(self, hit: Hit, job: Job) -> None:
-        """Warn if a method that aligns in one piece has left a part of this target out."""
-        if not self._has_told_of_origin and (_ends_with_overlap(hit) or _stops_at_origin(hit)):
-            self._has_told_of_origin = True
-            _warn(f"the hit in {hit.target_id!r} may be cut short by the origin; method 'auto' finds it whole")
-        if self._method == "psi" and not self._has_told_of_copy and _has_second_copy(hit, job):
-            self._has_told_of_copy = True
-            _warn(f"{hit.target_id!r} seems to match {hit.query_id!r} again; 'psi' lists one place, and 'auto' all")
+    def _may_skip_lower_case(self, job: SearchJob) -> bool:
+        """Whether the method may use seeds, and a part of the database is masked for its case."""
+        may_use_seeds = self._method in ("auto", *_SEEDED_METHODS)
+        has_mixed_case = job.has_upper_case and self._shards.has_lower_case
+        return may_use_seeds and has_mixed_case and job.mask in CASE_MASKS
 
-    def _skips_lower_case(self, job: Job) -> bool:
-        if self._has_told_of_case or self._method not in ("auto", *_SEEDED_METHODS):
-            return False
-        return job.mask in _MASKS_OF_CASE and job.has_upper_case and self._shards.has_lower_case
-
-    def _cause_of_silence(self, query: Sequence, task: SearchTask, plan: Plan, had_candidates: bool) -> str | None:
+    def _cause_of_no_hit(self, query: Sequence, task: SearchTask, plan: SearchPlan, had_candidates: bool) -> str | None:
+        """Why the query, whose readings are the task's queries, could not have had a hit. None if it could."""
         job = plan.job
-        target_length = self._typical_length // 3 if plan.target_readings.table else self._typical_length
-
-        def evalue_of(score: float) -> float:
-            return job.space.verdict(score, len(task.queries[0]), target_length).evalue
-
-        perfect = max(_perfect_score(job, codes) for codes in task.queries)
-        if perfect <= 0 or not query.letters.strip("NnXx*"):
+        perfect_score = max(_perfect_score(job.scheme, codes) for codes in task.queries)
+        if perfect_score <= 0 or not query.letters.strip("NnXx*"):
             return "it has no letters that can match"
-        best_evalue = evalue_of(perfect)
+
+        target_length = self._typical_length // plan.target_readings.width
+        best_evalue = job.space.verdict(perfect_score, len(task.queries[0]), target_length).evalue
         if best_evalue > job.evalue:
             return f"even a perfect match of its {len(query)} letters would have E = {best_evalue:.2g}; raise evalue"
 
-        if self._method in _SEEDED_METHODS and job.letters:
-            if not job.has_upper_case and job.mask in _MASKS_OF_CASE:
+        if self._method in _SEEDED_METHODS and job.database_letters:
+            if not job.has_upper_case and job.mask in CASE_MASKS:
                 return (
                     "all of the database is in lower case, which means 'do not seed here'; set mask to 'low-complexity'"
                 )
@@ -166,8 +187,8 @@ class Omissions:
                 )
 
         if had_candidates and job.discount_repeats:
-            discounted = max(_discounted_perfect_score(job, codes) for codes in task.queries)
-            if discounted < perfect / 2:
+            discounted = max(_discounted_perfect_score(job.scheme, codes) for codes in task.queries)
+            if discounted < perfect_score / 2:
                 return MOSTLY_REPEATS
         return None
 

@@ -7,80 +7,117 @@ __all__ = []
 
 # %% ../../nbs/homology/12_phi.ipynb #1cf0990c
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from seqalign_nb.core.alignments import cigar_runs
 from seqalign_nb.core.alphabets import Alphabet, Codes
 from seqalign_nb.core.sequences import Sequence, SequenceSet
-from seqalign_nb.homology.copies import Taken, box_of
-from seqalign_nb.homology.searchers import Match, SearchTask
+from seqalign_nb.homology.copies import TakenBoxes, box_of
+from seqalign_nb.homology.searchers import Match, SearchTask, local_setup
 from seqalign_nb.motifs.patterns import Pattern
 from seqalign_nb.pairwise.extension import Seed, extend_seed
-from seqalign_nb.pairwise.modes import as_mode
+from seqalign_nb.pairwise.modes import GLOBAL
+from seqalign_nb.pairwise.options import Setup
 from seqalign_nb.pairwise.problems import Path
 from seqalign_nb.runtime.errors import LimitError, SeqalignError
 from seqalign_nb.runtime.threads import Progress
 
 # %% ../../nbs/homology/12_phi.ipynb #5558ec6d
 def _occurrences(pattern: Pattern, sequences: list[Codes], alphabet: Alphabet) -> dict[int, list[tuple[int, int]]]:
-    records, found = SequenceSet(alphabet._decode(each) for each in sequences), {}  # type: ignore[var-annotated]
+    """The spans of the pattern, for the number of each sequence that has it."""
+    records = SequenceSet(alphabet._decode(codes) for codes in sequences)
+    spans = defaultdict(list)
     for number, start, stop, _ in pattern._find(records, alphabet, "+").places.tolist():
-        found.setdefault(number, []).append((start, stop))
-    return found
+        spans[number].append((start, stop))
+    return spans
+
+# %% ../../nbs/homology/12_phi.ipynb #031298e8
+def _extension(setup: Setup, query: Codes, target: Codes, seed: Seed) -> Path:
+    """The gapped extension from an empty seed, which is at one end of the two sequences."""
+    problem = setup.problem(query, target, "+", 1)
+    return extend_seed(problem, seed, gapped=True, xdrop=None, floor=None, band=None)
 
 
-def _through(task: SearchTask, query: Codes, target: Codes, ours: tuple[int, int], theirs: tuple[int, int]) -> Path:
-    setup = task._setup
-    a, b = ours
-    c, d = theirs
-    left, right = (
-        extend_seed(setup.problem(*parts, "+", 1), seed, gapped=True, xdrop=None, floor=None, band=None)
-        for parts, seed in (((query[:a], target[:c]), Seed(a, c, 0)), ((query[b:], target[d:]), Seed(0, 0, 0)))
-    )
-    middle = replace(setup, mode=as_mode("global")).best_path(query[a:b], target[c:d], 1)[0]
-    steps = "".join(sign * length for length, sign in cigar_runs(left.cigar + middle.cigar + right.cigar))
-    start = {
-        "query_start": a - (left.query_span[1] - left.query_span[0]),
-        "target_start": c - (left.target_span[1] - left.target_span[0]),
-    }
-    path = setup.problem(query, target, "+", 1).path(0, steps, **start)
-    pair = (Sequence(task.scheme.alphabet._decode(each)) for each in (query, target))
-    return path._replace(score=setup.alignment(next(pair), next(pair), path, "+").rescore())
+def _path_through(
+    setup: Setup, query: Codes, target: Codes, query_span: tuple[int, int], target_span: tuple[int, int]
+) -> Path:
+    """The best path that aligns these two occurrences of the pattern end to end."""
+    query_start, query_end = query_span
+    target_start, target_end = target_span
+    left = _extension(setup, query[:query_start], target[:target_start], Seed(query_start, target_start, 0))
+    right = _extension(setup, query[query_end:], target[target_end:], Seed(0, 0, 0))
+    end_to_end = replace(setup, mode=GLOBAL)
+    middle, _ = end_to_end.best_path(query[query_start:query_end], target[target_start:target_end], 1)
+
+    runs = cigar_runs(left.cigar + middle.cigar + right.cigar)
+    steps = "".join(sign * length for length, sign in runs)
+    query_start -= left.query_span[1] - left.query_span[0]
+    target_start -= left.target_span[1] - left.target_span[0]
+    path = setup.problem(query, target, "+", 1).path(0, steps, query_start=query_start, target_start=target_start)
+
+    alphabet = setup.scheme.alphabet
+    alignment = setup.alignment(Sequence(alphabet._decode(query)), Sequence(alphabet._decode(target)), path, "+")
+    return path._replace(score=alignment.rescore())
 
 
 def _best_and_copies(paths: list[Path], least_copy: float) -> tuple[Path, ...]:
     """The best path, and the others that score enough and are clear of better ones."""
-    taken = Taken()
+    taken = TakenBoxes()
     kept: list[Path] = []
     for path in sorted(paths, key=lambda path: -path.score):
-        if not kept or (path.score >= least_copy and not taken.within(box_of(path))):
+        is_best = not kept
+        is_copy = path.score >= least_copy and taken.overlapping(box_of(path)) is None
+        if is_best or is_copy:
             taken.add(box_of(path))
             kept.append(path)
     return tuple(kept)
 
+# %% ../../nbs/homology/12_phi.ipynb #84cc2908
+_MAX_PAIRINGS = 10_000  # for one query and one target: a round figure, which takes seconds to extend
 
-def phi(task: SearchTask, *, pattern: Any = None) -> Iterator[Match]:
-    """Each target's alignments through `pattern`, which is a `Pattern` or its text, and must be in the query."""
+
+def phi(task: SearchTask, *, pattern: Pattern | str | None = None) -> Iterator[Match]:
+    """Each pair's alignments in which a pattern lines up.
+
+    Args:
+        task: The queries and targets.
+        pattern: A `Pattern` or its text. A query that lacks it has no hit.
+
+    Returns:
+        A match, with its paths, for each pair in which both have the pattern.
+
+    Raises:
+        SeqalignError: The pattern is missing or not valid, or it occurs too often.
+    """
     if pattern is None:
         raise SeqalignError("method 'phi' needs a pattern, such as '[AG]-x(4)-G-K-[ST]'")
-    pattern = pattern if isinstance(pattern, Pattern) else Pattern(pattern)
-    ours = _occurrences(pattern, task.queries, task.scheme.alphabet)
-    if len(ours) < len(task.queries):
-        warnings.warn(f"the pattern {pattern.text!r} is not in every query; one that lacks it has no hit", stacklevel=1)
-    theirs = _occurrences(pattern, task.targets, task.scheme.alphabet) if ours else {}
-    pairs = np.array(list(product(ours, theirs)), np.int64).reshape(-1, 2)
-    least_copies = task._least_copies(pairs) / task._ratios(pairs)
+    if not isinstance(pattern, Pattern):
+        pattern = Pattern(pattern)
 
+    query_spans = _occurrences(pattern, task.queries, task.scheme.alphabet)
+    if len(query_spans) < len(task.queries):
+        warnings.warn(f"the pattern {pattern.text!r} is not in every query; one that lacks it has no hit", stacklevel=1)
+    if not query_spans:
+        return
+    target_spans = _occurrences(pattern, task.targets, task.scheme.alphabet)
+
+    setup = local_setup(task.scheme)
+    pairs = np.array(list(product(query_spans, target_spans)), np.int64).reshape(-1, 2)
+    least_copies = task.statistics.least_copy_scores(pairs) / task.statistics.composition_ratios(pairs)
     with Progress("extending", len(pairs)) as progress:
-        for (q, t), least_copy in zip(pairs.tolist(), least_copies.tolist(), strict=True):
-            if len(ours[q]) * len(theirs[t]) > 10**4:
-                raise LimitError("the pattern pairs up in over 10,000 ways in one target; make it stricter")
-            task.count("pairs of occurrences", len(ours[q]) * len(theirs[t]))
-            paths = [_through(task, task.queries[q], task.targets[t], *spans) for spans in product(ours[q], theirs[t])]
-            yield Match(q, t, paths=_best_and_copies(paths, least_copy))
+        for (query, target), least_copy in zip(pairs.tolist(), least_copies.tolist(), strict=True):
+            pairing_count = len(query_spans[query]) * len(target_spans[target])
+            if pairing_count > _MAX_PAIRINGS:
+                raise LimitError(f"the pattern pairs up in over {_MAX_PAIRINGS:,} ways in one target; make it stricter")
+            task.count("pairs of occurrences", pairing_count)
+
+            paths = []
+            for query_span, target_span in product(query_spans[query], target_spans[target]):
+                paths.append(_path_through(setup, task.queries[query], task.targets[target], query_span, target_span))
+            yield Match(query, target, paths=_best_and_copies(paths, least_copy))
             progress.advance(1)
