@@ -237,6 +237,7 @@ class GappedStage:
     def _make_alignment(
         self, query: Sequence, target: Sequence, judged: _JudgedPath, strand: str, strand_count: int
     ) -> Alignment:
+        """The alignment that a user sees for a path of these records."""
         return Alignment(
             query=query,
             target=target,

@@ -107,7 +107,7 @@ def ungapped_stage(
 
     parts = {strand: [np.empty((0, _HSP_COLUMNS), np.int64)] for strand in strands}
     stages = dict.fromkeys(_STAGES, 0)
-    too_frequent = set()
+    too_frequent: set[int] = set()
     bytes_needed = 0
 
     for probe in probes:

@@ -175,6 +175,7 @@ class _StoredDatabase(Database):
             raise SeqalignError(f"{name} was stored as {self.alphabet.name}, and cannot be searched as {alphabet.name}")
 
     def _circular_numbers(self) -> list[int]:
+        """From the file's facts, or from the titles if it is of a release that did not list them."""
         file = self._file
         if "circular" in file.facts:
             return list(file.facts["circular"])
@@ -210,6 +211,7 @@ def _store(stream: IO[bytes], parts: Iterable[SequenceSet], alphabet: Alphabet |
     }
 
     def checked_parts(alphabet: Alphabet | None) -> Iterator[SequenceSet]:
+        """The parts, each after its letters have been checked and its facts noted."""
         for part in parts:
             letter_count = part._offsets[-1]
             if letter_count:
@@ -242,6 +244,22 @@ def _part_size() -> int:
     """How many bytes of a FASTA file are read at a time."""
     return min(limits.memory // _PARTS_IN_BUDGET, _MAX_PART_BYTES)
 
+# %% ../../nbs/homology/01_databases.ipynb #8653825d
+def _path_of(source: object) -> str | None:
+    """The file that `source` names, or None if it is something else, such as letters."""
+    if isinstance(source, str | os.PathLike) and is_path(source):
+        return os.fsdecode(source)
+    return None
+
+
+def _is_special_file(path: str | os.PathLike[str]) -> bool:
+    """Whether the path is that of a folder, a pipe or a device."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _is_same_file(path: str | os.PathLike[str], other_path: str | os.PathLike[str]) -> bool:
+    return os.path.exists(path) and os.path.exists(other_path) and os.path.samefile(path, other_path)
+
 
 def _check_destination(path: str | os.PathLike[str], source: SequencesLike) -> None:
     """Refuse a path at which a database cannot be stored."""
@@ -250,13 +268,10 @@ def _check_destination(path: str | os.PathLike[str], source: SequencesLike) -> N
         raise SeqalignError(f"a database is stored in an ordinary file, not in {path!r}")
     if os.path.splitext(path)[1] in COMPRESSIONS:
         raise SeqalignError(f"a stored database is not compressed; give {os.fspath(path)} another suffix")
-    if is_path(source) and os.path.exists(source) and os.path.exists(path) and os.path.samefile(source, path):
+
+    source_path = _path_of(source)
+    if source_path is not None and _is_same_file(source_path, path):
         raise SeqalignError(f"storing the database as {os.fspath(path)} would replace its source; choose another name")
-
-
-def _is_special_file(path: str | os.PathLike[str]) -> bool:
-    """Whether the path is that of a folder, a pipe or a device."""
-    return os.path.exists(path) and not os.path.isfile(path)
 
 # %% ../../nbs/homology/01_databases.ipynb #9f44fbb4
 @suggests_keywords
@@ -295,20 +310,20 @@ def _drained(parts: list[SequenceSet]) -> Iterator[SequenceSet]:
 
 def open_database(source: SequencesLike, alphabet: Alphabet | None) -> Database:
     """A database from a stored one's path, or from any collection."""
-    if is_path(source) and is_database_file(source):
-        with open(source, "rb") as stream:
-            return _StoredDatabase(stream, os.fsdecode(source), alphabet)
+    path = _path_of(source)
+    if path is not None and is_database_file(path):
+        with open(path, "rb") as stream:
+            return _StoredDatabase(stream, path, alphabet)
 
     parts = read_in_parts(source, _part_size())
     first_parts = list(islice(parts, 2))
     if len(first_parts) == 1:
         return Database(first_parts[0] or SequenceSet(), alphabet)
 
-    assert is_path(source)  # nothing else comes in several parts
-    name = os.fsdecode(source)
+    assert path is not None  # nothing but a file comes in several parts
     try:
         with tempfile.TemporaryFile() as scratch:
             _store(scratch, chain(_drained(first_parts), parts), alphabet)
-            return _StoredDatabase(scratch, name, alphabet)
+            return _StoredDatabase(scratch, path, alphabet)
     except OSError as error:
-        raise SeqalignError(f"cannot hold {name} in a temporary file: {error.strerror}; set TMPDIR") from error
+        raise SeqalignError(f"cannot hold {path} in a temporary file: {error.strerror}; set TMPDIR") from error

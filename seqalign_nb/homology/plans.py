@@ -74,20 +74,24 @@ def _is_valid(match: object, query_lengths: Array, target_lengths: Array) -> boo
     return all(is_path_within(path, query_lengths[match.query], target_lengths[match.target]) for path in paths)
 
 
+def _wrong_match(searcher: Searcher, match: object) -> PluginError:
+    advice = "must yield Match(query, target) with numbers in the task, and any paths within those two"
+    return PluginError(f"the searcher {searcher!r} {advice}, not {match!r:.200}")
+
+
 def _checked_matches(task: SearchTask, searcher: Searcher, options: Mapping[str, object]) -> list[Match | JudgedMatch]:
     """The searcher's matches, each with a score or paths, in the order of the targets."""
     query_lengths = lengths_of(task.packed_queries)
     target_lengths = lengths_of(task.packed_targets)
     returned = searcher(task, **options)
     if not hasattr(returned, "__iter__"):
-        returned = [returned]  # such as None, which is then refused like any other wrong match
+        raise _wrong_match(searcher, returned)
 
     matches: dict[tuple[int, int], Match | JudgedMatch] = {}
     unscored_targets = defaultdict(set)  # for each query
     for match in returned:
         if not _is_valid(match, query_lengths, target_lengths):
-            advice = "must yield Match(query, target) with numbers in the task, and any paths within those two"
-            raise PluginError(f"the searcher {searcher!r} {advice}, not {match!r:.200}")
+            raise _wrong_match(searcher, match)
         if isinstance(match, Match) and match.score is None and not match.paths:
             unscored_targets[match.query].add(match.target)
         else:

@@ -171,6 +171,9 @@ class SearchStatistics:
         Returns:
             Ratios from 0.1 to 1. Divide a cutoff by its ratio for the score that the pair really needs.
 
+        Raises:
+            SeqalignError: A number is not that of a sequence in the task.
+
         Example:
             >>> import seqalign_nb as sa
             >>> def show_ratios(task):
@@ -182,6 +185,10 @@ class SearchStatistics:
         """
         if not len(pairs):
             return np.empty(0)
+        sequence_counts = (len(self.query_lengths), len(self.target_lengths))
+        if pairs[:, :2].min() < 0 or np.any(pairs[:, :2] >= sequence_counts):  # the kernel checks no bounds
+            raise SeqalignError("each pair must be the numbers of a query and a target in the task")
+
         queries, targets = self._single_turns
         return self._job.space.ratios(queries, targets, pairs)
 

@@ -24,6 +24,7 @@ PUBLIC_IN_MODULES = {
     "genes.translated": "Frameshift TranslatedAlignment",
     "genomes.comparison": "Chain Comparison",
     "homology.comparison": "Chain Comparison",
+    "homology.search_statistics": "SearchStatistics",
     "homology.searchers": "JudgedMatch Match SearchTask Searcher",
     "multiple.objectives": "Accuracy",
     "multiple.tasks": "Arrangement MultipleAligner MultipleTask",
