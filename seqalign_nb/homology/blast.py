@@ -150,6 +150,31 @@ _UNGAPPED_EXTENSIONS = 1
 _WORD_HITS_PER_CALL = 2**21  # some hundredths of a second, so that Ctrl-C works
 
 
+@step
+def _write_hsp(
+    hsps: Array,
+    row: int,
+    lookup: QueryLookup,
+    targets: Joined,
+    target: int,
+    score: int,
+    span: tuple[int, int],
+    shift: int,
+) -> None:
+    """Write the row for an HSP with this span of the joined targets. It lies `shift` further on in the queries."""
+    start, end = span
+    joined_anchor = anchor(targets.codes, lookup.codes, start, end, shift, lookup.scores)
+    query = lookup.query_at[end - 1 + shift]  # the HSP's last letter, or if it is empty the word's
+    query_anchor = joined_anchor + shift - lookup.starts[query]
+    target_anchor = joined_anchor - targets.starts[target]
+
+    hsps[row, SCORE] = score
+    hsps[row, _QUERY] = query
+    hsps[row, _TARGET] = target
+    hsps[row, ANCHOR] = query_anchor
+    hsps[row, DIAGONAL] = target_anchor - query_anchor
+
+# %% ../../nbs/homology/07_blast.ipynb #85ef9c63
 @kernel
 def _scan_words(
     lookup: QueryLookup, targets: Joined, words: Words, rule: _HspRule, ring: Array, hsps: Array, counts: Array
@@ -206,14 +231,7 @@ def _scan_words(
             if score >= rule.gap_trigger:
                 start = j + k - left_length
                 end = j + k + right_length
-                target_anchor = anchor(targets.codes, lookup.codes, start, end, i - j, lookup.scores)
-                query = lookup.query_at[i]
-                query_anchor = target_anchor + i - j - lookup.starts[query]
-                hsps[hsp_count, SCORE] = score
-                hsps[hsp_count, _QUERY] = query
-                hsps[hsp_count, _TARGET] = target
-                hsps[hsp_count, ANCHOR] = query_anchor
-                hsps[hsp_count, DIAGONAL] = target_anchor - targets.starts[target] - query_anchor
+                _write_hsp(hsps, hsp_count, lookup, targets, target, score, (start, end), i - j)
                 hsp_count += 1
 
     counts[_WORD_HITS] += hit_count

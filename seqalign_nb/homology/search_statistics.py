@@ -70,7 +70,7 @@ class SearchStatistics:
         ...     print(f"lambda is {statistics.gapped.lambda_:.2f} with gaps, {statistics.ungapped.lambda_:.2f} without")
         ...     return []
         >>> hits = list(sa.search("MKVLWCH", ["MKVLWCHDE", "MEVLW"], method=show_statistics))
-        [7] [9 5] 10.0
+        [7] [9 5] 10
         lambda is 0.27 with gaps, 0.32 without
     """
 

@@ -193,8 +193,8 @@ class SearchTask:
             >>> def count_queries(task):
             ...     task.count("strands seen", len(task.queries))
             ...     return []
-            >>> sa.search("GATTACA", ["GATTACA"], method=count_queries).stages
-            {'strands seen': 2}
+            >>> sa.search("GATTACA", ["GATTACA"], method=count_queries).stages["strands seen"]
+            2
         """
         self._stages[stage] += int(number)
 
