@@ -14,8 +14,8 @@ from harness import DATA, heading, in_turn, output_of, seconds, sequences
 import seqalign_nb as sa
 from seqalign_nb.core.alphabets import DNA
 from seqalign_nb.seeding.hashing import Kmers
-from seqalign_nb.seeding.index import _list_hits, build_table
-from seqalign_nb.seeding.masking import join
+from seqalign_nb.seeding.index import _list_hits, build_word_table
+from seqalign_nb.seeding.masking import join_records
 
 WEIGHED = """
 import sys, time, seqalign_nb as sa
@@ -55,7 +55,9 @@ def by_heads(ours, theirs, k):
 def layouts():
     print("\nIndex one H. pylori genome and count the other's hits\n")
     print("| k | Hits | Shipped | Heads and successors | Sorted array |\n| --- | --- | --- | --- | --- |")
-    query, target = (join(sa.read(DATA / f"genomes/hpylori_{n}.fa.gz"), DNA, "none", "") for n in ("g27", "sjm180"))
+    query, target = (
+        join_records(sa.read(DATA / f"genomes/hpylori_{n}.fa.gz"), DNA, "none", "") for n in ("g27", "sjm180")
+    )
     for k in (11, 14, 19):
 
         def words(side, k=k):
@@ -68,7 +70,7 @@ def layouts():
 
         rivals = {
             "ours": lambda k=k: _list_hits(
-                build_table(target, Kmers(k), DNA), words(query), 2**31, np.empty((0, 3), int)
+                build_word_table(target, Kmers(k), DNA), words(query), 2**31, np.empty((0, 3), int)
             ),
             "sorted": by_sorting,
         }

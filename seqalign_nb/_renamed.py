@@ -15,6 +15,7 @@ _NEW_NAMES = {
     "seqalign_nb.formats.parts": "seqalign_nb.formats.fasta_chunks",
     "seqalign_nb.genes.replay": "seqalign_nb.genes.checkpoints",
     "seqalign_nb.homology.growth": "seqalign_nb.seeding.gapped_extension",
+    "seqalign_nb.homology.plans": "seqalign_nb.homology.candidates",
     "seqalign_nb.homology.readings": "seqalign_nb.homology.frames",
     "seqalign_nb.homology.segments": "seqalign_nb.seeding.hsps",
     "seqalign_nb.multiple.remainders": "seqalign_nb.multiple.carrillo_lipman",

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import seqalign_nb as sa
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet
-from seqalign_nb.core.registry import method_for
+from seqalign_nb.core.registry import PluginKind, method_for
 from seqalign_nb.runtime.errors import SeqalignError, did_you_mean
 from seqalign_nb.scoring.frequencies import ordinary_letters
 from seqalign_nb.scoring.general_gaps import as_gap_model
@@ -358,7 +358,7 @@ _CHECKS: dict[str, Callable[..., None]] = {
 }
 
 # %% ../nbs/testing.ipynb #e9f154aa
-def check_plugin(kind: str, plugin: object, **options: object) -> None:
+def check_plugin(kind: PluginKind, plugin: object, **options: object) -> None:
     """Check that a component behaves as its kind must, on small seeded inputs.
 
     Args:

@@ -15,6 +15,7 @@ from typer import Argument, Option
 import seqalign_nb as sa
 from seqalign_nb.cli import shared
 from seqalign_nb.cli.shared import option
+from seqalign_nb.genomes.comparison import stages_as_text
 
 if TYPE_CHECKING:
     from seqalign_nb.genomes.comparison import Chain, Comparison
@@ -79,7 +80,7 @@ def compare(
             comparison = _keep_best_chains(comparison)
 
         if rows or not is_text:  # only the table has a place for these counts
-            print(f"seqalign: {comparison._funnel()}", file=sys.stderr)
+            print(f"seqalign: {stages_as_text(comparison)}", file=sys.stderr)
         if rows and is_text:
             write(comparison.alignments)
         else:

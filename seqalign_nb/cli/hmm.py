@@ -96,14 +96,14 @@ def search(
       seqalign hmm search Pkinase.hmm proteins.fa.gz --evalue 1e-5 --format blast6
     """
     options = shared.given_options(locals(), "models", "database", "scheduler")
-    from seqalign_nb.core.hits import Fleeting
+    from seqalign_nb.core.hits import HitsReadOnce
     from seqalign_nb.formats.writing import PAIR_FORMATS, writing
 
     shared.protect_inputs(output, models, database)
     with writing(output, format, PAIR_FORMATS) as write, shared.cluster(scheduler) as executor:
         hmms = sa.read_hmms(models)
         targets = shared.read_collection(database, literal)
-        hits = Fleeting(sa.search_hmms(hmms, targets, executor=executor, **options))
+        hits = HitsReadOnce(sa.search_hmms(hmms, targets, executor=executor, **options))
         write(iter(hits) if rows else hits)  # single hits are written in full, and a list of them as a table
 
 # %% ../../nbs/cli/11_hmm.ipynb #7d0a45ce

@@ -73,7 +73,7 @@ def search(
       seqalign search --literal WHCMYFKD proteins.fa --rows
     """
     options = shared.given_options(locals(), "database", "scheduler")
-    from seqalign_nb.core.hits import Fleeting
+    from seqalign_nb.core.hits import HitsReadOnce
     from seqalign_nb.formats.reading import is_path
     from seqalign_nb.formats.writing import PAIR_FORMATS, writing
 
@@ -89,7 +89,7 @@ def search(
         else:
             targets = database
 
-        hits = Fleeting(sa.search(queries, targets, executor=executor, **options))
+        hits = HitsReadOnce(sa.search(queries, targets, executor=executor, **options))
         write(iter(hits) if rows else hits)  # single hits are written in full, and a list of them as a table
 
 # %% ../../nbs/cli/06_search.ipynb #53642bb3

@@ -97,13 +97,6 @@ class Alphabet:
         warn_of_dots("a protein")
         return with_stops
 
-    @property
-    def _ordinary(self) -> int:
-        return ordinary_count_of(self)
-
-    def _decode(self, codes: Codes) -> str:
-        return decode(self, codes)
-
     def __repr__(self) -> str:
         return f"Alphabet({self.name!r})"
 
@@ -126,7 +119,7 @@ def ordinary_count_of(alphabet: Alphabet) -> int:
     return len(BASES) if alphabet.name == "dna" else len(AMINO_ACIDS)
 
 # %% ../../nbs/core/01_alphabets.ipynb #48213687
-def decode(alphabet: Alphabet, codes: Codes) -> str:
+def decode_letters(alphabet: Alphabet, codes: Codes) -> str:
     """The letters of a molecule's codes, in upper case. A code that has no letter becomes a gap, "-"."""
     letter_by_code = alphabet.letters.encode().ljust(_BYTE_VALUES, b"-")
     code_bytes = codes.astype(np.uint8, copy=False).tobytes()
@@ -220,7 +213,7 @@ def as_alphabet(alphabet: str | Alphabet) -> Alphabet:
     return alphabet
 
 
-def molecule(alphabet: str | Alphabet) -> Alphabet:
+def as_dna_or_protein(alphabet: str | Alphabet) -> Alphabet:
     """`as_alphabet`, for a method that needs DNA or protein."""
     alphabet = as_alphabet(alphabet)
     if alphabet not in (DNA, PROTEIN):

@@ -11,7 +11,7 @@ import string
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from seqalign_nb.core.sequences import Sequence, SequenceSet, deferred
+from seqalign_nb.core.sequences import Sequence, SequenceSet, deferred_sequences
 from seqalign_nb.formats.headers import record_from_header
 from seqalign_nb.formats.text import NumberedLines, Text, excerpt
 
@@ -208,7 +208,7 @@ def parse_fasta(text: Text, records_before: int = 0) -> SequenceSet:
     # A header is interpreted only when its record is asked for, since a search reports few of its targets.
     headers, sequences = _headers_and_letters(text, first_header.end() - 1)
     make_record = partial(_record_at, headers, records_before)
-    return deferred(sequences, make_record, text.name, headers)
+    return deferred_sequences(sequences, make_record, text.name, headers)
 
 # %% ../../nbs/formats/04_fasta.ipynb #684117b0
 _LONG_LINE = 30  # letters: no name is so long, and nobody wraps a sequence more tightly, except into blocks of ten

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seqalign_nb.core.alphabets import DNA, Codes
-from seqalign_nb.core.sequences import SequenceLike, SequenceSet, as_sequence, is_sequence, owner, packed
+from seqalign_nb.core.sequence_forms import is_sequence
+from seqalign_nb.core.sequences import SequenceLike, SequenceSet, as_sequence, name_in_errors, packed
 from seqalign_nb.formats.reading import SequencesLike, as_collection
 from seqalign_nb.genes.genes import Gene
 from seqalign_nb.pairwise.packing import codes_of
@@ -115,7 +116,7 @@ def gc_content(
     if step is not None and window is None:
         raise SeqalignError("step is the distance between windows; give window as well")
     record = as_sequence(sequence)
-    codes = DNA.encode(record.letters, owner(record, "the sequence"))
+    codes = DNA.encode(record.letters, name_in_errors(record, "the sequence"))
     width = len(record) if window is None else whole_number("window", window, 1)
     require_memory(_BYTES_PER_BASE * len(codes), f"the GC content of {len(codes):,} bases", "split the sequence")
     stride = max(width, 1) if step is None else whole_number("step", step, 1)

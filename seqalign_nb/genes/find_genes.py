@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Protocol, TypedDict, Unpack
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA
+from seqalign_nb.core.alphabets import DNA, decode_letters
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.registry import method_for
 from seqalign_nb.core.sequences import Sequence, SequenceSet, packed
@@ -197,7 +197,7 @@ def _site_letters(codes: Array, place: int) -> str | None:
     site = codes[place : place + HEXAMER_LENGTH]
     if site.max() >= BASE_COUNT:
         return None
-    return DNA._decode(site)
+    return decode_letters(DNA, site)
 
 
 def _as_genes(

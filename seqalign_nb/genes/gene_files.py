@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Protocol
 from seqalign_nb.core.display import one_word
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.formats.fasta_output import as_fasta
-from seqalign_nb.formats.gff import GFF_HEADER, gff_circle, gff_id, gff_line, require_own_names
+from seqalign_nb.formats.gff import GFF_HEADER, gff_circle, gff_id, gff_line, require_distinct_ids
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def _group_by_record(
     letters_by_id: dict[str, str] = {}
 
     def genes_on(record: Sequence) -> list[WritableGene]:
-        require_own_names([record], letters_by_id)
+        require_distinct_ids([record], letters_by_id)
         _, members = groups.setdefault(record.id, (record, []))
         return members
 

@@ -13,7 +13,7 @@ import numpy as np
 from seqalign_nb.core.alphabets import DNA, PROTEIN
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.genes.orfs import BREAK, CODE_COUNT, OrfArrays
-from seqalign_nb.motifs.finders import window_scores
+from seqalign_nb.motifs.window_scores import window_scores
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import as_frequencies

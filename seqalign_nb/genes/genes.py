@@ -10,11 +10,12 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, reverse_complement
+from seqalign_nb.core.alphabets import DNA, PROTEIN, decode_letters, reverse_complement
 from seqalign_nb.core.genetic_codes import translate
-from seqalign_nb.core.sequences import Sequence, SequenceSet
+from seqalign_nb.core.sequence_forms import is_rna_record
+from seqalign_nb.core.sequences import Sequence, SequenceSet, offsets_of
 from seqalign_nb.core.tables import Listing
-from seqalign_nb.formats.writing import Formats, by_parts
+from seqalign_nb.formats.writing import Formats, formats_for_lists
 from seqalign_nb.genes.gene_files import GENE_FORMATS, gene_formats, place_of, protein_records
 from seqalign_nb.runtime.errors import plural
 
@@ -77,7 +78,7 @@ class Gene:
         letters = self.target.letters[start:end] + self.target.letters[:past_origin]
         if self.strand == "+":
             return letters
-        return reverse_complement(letters, self.target._is_rna)
+        return reverse_complement(letters, is_rna_record(self.target))
 
     @property
     def protein(self) -> str:
@@ -86,7 +87,7 @@ class Gene:
         if not self.lacks_stop:
             amino_acids = amino_acids[:-1]
 
-        letters = PROTEIN._decode(amino_acids)
+        letters = decode_letters(PROTEIN, amino_acids)
         if self.lacks_start:
             return letters
         return "M" + letters[1:]
@@ -153,8 +154,8 @@ class Genes(Listing[Gene]):
         return [gene.id, place_of(gene), gene.strand, start_codon, codons, score, gene.ribosome_site or "", protein]
 
     def _heading(self) -> str:
-        bases = int(self._records._offsets[-1])
+        bases = int(offsets_of(self._records)[-1])
         return f"{plural(len(self), self._kind)} in {bases:,} bases"
 
     def _as_formats(self) -> Formats:
-        return by_parts(gene_formats(self._records))
+        return formats_for_lists(gene_formats(self._records))

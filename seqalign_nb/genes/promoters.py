@@ -11,12 +11,13 @@ from functools import partial
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, StrandChoice
-from seqalign_nb.core.sequences import SequenceSet, packed
+from seqalign_nb.core.sequences import SequenceSet, circular_positions_of, offsets_of, packed
 from seqalign_nb.formats.reading import SequencesLike, as_collection
 from seqalign_nb.motifs.motifs import Motif
-from seqalign_nb.motifs.pvalues import ScoreChances
-from seqalign_nb.motifs.sites import Found, Sites
+from seqalign_nb.motifs.pvalues import ScoreDistribution
+from seqalign_nb.motifs.sites import SiteArrays, Sites
 from seqalign_nb.motifs.targets import scan_with_circles, strands_to_scan
+from seqalign_nb.motifs.weight_matrices import scores_by_code
 from seqalign_nb.runtime.errors import SeqalignError, whole_number
 from seqalign_nb.runtime.keywords import suggests_keywords
 from seqalign_nb.runtime.vectors import Array
@@ -66,17 +67,17 @@ def _spacer_lengths(spacer: object) -> Array:
     return np.arange(shortest, longest + 1)
 
 # %% ../../nbs/genes/14_promoters.ipynb #7a5bd22a
-def _pvalues(chances: ScoreChances, spacer_penalties: Array, scores: Array) -> Array:
+def _pvalues(chances: ScoreDistribution, spacer_penalties: Array, scores: Array) -> Array:
     """The chance of each score or more, with any length of spacer. `chances` are for the two boxes alone."""
     box_scores_needed = scores[:, None] + spacer_penalties
     return np.minimum(chances.pvalues(box_scores_needed).sum(axis=1), 1)
 
 # %% ../../nbs/genes/14_promoters.ipynb #d401e492
-def _best_for_each_second_box(sites: Found, records: SequenceSet) -> Found:
+def _best_for_each_second_box(sites: SiteArrays, records: SequenceSet) -> SiteArrays:
     """Of the sites that end in the same place on the same strand, the one with the best score."""
     best_first = np.argsort(-sites.values, kind="stable")
     record_numbers, starts, ends, is_minus = sites.places[best_first].T
-    record_lengths = np.diff(records._offsets)[record_numbers]
+    record_lengths = np.diff(offsets_of(records))[record_numbers]
     box_ends = np.where(is_minus, starts, ends) % record_lengths  # the same on either side of an origin
 
     second_boxes = np.column_stack([record_numbers, is_minus, box_ends])
@@ -121,10 +122,10 @@ def find_promoters(
 
     records = as_collection(sequences)
     strands, is_single_stranded = strands_to_scan(records, DNA, strand)
-    circles = records._circles
+    circles = circular_positions_of(records)
 
     first_box.threshold(pvalue)  # which refuses a P-value that is out of range
-    chances = ScoreChances(np.vstack([first_box.log_odds, second_box.log_odds]), first_box.background)
+    chances = ScoreDistribution(np.vstack([first_box.log_odds, second_box.log_odds]), first_box.background)
     pvalues_of = partial(_pvalues, chances, spacer_penalties)
 
     # The threshold for one spacer alone is too lax, so these sites are a superset of the answer.
@@ -132,13 +133,13 @@ def find_promoters(
     scores = []
     for length, penalty in zip(spacer_lengths, spacer_penalties, strict=True):
         spacer_rows = np.zeros((length, len(DNA.letters)))
-        matrix = np.vstack([first_box._scores, spacer_rows, second_box._scores])
+        matrix = np.vstack([scores_by_code(first_box), spacer_rows, scores_by_code(second_box)])
         threshold = chances.threshold(pvalue) + penalty
         new_places, box_scores = scan_with_circles(packed(records, DNA), matrix, threshold, strands, circles)
         places.append(new_places)
         scores.append(box_scores - penalty)
 
-    sites = Found("promoter", np.concatenate(places), np.concatenate(scores), pvalues_of)
+    sites = SiteArrays("promoter", np.concatenate(places), np.concatenate(scores), pvalues_of)
     sites = sites.where(pvalues_of(sites.values) <= pvalue)
     sites = sites.on_real_strands(is_single_stranded)
     return Sites(records, [_best_for_each_second_box(sites, records)], has_strands=True)

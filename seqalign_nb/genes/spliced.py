@@ -17,13 +17,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alignments import Alignment, crosses_origin, is_unknown, span_letters
-from seqalign_nb.core.alphabets import DNA, Codes, StrandChoice
+from seqalign_nb.core.alignments import (
+    DIFFERENT,
+    INSERTION,
+    SAME,
+    Alignment,
+    crosses_origin,
+    display_rows_of,
+    is_unknown,
+    span_letters,
+)
+from seqalign_nb.core.alphabets import DNA, Codes, StrandChoice, decode_letters
 from seqalign_nb.core.display import printable, rows_as_text
-from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
-from seqalign_nb.formats.gff import GFF_HEADER, gff_circle, gff_line, require_own_names
+from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, name_in_errors
+from seqalign_nb.formats.gff import GFF_HEADER, gff_circle, gff_line, require_distinct_ids
 from seqalign_nb.formats.mapping_quality import SIGNIFICANT_LOG10_EVALUE, log10_chance_matches
-from seqalign_nb.formats.origins import Side, as_cigar, cut_at_origins
+from seqalign_nb.formats.origins import AlignedSpan, as_cigar, cut_at_origins
 from seqalign_nb.formats.sam import as_sam
 from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats
 from seqalign_nb.genes.checkpoints import Checkpoints
@@ -126,7 +135,7 @@ class SplicedAlignment:
         if not self.exons:
             return "No alignment"
         heading = "\n".join(printable(line) for line in self._heading_lines())
-        rows = rows_as_text(*self.alignment._shown())
+        rows = rows_as_text(*display_rows_of(self.alignment))
         return f"{heading}\n\n{rows}"
 
     def __repr__(self) -> str:
@@ -161,7 +170,7 @@ def _as_gff(alignments: Iterable[SplicedAlignment]) -> Iterator[str]:
     for number, spliced in enumerate(with_exons, start=1):
         genome = spliced.target
         if genome.id:
-            require_own_names([genome], letters_by_id)
+            require_distinct_ids([genome], letters_by_id)
         genome_id = genome.id or "target"
         if crosses_origin(genome, spliced.target_span) and genome_id not in declared_circles:
             declared_circles.add(genome_id)
@@ -200,12 +209,12 @@ def _mark_matches(operations: str, query: Codes, target: Codes) -> str:
     """The operations of a path from the start of both sequences, with = or X for each M."""
     columns = np.frombuffer(operations.encode(), np.uint8).copy()
     is_pair = columns == ord("M")
-    is_insertion = columns == ord("I")
+    is_insertion = columns == INSERTION
     query_positions = np.cumsum(is_pair | is_insertion) - 1
     target_positions = np.cumsum(~is_insertion) - 1
 
     is_match = query[query_positions[is_pair]] == target[target_positions[is_pair]]
-    columns[is_pair] = np.where(is_match, ord("="), ord("X"))
+    columns[is_pair] = np.where(is_match, SAME, DIFFERENT)
     return columns.tobytes().decode()
 
 # %% ../../nbs/genes/06_spliced.ipynb #c06bb5e9
@@ -257,8 +266,8 @@ def _cut_at_origin(spliced: SplicedAlignment) -> list[SplicedAlignment]:
     scheme = spliced.alignment.scheme
     assert isinstance(scheme, Scheme)
     columns = np.frombuffer(_expand_cigar(spliced.cigar).encode(), np.uint8)
-    query = Side(spliced.query_span, len(spliced.query), is_backward=spliced.strand == "-")
-    target = Side(spliced.target_span, len(spliced.target))
+    query = AlignedSpan(spliced.query_span, len(spliced.query), is_backward=spliced.strand == "-")
+    target = AlignedSpan(spliced.target_span, len(spliced.target))
 
     pieces = []
     for cut in cut_at_origins(columns, query, target):
@@ -422,7 +431,7 @@ def _rival_score(splicer: _Splicer, spliced: SplicedAlignment) -> float:
     for start, end in spliced.exons:
         genome[np.arange(start, end) % len(genome)] = DNA.letters.index("N")
     genome.flags.writeable = False
-    blanked = replace(spliced.target, letters=DNA._decode(genome))
+    blanked = replace(spliced.target, letters=decode_letters(DNA, genome))
     query = spliced.query[slice(*spliced.query_span)]
 
     path, strand = splicer.setup.best_path(DNA.encode(query.letters), genome, splicer.threads)
@@ -484,8 +493,8 @@ def align_spliced(
     setup = request("local", matrix, gap, DNA, strand).setup(None)
     is_local = is_local_mode(mode)
 
-    query_codes = DNA.encode(query.letters, owner(query, "the transcript"))
-    target_codes = DNA.encode(target.letters, owner(target, "the genome"))
+    query_codes = DNA.encode(query.letters, name_in_errors(query, "the transcript"))
+    target_codes = DNA.encode(target.letters, name_in_errors(target, "the genome"))
     require_scored(setup.scheme, np.append(query_codes, target_codes))
     advice = "find the region with search, and cut it out"
     require_memory(_BYTES_PER_BASE * len(target), f"a genome of {len(target):,} bases", advice)

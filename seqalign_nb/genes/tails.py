@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alignments import Alignment, is_unknown
+from seqalign_nb.core.alignments import SAME, Alignment, column_signs_of, is_unknown, known_columns_of
 from seqalign_nb.core.alphabets import DNA, Codes
 from seqalign_nb.pairwise.options import on_strand
 
@@ -77,8 +77,8 @@ def exon_evidence(alignment: Alignment, tail: Tail) -> int:
     tail_letters = b"A" if tail.strand == alignment.strand else b"TU"
     query_row = np.frombuffer(alignment.rows[0].upper().encode(), np.uint8)
     is_other_base = ~np.isin(query_row, list(tail_letters))
-    is_match = alignment._signs == ord("=")
-    is_known = alignment._is_known
+    is_match = column_signs_of(alignment) == SAME
+    is_known = known_columns_of(alignment)
 
     other_matches = int(np.count_nonzero(is_match & is_other_base & is_known))
     errors = int(np.count_nonzero(~is_match & is_known))
@@ -94,7 +94,7 @@ def could_gain_evidence(alignment: Alignment, tail: Tail) -> bool:
     codes = on_strand(DNA.encode(alignment.query.letters), tail.strand)
     query_start, query_end = alignment.query_span
     aligned_end = query_end if tail.strand == "+" else len(codes) - query_start
-    operations = alignment._signs.tobytes()
+    operations = column_signs_of(alignment).tobytes()
     if tail.strand != alignment.strand:
         operations = operations[::-1]
 

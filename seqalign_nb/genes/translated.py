@@ -18,7 +18,7 @@ from seqalign_nb.core.alignments import span_letters
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Codes, StrandChoice, census, guess_alphabet, reverse_complement
 from seqalign_nb.core.display import printable
 from seqalign_nb.core.genetic_codes import codon_table
-from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, owner
+from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, name_in_errors
 from seqalign_nb.genes.checkpoints import IMPOSSIBLE, MOVE_MASK, START, Checkpoints, move_of, ranked, score_of
 from seqalign_nb.genes.costs import GenomeMode, WholeCosts, is_local_mode, whole_costs
 from seqalign_nb.pairwise.circles import within_circle
@@ -446,8 +446,8 @@ def align_translated(
     _check_order(query, target)
 
     linear_dna = _unrolled(query, len(target))
-    bases = DNA.encode(linear_dna.letters, owner(query, "the DNA"))
-    all_residues = PROTEIN.encode(target.letters, owner(target, "the protein"))
+    bases = DNA.encode(linear_dna.letters, name_in_errors(query, "the DNA"))
+    all_residues = PROTEIN.encode(target.letters, name_in_errors(target, "the protein"))
     require_scored(scheme, all_residues)
 
     penalties = {"frameshift": frameshift, "stop": stop}

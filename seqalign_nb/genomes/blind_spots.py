@@ -14,32 +14,34 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA
-from seqalign_nb.core.sequences import SequenceSet
+from seqalign_nb.core.sequences import SequenceSet, texts_of
 from seqalign_nb.runtime.errors import plural
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.seeding.hashing import Words
-from seqalign_nb.seeding.index import Table, find
-from seqalign_nb.seeding.masking import Joined
+from seqalign_nb.seeding.index import WordTable, find_word
+from seqalign_nb.seeding.masking import JoinedRecords
 
 # %% ../../nbs/genomes/02_blind_spots.ipynb #1a30ac80
 @kernel
-def _count_frequent(keys: Array, table: Table, max_occurrences: int) -> int:
+def _count_frequent(keys: Array, table: WordTable, max_occurrences: int) -> int:
     """How many of these words the table holds more than `max_occurrences` times."""
     frequent_count = 0
     for key in keys:
-        _, occurrences = find(table, key)
+        _, occurrences = find_word(table, key)
         if occurrences > max_occurrences:
             frequent_count += 1
     return frequent_count
 
 
-def record_numbers(records: Joined, positions: Array) -> Array:
+def record_numbers(records: JoinedRecords, positions: Array) -> Array:
     """The record in which each position lies."""
     return np.searchsorted(records.starts, positions, "right") - 1
 
 
-def too_frequent_records(query: Joined, words: Words, anchors: Array, table: Table, max_occurrences: int) -> list[int]:
+def too_frequent_records(
+    query: JoinedRecords, words: Words, anchors: Array, table: WordTable, max_occurrences: int
+) -> list[int]:
     """The records with none of the HSPs' `anchors`, and of whose `words` most are too frequent in the target."""
     first, last = record_numbers(query, words.positions[[0, -1]])
     records_with_hsp = set(record_numbers(query, anchors).tolist())
@@ -62,7 +64,7 @@ _N = DNA.letters.index("N")
 class Visibility(NamedTuple):
     """What a comparison was able to see."""
 
-    query: Joined  # its forward strand
+    query: JoinedRecords  # its forward strand
     min_length: float  # from which a perfect match is sure to be seeded and significant
     too_frequent: set[int]  # numbers of query records
     masks_lower_case: bool
@@ -70,7 +72,7 @@ class Visibility(NamedTuple):
 
 def _longest_lower_case(records: SequenceSet) -> int:
     """The length of the longest run of lower case in any record."""
-    text = "-".join(records._texts).encode()
+    text = "-".join(texts_of(records)).encode()
     is_lower = np.frombuffer(text, np.uint8) >= ord("a")
     edges = np.flatnonzero(np.diff(is_lower, prepend=False, append=False))
     starts = edges[0::2]
@@ -114,7 +116,7 @@ def warn_of_blind_spots(
 
     records_by_cause = defaultdict(list)
     for number in unaligned:
-        length = len(queries._texts[number])
+        length = len(texts_of(queries)[number])
         cause = _cause(number, length, visibility, longest_lower_case)
         if cause:
             records_by_cause[cause].append(number)

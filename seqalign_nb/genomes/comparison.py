@@ -14,15 +14,15 @@ from functools import cached_property
 
 import numpy as np
 
-from seqalign_nb.core.alignments import Alignment
+from seqalign_nb.core.alignments import Alignment, verdict_of
 from seqalign_nb.core.display import power_of_ten
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.core.tables import Results, table_as_html, table_as_text
 from seqalign_nb.formats.result_lines import as_blast6
 from seqalign_nb.formats.sam import as_sam
-from seqalign_nb.formats.writing import PAIR_FORMATS, Formats, by_parts
+from seqalign_nb.formats.writing import PAIR_FORMATS, Formats, formats_for_lists
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.seeding.chaining import chains
+from seqalign_nb.seeding.chaining import find_chains
 
 # %% ../../nbs/genomes/01_comparison.ipynb #01824049
 @dataclass(frozen=True)
@@ -114,12 +114,12 @@ def _chains_of(alignments: list[Alignment], skip_cost: float) -> Iterator[Chain]
     scores = np.array([alignment.score for alignment in alignments])
     boxes = _boxes(alignments)
     margins = _margins(boxes)
-    best_chains = chains(boxes + margins, scores, skip_cost)
+    best_chains = find_chains(boxes + margins, scores, skip_cost)
 
     if len(best_chains) > 1 and (query.circular or target.circular):
         openings = [_opened_at(boxes, members[0], query, target) for _, members in best_chains[:_ORIGINS_TRIED]]
         for moved_boxes in openings:
-            moved_chains = chains(moved_boxes + margins, scores, skip_cost)
+            moved_chains = find_chains(moved_boxes + margins, scores, skip_cost)
             top_score, top_members = best_chains[0]
             moved_score, moved_members = moved_chains[0]
             if moved_score > top_score and set(moved_members) != set(top_members):
@@ -201,7 +201,7 @@ def _table_row(alignment: Alignment, chain_number: int) -> list[str]:
         target_end,
         f"{alignment.identity:.1%}",
         alignment.score,
-        power_of_ten(alignment._verdict.log10_evalue),
+        power_of_ten(verdict_of(alignment).log10_evalue),
         chain_number,
     )
     return [str(cell) for cell in cells]
@@ -263,9 +263,6 @@ class Comparison(Results[Alignment]):
         in_target = _covered_letters((alignment.target, alignment.target_span) for alignment in self)
         return in_query, in_target
 
-    def _funnel(self) -> str:
-        return stages_as_text(self)
-
     def _heading(self) -> str:
         in_query, in_target = self.covered
         lines = [
@@ -286,7 +283,7 @@ class Comparison(Results[Alignment]):
         return [_COLUMNS, *rows]
 
     def _as_formats(self) -> Formats:
-        return by_parts(PAIR_FORMATS) | {"sam": _as_sam, "blast6": _as_blast6}
+        return formats_for_lists(PAIR_FORMATS) | {"sam": _as_sam, "blast6": _as_blast6}
 
     def __str__(self) -> str:
         if not self:

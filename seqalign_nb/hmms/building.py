@@ -22,7 +22,7 @@ from seqalign_nb.runtime.vectors import Array
 _CODES_PER_COLUMN = GAP + 1  # the gap has the highest code
 
 
-def letter_tallies(table: Array, weights: Array, alphabet_size: int) -> Array:
+def weighted_letter_counts(table: Array, weights: Array, alphabet_size: int) -> Array:
     """`[column, letter]`: the weight of the rows that have it."""
     column_count = table.shape[1]
     bins = table + _CODES_PER_COLUMN * np.arange(column_count)  # one for each code in each column
@@ -31,10 +31,10 @@ def letter_tallies(table: Array, weights: Array, alphabet_size: int) -> Array:
     return counts.reshape(-1, _CODES_PER_COLUMN)[:, :alphabet_size]
 
 
-def row_weights(table: Array, alphabet_size: int) -> Array:
+def henikoff_weights(table: Array, alphabet_size: int) -> Array:
     """Each row's mean vote over its letters, scaled to average 1."""
     row_count, column_count = table.shape
-    counts = letter_tallies(table, np.ones(row_count), alphabet_size)
+    counts = weighted_letter_counts(table, np.ones(row_count), alphabet_size)
     kinds_of_letter = np.count_nonzero(counts, axis=1)
     votes = np.zeros((column_count, _CODES_PER_COLUMN))  # what a row gets for having each code in each column
     votes[:, :alphabet_size] = 1 / np.maximum(counts * kinds_of_letter[:, None], 1)
@@ -80,7 +80,7 @@ def alignment_counts(table: Array, alphabet: Alphabet, is_counted_row: Array | b
     is_observed = observed_cells(table, alphabet)
     has_letter = is_observed & (table != GAP)
     is_mostly_letters = 2 * has_letter.sum(axis=0) >= is_observed.sum(axis=0)
-    weights = row_weights(table[:, is_mostly_letters], alphabet_size)
+    weights = henikoff_weights(table[:, is_mostly_letters], alphabet_size)
 
     has_half_the_weight = 2 * (weights @ has_letter) >= weights @ is_observed - _WEIGHT_ROUNDING
     is_all_unknown = ~is_observed.any(axis=0) & (table == UNKNOWN[alphabet]).any(axis=0)  # these keep a distance
@@ -89,7 +89,7 @@ def alignment_counts(table: Array, alphabet: Alphabet, is_counted_row: Array | b
         raise SeqalignError("no column of the alignment has letters in half of its rows")
 
     weights = np.where(is_counted_row, weights, 0)
-    emissions = letter_tallies(table[:, is_node], weights, alphabet_size)
+    emissions = weighted_letter_counts(table[:, is_node], weights, alphabet_size)
     return HMMCounts(emissions, _transition_counts(has_letter, is_observed, is_node, weights))
 
 # %% ../../nbs/hmms/07_building.ipynb #48ea7882

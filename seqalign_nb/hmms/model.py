@@ -92,7 +92,7 @@ class CoreModel(NamedTuple):
 _REVERSED_KINDS = [MM, IM, DM, MI, II, MD, DD]  # what each kind of transition is, when read backwards
 
 
-class Wiring(NamedTuple):
+class SearchProfile(NamedTuple):
     """A model's scores in one mode. All are natural logarithms, and nodes are counted from 0."""
 
     match_scores: Array  # [code, node]: the log-odds of an emission
@@ -105,9 +105,9 @@ class Wiring(NamedTuple):
         """How many match states there are."""
         return len(self.entries)
 
-    def reversed(self) -> "Wiring":
+    def reversed(self) -> "SearchProfile":
         """The profile that gives every path the same score when the sequence is read backwards."""
-        return Wiring(
+        return SearchProfile(
             match_scores=np.ascontiguousarray(self.match_scores[:, ::-1]),
             transitions=np.ascontiguousarray(self.transitions[_REVERSED_KINDS, ::-1]),
             entries=np.ascontiguousarray(self.exits[::-1]),
@@ -156,7 +156,7 @@ def as_hmm_mode(mode: object) -> HMMMode:
     return cast(HMMMode, one_of("mode", mode, get_args(HMMMode)))
 
 
-def search_profile(model: CoreModel, mode: HMMMode, *, for_viterbi: bool = False) -> Wiring:
+def search_profile(model: CoreModel, mode: HMMMode, *, for_viterbi: bool = False) -> SearchProfile:
     """The model in a mode. Ways of leaving are added up, unless only the best path is wanted."""
     log_transitions = np.log(np.maximum(model.transitions, _LEAST_PROBABILITY))
     if as_hmm_mode(mode) == "whole":
@@ -166,10 +166,10 @@ def search_profile(model: CoreModel, mode: HMMMode, *, for_viterbi: bool = False
         exits = np.zeros(model.node_count) if for_viterbi else _summed_local_exits(model)
 
     between_nodes = np.ascontiguousarray(log_transitions[1:-1].T)
-    return Wiring(model.match_scores(), between_nodes, entries, exits)
+    return SearchProfile(model.match_scores(), between_nodes, entries, exits)
 
 # %% ../../nbs/hmms/01_model.ipynb #a8e123c1
-class Flanks(NamedTuple):
+class SpecialStates(NamedTuple):
     """The weights of the N, C and J states, as natural logarithms."""
 
     loop: float  # for each letter that one of them emits
@@ -178,7 +178,7 @@ class Flanks(NamedTuple):
     is_multihit: bool
 
 
-def special_states(length: int, *, is_multihit: bool) -> Flanks:
+def special_states(length: int, *, is_multihit: bool) -> SpecialStates:
     """The weights for a target of this length, with any number of domains or with one."""
     length = max(length, 1)
     state_count = 3 if is_multihit else 2
@@ -187,4 +187,4 @@ def special_states(length: int, *, is_multihit: bool) -> Flanks:
 
     ways_from_end = 2 if is_multihit else 1  # from E to C or to J
     null_score = length * math.log(length / (length + 1)) - math.log(length + 1)  # one state, looping likewise
-    return Flanks(loop, leave - math.log(ways_from_end), leave - null_score, is_multihit)
+    return SpecialStates(loop, leave - math.log(ways_from_end), leave - null_score, is_multihit)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.hmms.model import DD, DM, II, IM, MD, MI, MM, Flanks, Wiring
+from seqalign_nb.hmms.model import DD, DM, II, IM, MD, MI, MM, SearchProfile, SpecialStates
 from seqalign_nb.runtime.arithmetic import FLOAT_MINUS_INFINITY, log_sum
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.limits import require_memory
@@ -40,8 +40,8 @@ def _combine(x: float, y: float, is_sum: bool | None) -> float:
 
 @kernel
 def _fill_rows(
-    profile: Wiring,
-    specials: Flanks,
+    profile: SearchProfile,
+    specials: SpecialStates,
     codes: Array,
     tables: PathTables,
     first: int,
@@ -90,7 +90,7 @@ _BYTES_PER_CELL = 8 * _STATES_PER_NODE
 _SLICE_CELLS = 2**21  # for one call of the kernel: about a tenth of a second of Forward
 
 
-def _fill(profile: Wiring, specials: Flanks, codes: Array, is_sum: bool | None) -> PathTables:
+def _fill(profile: SearchProfile, specials: SpecialStates, codes: Array, is_sum: bool | None) -> PathTables:
     """The tables of Forward, or of Viterbi if `is_sum` is None."""
     node_count = profile.node_count
     row_count = len(codes) + 1
@@ -112,12 +112,12 @@ def _fill(profile: Wiring, specials: Flanks, codes: Array, is_sum: bool | None) 
     return tables._replace(log_odds=float(jc_state[-1] + specials.per_target))
 
 
-def forward_tables(profile: Wiring, specials: Flanks, codes: Array) -> PathTables:
+def forward_tables(profile: SearchProfile, specials: SpecialStates, codes: Array) -> PathTables:
     """The weights of all paths together."""
     return _fill(profile, specials, codes, is_sum=True)
 
 
-def viterbi_tables(profile: Wiring, specials: Flanks, codes: Array) -> PathTables:
+def viterbi_tables(profile: SearchProfile, specials: SpecialStates, codes: Array) -> PathTables:
     """The weights of the best paths."""
     return _fill(profile, specials, codes, is_sum=None)
 
@@ -126,7 +126,7 @@ _BEGIN = -1  # in place of a state of the node before: the domain starts here
 
 
 @step
-def _best_exit(profile: Wiring, cells: Array, i: int) -> int:
+def _best_exit(profile: SearchProfile, cells: Array, i: int) -> int:
     """The first of the nodes at which a domain that ends with the i-th letter is best left."""
     best = 0
     for node in range(len(profile.exits)):
@@ -136,7 +136,7 @@ def _best_exit(profile: Wiring, cells: Array, i: int) -> int:
 
 
 @step
-def _state_before_match(profile: Wiring, cells: Array, i: int, k: int, by_entry: float) -> int:
+def _state_before_match(profile: SearchProfile, cells: Array, i: int, k: int, by_entry: float) -> int:
     """The state in row i from which M(i + 1, k) is best reached, given the weight of entering the model there."""
     best_state = _BEGIN
     best_weight = by_entry
@@ -150,7 +150,7 @@ def _state_before_match(profile: Wiring, cells: Array, i: int, k: int, by_entry:
 
 # %% ../../nbs/hmms/02_paths.ipynb #8eef58a2
 @kernel
-def _trace_back(profile: Wiring, specials: Flanks, tables: PathTables) -> Array:
+def _trace_back(profile: SearchProfile, specials: SpecialStates, tables: PathTables) -> Array:
     """Rows of (position, node, whether a domain ends here) for the match states of the best path, last first.
 
     The path has been followed back to row i: in the outer loop to J or C, and in the inner one to `state` of node k.
@@ -206,7 +206,7 @@ class ViterbiPath(NamedTuple):
     domains: list[Array]  # for each, from left to right, its rows of (position, node)
 
 
-def best_domains(profile: Wiring, specials: Flanks, codes: Array) -> ViterbiPath:
+def viterbi_domains(profile: SearchProfile, specials: SpecialStates, codes: Array) -> ViterbiPath:
     """The best path, cut into its domains."""
     tables = viterbi_tables(profile, specials, codes)
     matches = _trace_back(profile, specials, tables)[::-1]
@@ -218,7 +218,7 @@ def best_domains(profile: Wiring, specials: Flanks, codes: Array) -> ViterbiPath
 _POSTERIOR_BYTES_PER_CELL = 5 * _BYTES_PER_CELL  # both directions' tables, and the copies on the way to the result
 
 
-def backward_tables(profile: Wiring, specials: Flanks, codes: Array) -> PathTables:
+def backward_tables(profile: SearchProfile, specials: SpecialStates, codes: Array) -> PathTables:
     """`cells[i, node, state]`: the weight of emitting the letters from i on, starting with that state.
 
     N and C change places, so `n_state` is the weight of emitting those letters with no more domains.
@@ -232,7 +232,7 @@ def backward_tables(profile: Wiring, specials: Flanks, codes: Array) -> PathTabl
     return PathTables(cells, mirrored.n_state[::-1], mirrored.jc_state[::-1], mirrored.log_odds)
 
 
-def state_posteriors(profile: Wiring, specials: Flanks, codes: Array) -> Array:
+def state_posteriors(profile: SearchProfile, specials: SpecialStates, codes: Array) -> Array:
     """`[position, node, state]`: the probability that each match or insert state emitted each letter."""
     cell_count = len(codes) * profile.node_count
     require_memory(_POSTERIOR_BYTES_PER_CELL * cell_count, "posterior decoding", "use search, or cut the sequence")

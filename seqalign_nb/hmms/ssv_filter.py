@@ -83,7 +83,7 @@ def _ssv_kernel(profile: _CircularProfile, codes: Array, offsets: Array) -> Arra
 _SLICE_CELLS = 2**32  # for one call of the kernel: about a tenth of a second
 
 
-def best_pieces(scores: Array, targets: Packed) -> Array:
+def ssv_scores(scores: Array, targets: Packed) -> Array:
     """The best ungapped local score of each target against whole-number `scores[code, position]`, up to 255."""
     profile = _circular_profile(scores)
     codes, offsets = targets

@@ -11,7 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.hmms.model import DD, DM, II, IM, MD, MI, MM, TRANSITION_KINDS, Flanks, Wiring, special_states
+from seqalign_nb.hmms.model import (
+    DD,
+    DM,
+    II,
+    IM,
+    MD,
+    MI,
+    MM,
+    TRANSITION_KINDS,
+    SearchProfile,
+    SpecialStates,
+    special_states,
+)
 from seqalign_nb.runtime.kernels import aligned, kernel, step
 from seqalign_nb.runtime.vectors import FLOAT_LANES, Array, Vector, load, shift_up, splat, store
 
@@ -43,7 +55,7 @@ def _as_float32(weights: Array) -> Array:
     return np.ascontiguousarray(np.where(weights < _LEAST_WEIGHT, 0, weights), np.float32)
 
 
-def striped(profile: Wiring) -> StripedProfile:
+def striped(profile: SearchProfile) -> StripedProfile:
     """The layout for the vector kernel."""
     vector_count = math.ceil(profile.node_count / FLOAT_LANES)
     by_node = np.zeros((_WEIGHT_KINDS, profile.node_count))
@@ -157,7 +169,7 @@ _LEAST_N_STATE = 1e-200  # the same, for a 64-bit float
 
 
 @kernel
-def _forward(profile: StripedProfile, specials: Flanks, codes: Array, history: Array) -> float:
+def _forward(profile: StripedProfile, specials: SpecialStates, codes: Array, history: Array) -> float:
     """The Forward log-odds, in nats.
 
     Before letter i, the true odds of every state are those held, times `exp(log_scale)`. If `history` has rows, its
@@ -196,7 +208,7 @@ def _forward(profile: StripedProfile, specials: Flanks, codes: Array, history: A
 _NO_HISTORY = np.empty((0, 2))
 
 
-def forward_bits(profile: StripedProfile, specials: Flanks, codes: Array) -> float:
+def forward_bits(profile: StripedProfile, specials: SpecialStates, codes: Array) -> float:
     """The Forward score."""
     codes = codes.copy()  # contiguous and writable, whatever was given, so that one compiled kernel serves
     return _forward(profile, specials, codes, _NO_HISTORY) / math.log(2)
@@ -205,7 +217,7 @@ def forward_bits(profile: StripedProfile, specials: Flanks, codes: Array) -> flo
 _TINY = 1e-300  # stands in for 0 under a logarithm
 
 
-def _log_jc_states(profile: StripedProfile, specials: Flanks, codes: Array) -> Array:
+def _log_jc_states(profile: StripedProfile, specials: SpecialStates, codes: Array) -> Array:
     """For each i, the logarithm of the odds of the first i letters, if they hold at least one whole domain."""
     history = np.zeros((len(codes) + 1, 2))
     _forward(profile, specials, codes.copy(), history)

@@ -24,14 +24,24 @@ from seqalign_nb.core.alphabets import (
     AlphabetLike,
     as_alphabet,
     as_bytes,
+    as_dna_or_protein,
     census,
     dots_are_stops,
+    encoding_table_of,
     guess_alphabet,
-    molecule,
     warn_of_dots,
 )
-from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, censuses, packed
-from seqalign_nb.formats.database_files import MappedFile, is_database_file, stored_record, write_file
+from seqalign_nb.core.sequences import (
+    Packed,
+    Sequence,
+    SequenceSet,
+    censuses,
+    circular_positions_of,
+    offsets_of,
+    packed,
+    texts_of,
+)
+from seqalign_nb.formats.database_files import MappedFile, is_database_file, stored_record, write_database_file
 from seqalign_nb.formats.fasta_chunks import read_in_parts
 from seqalign_nb.formats.output import COMPRESSIONS, output_stream
 from seqalign_nb.formats.reading import SequencesLike, is_path
@@ -47,7 +57,7 @@ CODE_BITS = 0b0111_1111
 
 def marked_codes(letters: bytes, alphabet: Alphabet) -> Array:
     """Codes, with `LOWER_CASE_BIT` set where the letter is in lower case. A letter of no code is `FOREIGN`."""
-    translation = bytearray(alphabet._table)
+    translation = bytearray(encoding_table_of(alphabet))
     for byte in range(ord("a"), len(translation)):
         translation[byte] |= LOWER_CASE_BIT
     return np.frombuffer(letters.translate(translation), np.uint8)
@@ -71,9 +81,9 @@ class Database:
 
     def __init__(self, records: SequenceSet, alphabet: Alphabet | None) -> None:
         self._records = records
-        self.offsets = records._offsets
+        self.offsets = offsets_of(records)
         self.alphabet = alphabet or guess_alphabet(*censuses(records))
-        self.has_upper_case = any(text and not text.islower() for text in records._texts)
+        self.has_upper_case = any(text and not text.islower() for text in texts_of(records))
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -105,7 +115,7 @@ class Database:
         return np.isin(np.arange(len(self)), self._circular_numbers())
 
     def _circular_numbers(self) -> list[int]:
-        return list(self._records._circles)
+        return list(circular_positions_of(self._records))
 
     def _check_dots(self, letters: bytes, start: int) -> None:
         """Refuse the dots in the records from `start` on if they are gaps, and otherwise warn of the first."""
@@ -122,7 +132,7 @@ class Database:
                 warn_of_dots(f"the database's record {record.id!r}")
 
     def _read_letters(self, start: int, stop: int) -> bytes:
-        return as_bytes("".join(self._records._texts[start:stop]))
+        return as_bytes("".join(texts_of(self._records)[start:stop]))
 
     def _record_as_given(self, number: int) -> Sequence:
         return self._records[number]
@@ -160,14 +170,14 @@ class _StoredDatabase(Database):
 
     def __init__(self, stream: IO[bytes], name: str, alphabet: Alphabet | None) -> None:
         file = MappedFile(stream, name)
-        if file.facts.get("alphabet") not in ("dna", "protein"):
-            raise file.fault("is damaged: it names no alphabet")
+        if file.directory.get("alphabet") not in ("dna", "protein"):
+            raise file.error("is damaged: it names no alphabet")
         self._file = file
         self.offsets = file.letter_ends
-        self.alphabet = as_alphabet(file.facts["alphabet"])
-        self.has_upper_case = bool(file.facts.get("has_upper_case"))
+        self.alphabet = as_alphabet(file.directory["alphabet"])
+        self.has_upper_case = bool(file.directory.get("has_upper_case"))
 
-        is_unchecked_protein = self.alphabet is PROTEIN and not file.facts.get("alphabet_checked")
+        is_unchecked_protein = self.alphabet is PROTEIN and not file.directory.get("alphabet_checked")
         if is_unchecked_protein and alphabet is not PROTEIN and _is_masked_dna(file):
             self.alphabet = DNA
             warnings.warn(f"{name} was stored as protein, but holds DNA with X, and is searched as DNA", stacklevel=1)
@@ -177,8 +187,8 @@ class _StoredDatabase(Database):
     def _circular_numbers(self) -> list[int]:
         """From the file's facts, or from the titles if it is of a release that did not list them."""
         file = self._file
-        if "circular" in file.facts:
-            return list(file.facts["circular"])
+        if "circular" in file.directory:
+            return list(file.directory["circular"])
 
         # Making records is slow, so that is done only where the word occurs in a run of titles.
         circles = []
@@ -197,7 +207,7 @@ class _StoredDatabase(Database):
         return stored_record(self._file.title(number), letters, number, self._file.circular)
 
     def _refuse_letters(self) -> None:
-        raise self._file.fault(f"is damaged: it has letters that are not {self.alphabet.name}")
+        raise self._file.error(f"is damaged: it has letters that are not {self.alphabet.name}")
 
 # %% ../../nbs/homology/01_databases.ipynb #d8a2c536
 def _store(stream: IO[bytes], parts: Iterable[SequenceSet], alphabet: Alphabet | None) -> None:
@@ -213,7 +223,7 @@ def _store(stream: IO[bytes], parts: Iterable[SequenceSet], alphabet: Alphabet |
     def checked_parts(alphabet: Alphabet | None) -> Iterator[SequenceSet]:
         """The parts, each after its letters have been checked and its facts noted."""
         for part in parts:
-            letter_count = part._offsets[-1]
+            letter_count = offsets_of(part)[-1]
             if letter_count:
                 database = Database(part, alphabet)
                 database.codes(0, len(part))  # which refuses a foreign letter
@@ -227,7 +237,7 @@ def _store(stream: IO[bytes], parts: Iterable[SequenceSet], alphabet: Alphabet |
             facts["records"] += len(part)
             yield part
 
-    write_file(stream, checked_parts(alphabet), facts)
+    write_database_file(stream, checked_parts(alphabet), facts)
 
 
 def _shows_its_alphabet(records: SequenceSet) -> bool:
@@ -298,7 +308,7 @@ def index(database: SequencesLike, path: str | os.PathLike[str], *, alphabet: Al
     _check_destination(path, database)
     with output_stream(path, is_binary=True) as stream:
         parts = read_in_parts(database, _part_size())
-        given_alphabet = None if alphabet is None else molecule(alphabet)
+        given_alphabet = None if alphabet is None else as_dna_or_protein(alphabet)
         _store(stream, parts, given_alphabet)
 
 # %% ../../nbs/homology/01_databases.ipynb #d22a13a0

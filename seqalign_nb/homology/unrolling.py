@@ -14,7 +14,7 @@ from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.pairwise.options import on_strand
-from seqalign_nb.pairwise.packing import take
+from seqalign_nb.pairwise.packing import take_sequences
 from seqalign_nb.runtime.vectors import Array
 
 # %% ../../nbs/homology/02_unrolling.ipynb #8011fb60
@@ -48,7 +48,7 @@ def cut_or_unrolled(records: Packed, lengths: Array) -> Packed:
 
     # Read as offsets, these bounds make every second "sequence" a turn. Two turns in a row are then one record.
     bounds = np.column_stack([starts, starts + first_turns, starts, starts + second_turns])
-    turns = take(Packed(records.codes, bounds.ravel()), np.arange(0, bounds.size, 2))
+    turns = take_sequences(Packed(records.codes, bounds.ravel()), np.arange(0, bounds.size, 2))
     return Packed(turns.codes, turns.offsets[::2].copy())
 
 # %% ../../nbs/homology/02_unrolling.ipynb #fd8b693b

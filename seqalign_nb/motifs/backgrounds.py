@@ -15,21 +15,16 @@ from typing import NamedTuple, TypeAlias, cast
 import numpy as np
 
 from seqalign_nb.core.alphabets import Alphabet
+from seqalign_nb.core.sequences import offsets_of
 from seqalign_nb.formats.database_files import is_database_file
+from seqalign_nb.formats.format_detection import find_format
 from seqalign_nb.formats.number_tables import NumberTable, is_data, is_number
-from seqalign_nb.formats.reading import (
-    SequencesLike,
-    as_collection,
-    find_format,
-    is_path,
-    is_table_of_weights,
-    sequences_in,
-)
+from seqalign_nb.formats.reading import SequencesLike, as_collection, is_path, is_table_of_weights, sequences_in
 from seqalign_nb.formats.text import Source, Text, excerpt, read_text
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import FrequenciesLike, ordinary_letters
-from seqalign_nb.stats.random_sequences import MarkovChain
+from seqalign_nb.stats.random_sequences import MarkovChain, next_letter_probabilities, stationary_distribution
 
 # %% ../../nbs/motifs/01_backgrounds.ipynb #211501d4
 def place_values(alphabet_size: int, width: int) -> Array:
@@ -39,16 +34,16 @@ def place_values(alphabet_size: int, width: int) -> Array:
 
 def word_probabilities(chain: MarkovChain, words: Array) -> Array:
     """The probability of each row of letter codes, at one place."""
-    context_count, alphabet_size = chain._next.shape
+    context_count, alphabet_size = next_letter_probabilities(chain).shape
 
     # The first letters have no full context, and come from the chain's starting distribution.
     prefix_length = min(chain.order, words.shape[1])
     contexts = words[:, :prefix_length] @ place_values(alphabet_size, prefix_length)
-    prefix_probabilities = chain._start.reshape(alphabet_size**prefix_length, -1).sum(axis=1)
+    prefix_probabilities = stationary_distribution(chain).reshape(alphabet_size**prefix_length, -1).sum(axis=1)
     probabilities = prefix_probabilities[contexts]
 
     for letters in words.T[prefix_length:]:
-        probabilities = probabilities * chain._next[contexts, letters]
+        probabilities = probabilities * next_letter_probabilities(chain)[contexts, letters]
         contexts = (contexts * alphabet_size + letters) % context_count  # the oldest letter drops out
     return probabilities
 
@@ -210,5 +205,5 @@ def background_chain(background: object, alphabet: Alphabet) -> MarkovChain:
         return _chain_of_words(cast(Mapping[str, float], background), alphabet)
 
     records = as_collection(cast(SequencesLike, background))
-    order = affordable_order(records._offsets[-1], len(letters))
+    order = affordable_order(offsets_of(records)[-1], len(letters))
     return MarkovChain.fit(records, order=order, alphabet=alphabet)

@@ -51,7 +51,7 @@ def _on_a_grid(scores: Array, background: Array) -> tuple[Array, Array]:
 SCORE_TOLERANCE = 1e-9  # bits: sums of the same scores in another order differ by less
 
 
-class ScoreChances:
+class ScoreDistribution:
     """The distribution of `scores[position, letter]` over random words. A score may be minus infinity."""
 
     def __init__(self, scores: Array, background: Array) -> None:

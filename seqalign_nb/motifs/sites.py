@@ -15,10 +15,10 @@ import numpy as np
 
 from seqalign_nb.core.alignments import crosses_origin, span_letters
 from seqalign_nb.core.display import one_word
-from seqalign_nb.core.sequences import SequenceSet
+from seqalign_nb.core.sequences import SequenceSet, offsets_of
 from seqalign_nb.core.tables import Listing
-from seqalign_nb.formats.gff import GFF_HEADER, gff_line, require_own_names
-from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats, Writer, by_parts
+from seqalign_nb.formats.gff import GFF_HEADER, gff_line, require_distinct_ids
+from seqalign_nb.formats.writing import PLAIN_FORMATS, Formats, Writer, formats_for_lists
 from seqalign_nb.runtime.errors import plural
 from seqalign_nb.runtime.vectors import Array
 
@@ -114,20 +114,20 @@ def site_list_writer(format: str) -> Writer:
 
     def checked_sites(site_lists: Iterable["Sites"]) -> Iterator[Site]:
         for sites in site_lists:
-            require_own_names(sites._records)
+            require_distinct_ids(sites._records)
             yield from sites
 
     return lambda site_lists: SITE_FORMATS[format](checked_sites(site_lists))
 
 
-_LIST_FORMATS = by_parts(SITE_FORMATS) | {format: site_list_writer(format) for format in ("bed", "gff")}
+_LIST_FORMATS = formats_for_lists(SITE_FORMATS) | {format: site_list_writer(format) for format in ("bed", "gff")}
 
 # %% ../../nbs/motifs/02_sites.ipynb #e28915b1
 PLACE_COLUMNS = 4
 RECORD, START, STOP, IS_MINUS = range(PLACE_COLUMNS)  # the columns of an array of places
 
 
-class Found(NamedTuple):
+class SiteArrays(NamedTuple):
     """The sites of one motif or pattern."""
 
     name: str
@@ -135,11 +135,11 @@ class Found(NamedTuple):
     values: Array  # a motif's scores in bits, or a pattern's numbers of mismatches
     pvalues: Callable[[Array], Array] | None  # turns scores into P-values; None for a pattern
 
-    def where(self, is_kept: Array) -> "Found":
+    def where(self, is_kept: Array) -> "SiteArrays":
         """The sites that these flags, or row numbers, select."""
         return self._replace(places=self.places[is_kept], values=self.values[is_kept])
 
-    def on_real_strands(self, is_single_stranded: Array | None) -> "Found":
+    def on_real_strands(self, is_single_stranded: Array | None) -> "SiteArrays":
         """Without the sites on the minus strand of the records that are flagged as having none."""
         if is_single_stranded is None:
             return self
@@ -156,7 +156,7 @@ class _MergedSites(NamedTuple):
     pvalues: Array  # meaningless for a pattern's sites
 
 
-def _merge(blocks: list[Found]) -> _MergedSites:
+def _merge(blocks: list[SiteArrays]) -> _MergedSites:
     """Sort by record, then start, then strand. The sort is stable, so ties stay in the order of the motifs."""
     if not blocks:
         return _MergedSites(np.empty((0, PLACE_COLUMNS), np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0))
@@ -189,7 +189,7 @@ class Sites(Listing[Site]):
 
     _COLUMNS = ("target", "place", "strand", "motif", "letters", "bits", "P", "mismatches")
 
-    def __init__(self, records: SequenceSet, found: list[Found], has_strands: bool) -> None:
+    def __init__(self, records: SequenceSet, found: list[SiteArrays], has_strands: bool) -> None:
         self._records = records
         self._blocks = found
         self._has_strands = has_strands
@@ -230,7 +230,7 @@ class Sites(Listing[Site]):
         return [*cells, f"{site.score:.2f}", f"{site.pvalue:.2g}", ""]
 
     def _heading(self) -> str:
-        return f"{plural(len(self), 'site')} in {int(self._records._offsets[-1]):,} letters"
+        return f"{plural(len(self), 'site')} in {int(offsets_of(self._records)[-1]):,} letters"
 
     def _as_formats(self) -> Formats:
         return _LIST_FORMATS

@@ -15,7 +15,7 @@ from typing import TypeVar, cast
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, StrandChoice, is_rna
-from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed
+from seqalign_nb.core.sequences import Packed, Sequence, SequenceSet, packed, texts_of
 from seqalign_nb.motifs.sites import RECORD, START, STOP
 from seqalign_nb.motifs.window_scores import scan_matrix
 from seqalign_nb.pairwise.options import strands_for
@@ -46,7 +46,7 @@ def _with_star(record: Sequence) -> Sequence:
 
 @_cached_on_records
 def _has_final_dot(records: SequenceSet) -> bool:
-    return any(text.endswith(".") for text in records._texts)
+    return any(text.endswith(".") for text in texts_of(records))
 
 
 def encodable(records: SequenceSet, alphabet: Alphabet) -> SequenceSet:
@@ -68,12 +68,12 @@ def _has_thymine(letters: str) -> bool:
 
 @_cached_on_records
 def _has_rna(records: SequenceSet) -> bool:
-    return any(map(is_rna, records._texts))
+    return any(map(is_rna, texts_of(records)))
 
 
 def rna_records(records: SequenceSet, *, is_motif_rna: bool = False) -> Array:
     """For each record of nucleotides, whether it is RNA."""
-    texts = records._texts
+    texts = texts_of(records)
     if not is_motif_rna and not _has_rna(records):
         return np.zeros(len(texts), bool)
     if not any(map(_has_thymine, texts)):

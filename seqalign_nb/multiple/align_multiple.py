@@ -16,10 +16,26 @@ from typing import Literal, NamedTuple, SupportsIndex, TypeAlias, TypedDict, Unp
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, AlphabetLike, molecule, reverse_complement
-from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, is_alignment_object
+from seqalign_nb.core.alphabets import (
+    DNA,
+    PROTEIN,
+    Alphabet,
+    AlphabetLike,
+    as_dna_or_protein,
+    decode_letters,
+    reverse_complement,
+)
+from seqalign_nb.core.gapped_rows import is_alignment_object
+from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, code_table_of, set_scorer
 from seqalign_nb.core.registry import method_for
-from seqalign_nb.core.sequences import Sequence, SequenceSet, packed
+from seqalign_nb.core.sequences import (
+    Sequence,
+    SequenceSet,
+    circular_positions_of,
+    packed,
+    positions_by_id_of,
+    texts_of,
+)
 from seqalign_nb.formats.alignment_files import AlignmentLike, as_alignment, read_rows
 from seqalign_nb.formats.reading import SequencesLike
 from seqalign_nb.multiple.anchors import AnchorOrder
@@ -106,7 +122,7 @@ def _anchored_record(key: object, records: SequenceSet) -> int:
     if not isinstance(key, str):
         return whole_number("an anchor's row", key, maximum=len(records) - 1)
     records[key]  # which refuses an unknown or ambiguous id
-    return records._positions[key][0]
+    return positions_by_id_of(records)[key][0]
 
 
 def _anchored_span(key: object, place: object, length: int) -> range:
@@ -220,11 +236,11 @@ def _with_turns(
 # %% ../../nbs/multiple/24_align_multiple.ipynb #73844478
 def _warn_of_origins(records: SequenceSet, alphabet: Alphabet) -> None:
     """Name the first record, if any, that starts elsewhere than the first circular one does."""
-    if not records._circles:
+    if not circular_positions_of(records):
         return
 
     codes = packed(records, alphabet)
-    circle = records._circles[0]
+    circle = circular_positions_of(records)[0]
     for number, record in enumerate(records):
         if number != circle and is_rotated(codes_of(codes, number), codes_of(codes, circle)):
             warnings.warn(
@@ -256,8 +272,8 @@ def _record_keys(
 
     kept_rows: list[tuple[int, bytes]] = []
     for kept_number, alignment in enumerate(kept):
-        is_used = (alignment._codes != GAP).any(axis=0)
-        kept_rows += [(kept_number, row.tobytes()) for row in alignment._codes[:, is_used]]
+        is_used = (code_table_of(alignment) != GAP).any(axis=0)
+        kept_rows += [(kept_number, row.tobytes()) for row in code_table_of(alignment)[:, is_used]]
     kept_rows += [(_NOT_KEPT, b"")] * (len(records) - len(kept_rows))
 
     codes = packed(records, alphabet)
@@ -272,7 +288,7 @@ _NOT_IN_TASK = -1
 
 
 def _decoded(codes: bytes, alphabet: Alphabet) -> str:
-    return alphabet._decode(np.frombuffer(codes, np.uint8))
+    return decode_letters(alphabet, np.frombuffer(codes, np.uint8))
 
 
 def _task_for(
@@ -408,7 +424,7 @@ def _places_of_empty_columns(characters: Array, kept: list[MultipleAlignment]) -
     for alignment in kept:
         rows = characters[first_row : first_row + len(alignment)]
         new_columns = np.flatnonzero((rows != _GAP_CHARACTER).any(axis=0))  # of those that have letters
-        was_used = (alignment._codes != GAP).any(axis=0)
+        was_used = (code_table_of(alignment) != GAP).any(axis=0)
         used_before = was_used.cumsum()[~was_used]  # for each empty column
 
         places += np.append(new_columns, width)[used_before].tolist()
@@ -419,7 +435,7 @@ def _places_of_empty_columns(characters: Array, kept: list[MultipleAlignment]) -
 def _gapped_records(records: SequenceSet, characters: Array, is_cased: bool) -> list[Sequence]:
     """The records, with their own letters where the table has letters. The table is overwritten."""
     is_letter = characters != _GAP_CHARACTER
-    letters = "".join(records._texts).encode()
+    letters = "".join(texts_of(records)).encode()
     if is_cased:
         is_aligned = characters[is_letter] < ord("a")
         upper_case = np.frombuffer(letters.upper(), np.uint8)
@@ -444,7 +460,8 @@ def _assembled(
     alignment = MultipleAlignment(_gapped_records(records, characters, answer.is_cased), alphabet=scheme.alphabet)
     alignment.scheme = scheme
     alignment.confidence = None if answer.confidence is None else np.insert(answer.confidence, empty_places, 0)
-    alignment._scorer = partial(sum_of_pairs, matrix=scheme.matrix, gap=scheme.gap, alphabet=scheme.alphabet)
+    sum_of_pairs_scorer = partial(sum_of_pairs, matrix=scheme.matrix, gap=scheme.gap, alphabet=scheme.alphabet)
+    set_scorer(alignment, sum_of_pairs_scorer)
     return alignment
 
 # %% ../../nbs/multiple/24_align_multiple.ipynb #ad530ad4
@@ -515,7 +532,7 @@ def align_multiple(
 
     records, kept = _read_input(sequences, to, scoring.alphabet)
     scheme = _scheme_for(records, scoring)
-    dna_or_protein = molecule(scheme.alphabet)
+    dna_or_protein = as_dna_or_protein(scheme.alphabet)
     pair_costs(scheme)  # which refuses what no method can use
     kept = [as_alignment(alignment, dna_or_protein) for alignment in kept]
     record_anchors = _read_anchors(anchors, records)

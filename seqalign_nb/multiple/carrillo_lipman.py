@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.multiple_alignments import missing_code
+from seqalign_nb.core.alphabets import missing_code
 from seqalign_nb.multiple.objectives import PairCosts, pair_costs
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.runtime.arithmetic import MINUS_INFINITY

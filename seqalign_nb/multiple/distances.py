@@ -13,8 +13,8 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, AlphabetLike, Codes, molecule
-from seqalign_nb.core.multiple_alignments import MultipleAlignment
+from seqalign_nb.core.alphabets import DNA, Alphabet, AlphabetLike, Codes, as_dna_or_protein, ordinary_count_of
+from seqalign_nb.core.multiple_alignments import MultipleAlignment, code_table_of
 from seqalign_nb.core.sequences import SequenceSet, packed
 from seqalign_nb.formats.alignment_files import as_rows
 from seqalign_nb.formats.reading import SequencesLike
@@ -196,7 +196,7 @@ def _careful_kmer_distances(sequences: list[Codes], alphabet: Alphabet) -> NDArr
     table = kmer_distances(sequences, alphabet)
     hasher = _hasher_for(sequences, alphabet)
 
-    is_incomplete = [len(codes) < hasher.span or codes.max() >= alphabet._ordinary for codes in sequences]
+    is_incomplete = [len(codes) < hasher.span or codes.max() >= ordinary_count_of(alphabet) for codes in sequences]
     if any(is_incomplete):
         kmers = [_place_kmers(codes, hasher, alphabet) for codes in sequences]
         for a in np.flatnonzero(is_incomplete):
@@ -276,7 +276,7 @@ def kimura_distances(rows: Array, alphabet: Alphabet) -> NDArray[np.float64]:
     _require_table_memory(len(rows))
     lower_half = np.zeros((len(rows), len(rows)))
     for k, row in enumerate(rows):
-        counts = _count_changes(row, rows[:k], alphabet._ordinary)
+        counts = _count_changes(row, rows[:k], ordinary_count_of(alphabet))
         lower_half[k, :k] = _distances_from_counts(counts, alphabet, is_corrected=True)
     return lower_half + lower_half.T
 
@@ -298,7 +298,9 @@ class DistanceTable:
 
         self.distances = np.zeros((count, count))
         self.compared = np.zeros((count, count), np.int32)
-        self.known_lengths = np.array([np.count_nonzero(codes < alphabet._ordinary) for codes in sequences], np.int64)
+        self.known_lengths = np.array(
+            [np.count_nonzero(codes < ordinary_count_of(alphabet)) for codes in sequences], np.int64
+        )
 
     def enter(self, a: int, others: slice, counts: Array) -> None:
         """Fill in sequence a against some others, from their counts of changes."""
@@ -311,7 +313,7 @@ def _measure_alignment(rows: Array, alphabet: Alphabet, is_corrected: bool) -> D
     """The distances between the rows of an alignment."""
     table = DistanceTable(rows, alphabet, is_corrected)
     for k, row in enumerate(rows):
-        table.enter(k, slice(k), _count_changes(row, rows[:k], alphabet._ordinary))
+        table.enter(k, slice(k), _count_changes(row, rows[:k], ordinary_count_of(alphabet)))
     return table
 
 # %% ../../nbs/multiple/08_distances.ipynb #d14c062e
@@ -322,7 +324,7 @@ def _changes_in(pairing: Pairing, first: Codes, second: Codes, alphabet: Alphabe
     """The counts of changes between the paired letters, as a table of one column."""
     first_letters = first[pairing.first]
     second_letters = second[pairing.second]
-    return _count_changes(first_letters, second_letters[None], alphabet._ordinary)
+    return _count_changes(first_letters, second_letters[None], ordinary_count_of(alphabet))
 
 
 def _compare_with_earlier(
@@ -378,7 +380,7 @@ _USER_STACKLEVEL = 5  # past the function below, the one that measures, the publ
 def _encode_and_check_strands(records: SequenceSet, options: Request) -> tuple[list[Codes], Setup]:
     """The records as codes, and the options for aligning them."""
     setup = prepare_sets(options, records, records)[0]
-    alphabet = molecule(setup.scheme.alphabet)
+    alphabet = as_dna_or_protein(setup.scheme.alphabet)
     all_codes = packed(records, alphabet)
     sequences = [codes_of(all_codes, k) for k in range(len(records))]
 
@@ -393,7 +395,7 @@ def measure_distances(
 ) -> DistanceTable:
     """Distances from an alignment, or from aligning each pair. They are NaN where a pair shares too little."""
     if isinstance(records, MultipleAlignment):
-        table = _measure_alignment(records._codes, records.alphabet, is_corrected)
+        table = _measure_alignment(code_table_of(records), records.alphabet, is_corrected)
     else:
         sequences, setup = _encode_and_check_strands(records, options)
         table = _measure_unaligned(sequences, setup, threads, is_corrected)

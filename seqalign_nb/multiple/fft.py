@@ -17,7 +17,7 @@ from seqalign_nb.multiple.profiles import Profile
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.seeding.chaining import chains
+from seqalign_nb.seeding.chaining import find_chains
 
 # %% ../../nbs/multiple/15_fft.ipynb #e325e74b
 # Grantham's (1974) figures, in the order of the alphabet: ARNDCQEGHILKMFPSTWYV.
@@ -145,7 +145,7 @@ def _chained_middles(segments: Array) -> Array:
     reach = lengths // 4
     boxes = np.column_stack([left_middles - reach, left_middles + reach, right_middles - reach, right_middles + reach])
 
-    _, best_chain = chains(boxes, scores, _CHAIN_GAP_NATS)[0]
+    _, best_chain = find_chains(boxes, scores, _CHAIN_GAP_NATS)[0]
     return np.column_stack([left_middles, right_middles])[best_chain]
 
 # %% ../../nbs/multiple/15_fft.ipynb #3005bb57

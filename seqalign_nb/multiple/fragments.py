@@ -15,8 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import Codes
-from seqalign_nb.core.multiple_alignments import missing_code
+from seqalign_nb.core.alphabets import Codes, missing_code
 from seqalign_nb.multiple.objectives import paired_positions, setup_ignoring_missing
 from seqalign_nb.multiple.tasks import nats_per_unit
 from seqalign_nb.multiple.trees import Tree

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import Alphabet
+from seqalign_nb.core.alphabets import Alphabet, decode_letters
 from seqalign_nb.core.multiple_alignments import GAP
 from seqalign_nb.core.sequences import Packed
 from seqalign_nb.runtime.limits import require_memory
@@ -82,4 +82,4 @@ def join_groups(left: Group, right: Group, new_left_columns: Array, new_right_co
 # %% ../../nbs/multiple/03_groups.ipynb #3531ec13
 def decode_rows(table: Array, alphabet: Alphabet) -> list[str]:
     """A table of codes as gapped strings."""
-    return [alphabet._decode(row) for row in table]
+    return [decode_letters(alphabet, row) for row in table]

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alignments import cigar_runs
-from seqalign_nb.core.alphabets import Alphabet, AlphabetLike
-from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, missing_code
+from seqalign_nb.core.alignments import DELETION, INSERTION, cigar_runs
+from seqalign_nb.core.alphabets import Alphabet, AlphabetLike, missing_code
+from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, code_table_of
 from seqalign_nb.formats.alignment_files import AlignmentLike, as_alignment
 from seqalign_nb.pairwise.options import Setup, request
 from seqalign_nb.pairwise.problems import Path
@@ -26,7 +26,7 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.general_gaps import GapLike
 from seqalign_nb.scoring.matrices import Matrix
 from seqalign_nb.scoring.matrix_files import MatrixLike
-from seqalign_nb.scoring.schemes import Scheme, require_scored
+from seqalign_nb.scoring.schemes import Scheme, built_in_line_costs, require_scored, score_table_of
 from seqalign_nb.scoring.whole_numbers import unscaled
 
 # %% ../../nbs/multiple/01_objectives.ipynb #bf34e306
@@ -41,7 +41,7 @@ class PairCosts(NamedTuple):
 
 def pair_costs(scheme: Scheme) -> PairCosts:
     """The scheme as multiple alignment needs it: with no difference between the first row and the second."""
-    costs = scheme._line_costs
+    costs = built_in_line_costs(scheme)
     # Each kind of gap has two affine pieces, as (open, extend, open, extend). All four pieces must be the same.
     if costs is None or costs.insertion != costs.deletion or costs.insertion[:2] != costs.insertion[2:]:
         raise SeqalignError(f"multiple alignment needs one linear or affine gap cost, not {scheme.gap}")
@@ -86,7 +86,7 @@ def _alignment_and_setup(
     options = request("global", matrix, gap, alphabet)
     alignment = as_alignment(source, options.alphabet)
     setup = options.setup(alignment.alphabet)
-    require_scored(setup.scheme, alignment._codes.ravel())
+    require_scored(setup.scheme, code_table_of(alignment).ravel())
     return alignment, setup
 
 # %% ../../nbs/multiple/01_objectives.ipynb #1a93963d
@@ -117,7 +117,7 @@ def sum_of_pairs(
         6
     """
     alignment, setup = _alignment_and_setup(alignment, matrix, gap, alphabet)
-    rows = alignment._codes
+    rows = code_table_of(alignment)
     costs = pair_costs(setup.scheme)
 
     total = 0
@@ -139,7 +139,7 @@ def scores_ignoring_missing(scores: Array, alphabet: Alphabet) -> Array:
 def setup_ignoring_missing(setup: Setup) -> Setup:
     """The same options, except that N or X scores 0 with every letter."""
     scheme = setup.scheme
-    scores = scores_ignoring_missing(scheme._scores, scheme.alphabet)
+    scores = scores_ignoring_missing(score_table_of(scheme), scheme.alphabet)
     matrix = Matrix(scheme.alphabet.letters, scores)
     return replace(setup, scheme=Scheme(matrix=matrix, gap=scheme.gap, alphabet=scheme.alphabet))
 
@@ -148,8 +148,8 @@ def paired_positions(path: Path) -> tuple[Array, Array]:
     """The positions that a path puts together, in the query and in the target."""
     spelled_out = "".join(operation * length for length, operation in cigar_runs(path.cigar))
     operations = np.frombuffer(spelled_out.encode(), np.uint8)
-    has_query_letter = operations != ord("D")
-    has_target_letter = operations != ord("I")
+    has_query_letter = operations != DELETION
+    has_target_letter = operations != INSERTION
 
     query_positions = np.flatnonzero(has_target_letter[has_query_letter]) + path.query_span[0]
     target_positions = np.flatnonzero(has_query_letter[has_target_letter]) + path.target_span[0]
@@ -185,7 +185,7 @@ def coffee_score(
         0.5
     """
     alignment, setup = _alignment_and_setup(alignment, matrix, gap, alphabet)
-    rows = alignment._codes
+    rows = code_table_of(alignment)
     missing = missing_code(alignment.alphabet)
     if (rows == missing).any():
         setup = setup_ignoring_missing(setup)

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, PROTEIN, Codes
-from seqalign_nb.core.multiple_alignments import missing_code
+from seqalign_nb.core.alphabets import DNA, PROTEIN, Codes, missing_code
 from seqalign_nb.multiple.tasks import MultipleTask
 from seqalign_nb.runtime.arithmetic import FLOAT_MINUS_INFINITY, log_sum
 from seqalign_nb.runtime.kernels import kernel

@@ -25,7 +25,7 @@ from seqalign_nb.scoring.frequencies import as_frequencies
 from seqalign_nb.scoring.information import solve_lambda
 from seqalign_nb.scoring.matrices import Matrix, TransitionTransversion, score_table
 from seqalign_nb.scoring.matrix_files import as_matrix
-from seqalign_nb.scoring.schemes import Scheme
+from seqalign_nb.scoring.schemes import Scheme, score_table_of
 
 # %% ../../nbs/multiple/05_tasks.ipynb #c76ed8df
 _USUAL_SPREAD_NATS = 0.7  # about the standard deviation of BLOSUM62's scores
@@ -34,7 +34,7 @@ _USUAL_SPREAD_NATS = 0.7  # about the standard deviation of BLOSUM62's scores
 def nats_per_unit(scheme: Scheme) -> float:
     """What one unit of the scheme's scores is worth, as a natural logarithm of odds."""
     background = as_frequencies(None, scheme.alphabet)
-    scores = scheme._scores[: len(background), : len(background)]
+    scores = score_table_of(scheme)[: len(background), : len(background)]
     pair_chances = np.outer(background, background)
     lambda_ = solve_lambda(scores.ravel(), pair_chances.ravel())
     if 0 < lambda_ < np.inf:
@@ -121,7 +121,7 @@ class MultipleTask:
         """`[code, code]`: scores in nats, from the user's matrix or else one for diverged families. N or X scores 0."""
         alphabet = self.scheme.alphabet
         if self.is_matrix_given:
-            nats = self.scheme._scores * nats_per_unit(self.scheme)
+            nats = score_table_of(self.scheme) * nats_per_unit(self.scheme)
             nats = np.clip(nats, _MIN_LOG_ODDS_NATS, _MAX_LOG_ODDS_NATS)
         else:
             nats = _family_log_odds(alphabet)

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seqalign_nb.formats.newick import is_newick, with_numbers
+from seqalign_nb.formats.newick import is_newick, numbered_newick
 from seqalign_nb.formats.reading import is_path
 from seqalign_nb.formats.text import Source, excerpt, read_text
 from seqalign_nb.runtime.errors import SeqalignError, did_you_mean
@@ -88,12 +88,6 @@ class Tree(SetOnce):
 
     def __repr__(self) -> str:
         return f"Tree({len(self)} leaves)"
-
-    def _spans(self) -> "LeafSpans":
-        return leaf_spans(self)
-
-    def _from_root(self, amounts: NDArray[np.float64]) -> NDArray[np.float64]:
-        return sums_from_root(self, amounts)
 
     def _as_formats(self) -> dict[str, Callable[[Iterable["Tree"]], Iterator[str]]]:
         return {"text": _newick_lines, "newick": _newick_lines}
@@ -183,7 +177,7 @@ def read_tree(source: Source) -> Tree:
 
     if is_newick(source):
         raise SeqalignError(f"{excerpt(str(source))}: no such file; to read Newick text itself, wrap it in io.StringIO")
-    newick, names = with_numbers(read_text(source))  # each leaf's label is now a letter and its number
+    newick, names = numbered_newick(read_text(source))  # each leaf's label is now a letter and its number
 
     clades = [Phylo.read(io.StringIO(newick), "newick").root]
     for clade in clades:  # the list grows as it is read, so that parents come before their children

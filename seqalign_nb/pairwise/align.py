@@ -29,7 +29,7 @@ from seqalign_nb.pairwise.circles import (
     warn_if_rotated,
     with_target_in_first_lap,
 )
-from seqalign_nb.pairwise.extension import Seed, extend_seed
+from seqalign_nb.pairwise.extension import SeedHit, extend_seed
 from seqalign_nb.pairwise.missing_data import allow_for_runs_and_stops, may_have_run_or_stop
 from seqalign_nb.pairwise.modes import ModeLike
 from seqalign_nb.pairwise.optima import OptimalPaths
@@ -485,7 +485,7 @@ def extend(
         target_start += len(target)
 
     problem = setup.problem(query_codes, target_codes, strand_sign, threads=1)
-    start = Seed(query_start, target_start, length)
+    start = SeedHit(query_start, target_start, length)
     path = extend_seed(problem, start, gapped=gapped, xdrop=xdrop, floor=floor, band=band)
     if target.circular:
         path = with_target_in_first_lap(path, len(target))

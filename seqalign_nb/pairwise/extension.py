@@ -17,11 +17,11 @@ from seqalign_nb.pairwise.rules import BestCell, pair_score, rules_for
 from seqalign_nb.runtime.arithmetic import MINUS_INFINITY
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.scoring.schemes import LineCosts, look_up
+from seqalign_nb.scoring.schemes import LineCosts, look_up_scores
 from seqalign_nb.scoring.whole_numbers import unscaled
 
 # %% ../../nbs/pairwise/17_extension.ipynb #b5034daa
-class Seed(NamedTuple):
+class SeedHit(NamedTuple):
     """`length` pairs, from these positions on."""
 
     query_start: int
@@ -40,7 +40,7 @@ class SegmentPair(NamedTuple):
 
 # %% ../../nbs/pairwise/17_extension.ipynb #d2b1f373
 @step
-def _seed_score(query: Array, target: Array, seed: Seed, scores: Array) -> int:
+def _seed_score(query: Array, target: Array, seed: SeedHit, scores: Array) -> int:
     """The total of the seed's own pairs."""
     total = 0
     for k in range(seed.length):
@@ -63,7 +63,7 @@ def _best_prefix(query: Array, target: Array, scores: Array, xdrop: int, floor: 
 
 
 @kernel
-def extend_ungapped(query: Array, target: Array, seed: Seed, scores: Array, xdrop: int, floor: int) -> SegmentPair:
+def extend_ungapped(query: Array, target: Array, seed: SeedHit, scores: Array, xdrop: int, floor: int) -> SegmentPair:
     """Extend along the seed's diagonal. Pass `NO_XDROP`, or a floor of `MINUS_INFINITY`, to do without either rule."""
     i, j, length = seed
     seed_score = _seed_score(query, target, seed, scores)
@@ -75,7 +75,7 @@ def extend_ungapped(query: Array, target: Array, seed: Seed, scores: Array, xdro
     return SegmentPair(score, i - before, i + length + after, j - before, j + length + after)
 
 # %% ../../nbs/pairwise/17_extension.ipynb #9b340cce
-def _outward_sides(problem: Problem, seed: Seed) -> list[tuple[Array, Array]]:
+def _outward_sides(problem: Problem, seed: SeedHit) -> list[tuple[Array, Array]]:
     """The query and target to the left of the seed, and then to its right, each read away from the seed."""
     i, j, length = seed
     left = (problem.query[:i][::-1], problem.target[:j][::-1])
@@ -92,14 +92,14 @@ def _extend_side(query: Array, target: Array, costs: LineCosts, window: Window) 
     return state.best, path.signs.tobytes().decode()
 
 
-def _gapped_path(problem: Problem, seed: Seed, costs: LineCosts, window: Window) -> Path:
+def _gapped_path(problem: Problem, seed: SeedHit, costs: LineCosts, window: Window) -> Path:
     """The seed, with the best gapped extension on each side."""
     left_side, right_side = _outward_sides(problem, seed)
     left, left_steps = _extend_side(*left_side, costs, window)
     right, right_steps = _extend_side(*right_side, costs, window)
 
     i, j, length = seed
-    seed_scores = look_up(costs.scores, problem.query[i : i + length], problem.target[j : j + length])
+    seed_scores = look_up_scores(costs.scores, problem.query[i : i + length], problem.target[j : j + length])
     score = left.score + int(seed_scores.sum()) + right.score
     steps = left_steps[::-1] + "M" * length + right_steps
     return problem.path(unscaled(score, costs.scale), steps, query_start=i - left.row, target_start=j - left.column)
@@ -118,7 +118,7 @@ def _window(problem: Problem, costs: LineCosts, xdrop: float | None, band: int |
     return Window(-width, width, int(min(scaled_xdrop, NO_XDROP)))
 
 
-def _ungapped_path(problem: Problem, seed: Seed, costs: LineCosts, xdrop: int, floor: float | None) -> Path:
+def _ungapped_path(problem: Problem, seed: SeedHit, costs: LineCosts, xdrop: int, floor: float | None) -> Path:
     """The seed, extended along its diagonal."""
     whole_floor = MINUS_INFINITY
     if floor is not None:
@@ -132,7 +132,7 @@ def _ungapped_path(problem: Problem, seed: Seed, costs: LineCosts, xdrop: int, f
 
 
 def extend_seed(
-    problem: Problem, seed: Seed, *, gapped: bool, xdrop: float | None, floor: float | None, band: int | None
+    problem: Problem, seed: SeedHit, *, gapped: bool, xdrop: float | None, floor: float | None, band: int | None
 ) -> Path:
     """Extend a seed that lies within both sequences. With no limit given, X is the cost of a 25-letter gap."""
     costs = require_lines(problem, "extension")
@@ -145,7 +145,7 @@ def extend_seed(
     return _ungapped_path(problem, seed, costs, window.xdrop, floor)
 
 # %% ../../nbs/pairwise/17_extension.ipynb #59385f48
-def visited_cells(problem: Problem, seed: Seed, *, xdrop: float | None, band: int | None) -> Array:
+def visited_cells(problem: Problem, seed: SeedHit, *, xdrop: float | None, band: int | None) -> Array:
     """Whether a gapped extension keeps each cell of the whole table, for a picture."""
     costs = require_lines(problem, "extension")
     rules = rules_for(costs, GLOBAL, rows=1)

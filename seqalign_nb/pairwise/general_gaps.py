@@ -29,7 +29,7 @@ from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.limits import limits, require_memory
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.scoring.schemes import GapCosts, general_costs, look_up
+from seqalign_nb.scoring.schemes import GapCosts, general_costs, look_up_scores
 from seqalign_nb.scoring.whole_numbers import find_pieces, unscaled
 
 # %% ../../nbs/pairwise/21_general_gaps.ipynb #6c4ccf44
@@ -272,7 +272,7 @@ class GeneralTable:
         banned = self.problem.banned
         if len(banned) and (j << ROW_BITS | i) in banned:
             return False
-        score = int(look_up(self.scores, self.problem.query[i - 1], self.problem.target[j - 1]))
+        score = int(look_up_scores(self.scores, self.problem.query[i - 1], self.problem.target[j - 1]))
         return self.true_cell(i - 1, j - 1) + score + self.tilt(i, j) == value
 
 # %% ../../nbs/pairwise/21_general_gaps.ipynb #34bbe153

@@ -11,10 +11,10 @@ from math import inf
 from seqalign_nb.pairwise.needleman_wunsch import may_start, read_path
 from seqalign_nb.pairwise.problems import Path, Problem, require_lines
 from seqalign_nb.pairwise.tables import PlainTable
-from seqalign_nb.scoring.whole_numbers import Pieces
+from seqalign_nb.scoring.whole_numbers import GapPieces
 
 # %% ../../nbs/pairwise/06_gotoh.ipynb #1c070c4c
-def _distinct_lines(pieces: Pieces) -> list[tuple[int, int]]:
+def _distinct_lines(pieces: GapPieces) -> list[tuple[int, int]]:
     """The (open, extend) of each piece of a gap penalty: one if it is affine, and otherwise two."""
     flat = (pieces.open, pieces.extend)
     steep = (pieces.steep_open, pieces.steep_extend)

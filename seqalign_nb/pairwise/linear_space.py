@@ -10,18 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqalign_nb.core.alignments import INSERTION
 from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.pairwise.farrar import TABLE, fill_strip
 from seqalign_nb.pairwise.modes import GLOBAL
-from seqalign_nb.pairwise.problems import (
-    INSERTION,
-    Engine,
-    Path,
-    Problem,
-    make_path,
-    require_lines,
-    run_lengths,
-)
+from seqalign_nb.pairwise.problems import Engine, Path, Problem, make_path, require_lines, run_lengths
 from seqalign_nb.pairwise.rules import (
     CELL,
     EDGE_FIELDS,
@@ -38,10 +31,10 @@ from seqalign_nb.pairwise.traceback import Cursor, walk_back
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.schemes import LineCosts
-from seqalign_nb.scoring.whole_numbers import Pieces, unscaled
+from seqalign_nb.scoring.whole_numbers import GapPieces, unscaled
 
 # %% ../../nbs/pairwise/13_linear_space.ipynb #23a4674a
-def _crossing_totals(forward: Array, backward: Array, pieces: Pieces) -> Array:
+def _crossing_totals(forward: Array, backward: Array, pieces: GapPieces) -> Array:
     """For each row of the middle column, the best score of a path through it."""
     sums = forward + backward[::-1]
     within_deletion = np.maximum(sums[:, FLAT_RUN] - pieces.open, sums[:, STEEP_RUN] - pieces.steep_open)
@@ -58,7 +51,7 @@ class _Region(NamedTuple):
     entry: int  # the most that a path can be worth as it enters, with the rows that it skips not yet charged
 
 
-def _gap_edge(length: int, corner: Array, pieces: Pieces, is_free: bool) -> Array:
+def _gap_edge(length: int, corner: Array, pieces: GapPieces, is_free: bool) -> Array:
     """An edge along which a gap runs from a corner with the given value and runs."""
     edge = np.empty((length + 1, EDGE_FIELDS), np.int64)
     edge[0] = corner

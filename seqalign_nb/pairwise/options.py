@@ -16,6 +16,7 @@ from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import (
     DNA,
     Alphabet,
+    AlphabetLike,
     Codes,
     as_alphabet,
     guess_alphabet_of,
@@ -197,7 +198,7 @@ class Setup:
         if not is_short(query_length, target_length):
             return None
         strip = self._narrowest_kernel
-        if strip is None or query_length > strip.most_rows:
+        if strip is None or query_length > strip.max_rows:
             return None
         return strip
 
@@ -255,7 +256,7 @@ class Request:
         mode: str | Mode,
         matrix: MatrixLike | None,
         gap: GapLike | None,
-        alphabet: str | Alphabet | None,
+        alphabet: AlphabetLike | None,
         strand: str,
         method: str | Aligner,
         band: int | None,
@@ -326,7 +327,7 @@ def request(
     mode: str | Mode,
     matrix: MatrixLike | None,
     gap: GapLike | None,
-    alphabet: str | Alphabet | None,
+    alphabet: AlphabetLike | None,
     strand: str = "plus",
     method: str | Aligner = "auto",
     band: int | None = None,

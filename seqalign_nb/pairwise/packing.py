@@ -45,7 +45,7 @@ def part_of(sequences: Packed, run: slice) -> Packed:
 
 # %% ../../nbs/pairwise/31_packing.ipynb #b35fa90c
 @kernel
-def take(sequences: Packed, numbers: Array) -> Packed:
+def take_sequences(sequences: Packed, numbers: Array) -> Packed:
     """The sequences with these numbers, packed afresh. The k-th of them starts at the new `offsets[k]`."""
     offsets = np.zeros(len(numbers) + 1, np.int64)
     for k, number in enumerate(numbers):
@@ -78,6 +78,8 @@ def runs_of(lengths: Array, size: float) -> Iterator[slice]:
 # %% ../../nbs/pairwise/31_packing.ipynb #ef37e158
 def other_strand(sequences: Packed) -> Packed:
     """The reverse complements, which come out in reverse order."""
-    codes = on_strand(sequences.codes, "-").copy()  # writeable, like those that `take` gives, so one kernel serves both
+    codes = on_strand(
+        sequences.codes, "-"
+    ).copy()  # writeable, like those that `take_sequences` gives, so one kernel serves both
     total_letters = sequences.offsets[-1]
     return Packed(codes, total_letters - sequences.offsets[::-1])

@@ -15,7 +15,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from seqalign_nb.core.alignments import covers
+from seqalign_nb.core.alignments import DELETION, DIFFERENT, INSERTION, SAME, cigar_covers
 from seqalign_nb.core.alphabets import AlphabetLike, Codes
 from seqalign_nb.pairwise.modes import GLOBAL, Mode, as_mode
 from seqalign_nb.runtime.errors import SeqalignError
@@ -28,8 +28,6 @@ from seqalign_nb.scoring.matrix_files import MatrixLike
 from seqalign_nb.scoring.schemes import LineCosts, Scheme, line_costs
 
 # %% ../../nbs/pairwise/02_problems.ipynb #41af697b
-SAME, DIFFERENT, INSERTION, DELETION = b"=XID"
-
 ROW_BITS = 32  # the key of cell (i, j) is `j << ROW_BITS | i`
 ROW_MASK = 2**ROW_BITS - 1
 NOTHING_BANNED = np.empty(0, np.int64)
@@ -214,7 +212,7 @@ def is_path_within(path: object, rows: int, columns: int) -> bool:
         return False
     if not _is_span_within(path.query_span, rows) or not _is_span_within(path.target_span, columns):
         return False
-    return covers(path.cigar, path.query_span, path.target_span)
+    return cigar_covers(path.cigar, path.query_span, path.target_span)
 
 # %% ../../nbs/pairwise/02_problems.ipynb #79380e46
 @dataclass(frozen=True)

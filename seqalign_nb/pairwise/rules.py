@@ -17,7 +17,7 @@ from seqalign_nb.runtime.errors import LimitError
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import BYTES, Array
 from seqalign_nb.scoring.schemes import LineCosts
-from seqalign_nb.scoring.whole_numbers import Pieces
+from seqalign_nb.scoring.whole_numbers import GapPieces
 
 # %% ../../nbs/pairwise/07_rules.ipynb #23bcd3fe
 class FreeEnds(NamedTuple):
@@ -38,8 +38,8 @@ class Rules(NamedTuple):
     """A scheme and a mode, as kernels take them."""
 
     scores: Array  # by query letter and target letter; for text, just (mismatch, match)
-    insertion: Pieces
-    deletion: Pieces
+    insertion: GapPieces
+    deletion: GapPieces
     free: FreeEnds
     local: bool | None  # True or None, never False
     two_piece: bool | None  # likewise: whether either gap penalty has a second, steeper piece
@@ -129,7 +129,7 @@ def pair_score(scores: Array, query_letter: int, target_letter: int) -> int:
 
 
 @step
-def gap_penalty(pieces: Pieces, length: int) -> int:
+def gap_penalty(pieces: GapPieces, length: int) -> int:
     """The cost of a gap of one letter or more: the cheaper of its two pieces."""
     flat = pieces.open + length * pieces.extend
     steep = pieces.steep_open + length * pieces.steep_extend
@@ -141,7 +141,7 @@ EDGE_FIELDS = 3
 
 
 @kernel
-def continue_gap(edge: Array, flat_run: int, steep_run: int, pieces: Pieces, is_free: bool) -> None:
+def continue_gap(edge: Array, flat_run: int, steep_run: int, pieces: GapPieces, is_free: bool) -> None:
     """Fill `edge[1:]` with a gap that runs along it, from a first cell with the given runs.
 
     If `is_free`, a path may start anywhere on the edge, so no cell is below zero.
@@ -158,7 +158,7 @@ def continue_gap(edge: Array, flat_run: int, steep_run: int, pieces: Pieces, is_
 
 
 @kernel
-def boundary(length: int, pieces: Pieces, is_free: bool) -> Array:
+def boundary(length: int, pieces: GapPieces, is_free: bool) -> Array:
     """The top row or left column of a whole table, as an edge of `length + 1` places."""
     edge = np.empty((length + 1, EDGE_FIELDS), np.int64)
     edge[0, CELL] = edge[0, FLAT_RUN] = edge[0, STEEP_RUN] = 0

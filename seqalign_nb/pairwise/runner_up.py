@@ -14,7 +14,7 @@ import numpy as np
 
 from seqalign_nb.core.alignments import Alignment, cigar_runs, span_letters
 from seqalign_nb.core.alphabets import Alphabet, Codes, ordinary_count_of, reverse_complement
-from seqalign_nb.formats.mapping_quality import safe_lead
+from seqalign_nb.formats.mapping_quality import decisive_margin
 from seqalign_nb.pairwise.auto import auto
 from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.problems import Path, Problem
@@ -129,7 +129,7 @@ def _max_differences(alignment: Alignment, costs: LineCosts, query_length: int, 
     if bounds.least_loss <= 0:
         return None
 
-    max_loss = bounds.best_match * query_length - alignment.score + safe_lead(alignment.scheme)
+    max_loss = bounds.best_match * query_length - alignment.score + decisive_margin(alignment.scheme)
     return max(int(max_loss / bounds.least_loss), 0)
 
 # %% ../../nbs/pairwise/26_runner_up.ipynb #7b8559e2

@@ -48,11 +48,11 @@ def _align_pair(
 
 # %% ../../nbs/pairwise/10_striped.ipynb #244b84a3
 class OneStrip:
-    """The kernel, ready for queries of up to `most_rows` letters. Codes must be as the alphabet makes them."""
+    """The kernel, ready for queries of up to `max_rows` letters. Codes must be as the alphabet makes them."""
 
     def __init__(self, costs: LineCosts, most_rows: int, rules: Rules) -> None:
         self.scale = costs.scale
-        self.most_rows = most_rows
+        self.max_rows = most_rows
         self.rules = rules
 
         # Choosing the compiled code now spares every call a look at its arguments' types.

@@ -16,7 +16,7 @@ import numpy as np
 from seqalign_nb.pairwise.problems import Problem
 from seqalign_nb.runtime.errors import LimitError
 from seqalign_nb.runtime.limits import limits, require_memory
-from seqalign_nb.scoring.schemes import general_costs, look_up
+from seqalign_nb.scoring.schemes import general_costs, look_up_scores
 from seqalign_nb.scoring.whole_numbers import unscaled
 
 # %% ../../nbs/pairwise/03_tables.ipynb #a3c4bc29
@@ -64,7 +64,7 @@ class PlainTable:
             raise LimitError(f"{steps:,} steps are too many for a plain aligner; use method 'auto'")
 
         costs = general_costs(problem.scheme, problem.query, problem.target)
-        pair_scores = look_up(costs.scores, problem.query[:, None], problem.target)
+        pair_scores = look_up_scores(costs.scores, problem.query[:, None], problem.target)
         self.scale = costs.scale
         self.pair: list[list[float]] = np.pad(pair_scores, ((1, 0), (1, 0))).tolist()  # padded, to count from 1
         self.insertion: list[int] = costs.insertion.by_length.tolist()

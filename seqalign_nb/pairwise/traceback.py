@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.pairwise.problems import DELETION, DIFFERENT, INSERTION, ROW_BITS, SAME
+from seqalign_nb.core.alignments import DELETION, DIFFERENT, INSERTION, SAME
+from seqalign_nb.pairwise.problems import ROW_BITS
 from seqalign_nb.pairwise.rules import Rules, gap_penalty, pair_score
 from seqalign_nb.runtime.kernels import array_step, kernel, step
 from seqalign_nb.runtime.vectors import Array

@@ -9,31 +9,31 @@ __all__ = []
 import numpy as np
 
 from seqalign_nb.pairwise.rules import Rules
-from seqalign_nb.pairwise.xdrop import Profile, add_deletions
+from seqalign_nb.pairwise.xdrop import ScoreProfile, add_deletions
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array, lane_count, largest, load, maximum, splat, store
 
 # %% ../../nbs/pairwise/19_vector_band.ipynb #87bb8fcb
-BAND = 32  # diagonals
+BAND_WIDTH = 32  # diagonals
 
 # Where each part of the working memory starts. The third quarter stays 0, as the F that enters from beyond the band.
 _CELLS_AT = 0
-_INSERTIONS_AT = BAND
-_LANE_NUMBERS_AT = 3 * BAND
+_INSERTIONS_AT = BAND_WIDTH
+_LANE_NUMBERS_AT = 3 * BAND_WIDTH
 
 
 @kernel
 def band_memory(lane_type: Array) -> Array:
     """Working memory for `score_in_band`, with lanes of the type of `lane_type`."""
-    memory = np.zeros(_LANE_NUMBERS_AT + BAND, lane_type.dtype)
-    for k in range(BAND):
+    memory = np.zeros(_LANE_NUMBERS_AT + BAND_WIDTH, lane_type.dtype)
+    for k in range(BAND_WIDTH):
         memory[_LANE_NUMBERS_AT + k] = k
     return memory
 
 # %% ../../nbs/pairwise/19_vector_band.ipynb #e686d529
 @step
-def score_in_band(letters: Array, profile: Profile, low: int, rules: Rules, memory: Array) -> int:
-    """The best local score on the `BAND` diagonals from `low` on. A diagonal is the column less the row.
+def score_in_band(letters: Array, profile: ScoreProfile, low: int, rules: Rules, memory: Array) -> int:
+    """The best local score on the `BAND_WIDTH` diagonals from `low` on. A diagonal is the column less the row.
 
     Between rows, `memory` holds for each diagonal its cell's H, and the F of the cell directly below that.
     """
@@ -42,19 +42,19 @@ def score_in_band(letters: Array, profile: Profile, low: int, rules: Rules, memo
     insertion_open = splat(memory, rules.insertion.open)
     insertion_extend = splat(memory, rules.insertion.extend)
     ramp = load(memory, _LANE_NUMBERS_AT) * splat(memory, rules.deletion.extend)
-    for k in range(0, BAND, lanes):
+    for k in range(0, BAND_WIDTH, lanes):
         store(memory, _CELLS_AT + k, zero)
         store(memory, _INSERTIONS_AT + k, zero)
 
     # Only the letters in whose rows the band meets the table.
-    start = max(0, 1 - low - BAND)
+    start = max(0, 1 - low - BAND_WIDTH)
     stop = min(len(letters), profile.columns - low)
     best = zero
     for i in range(start, stop):
         first_column = i + 1 + low
         scores_at = profile.start + int(letters[i]) * profile.stride + first_column
         deletion_run = zero
-        for k in range(0, BAND, lanes):
+        for k in range(0, BAND_WIDTH, lanes):
             paired = load(memory, _CELLS_AT + k) + load(profile.scores, scores_at + k)
             insertion = load(memory, _INSERTIONS_AT + k + 1)  # the cell above is on the next diagonal
             value = maximum(maximum(paired, insertion), zero)

@@ -11,20 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqalign_nb.core.alignments import DELETION, DIFFERENT, INSERTION, SAME
 from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.pairwise.modes import GLOBAL
-from seqalign_nb.pairwise.problems import (
-    DELETION,
-    DIFFERENT,
-    INSERTION,
-    SAME,
-    Engine,
-    Path,
-    Problem,
-    make_path,
-    require_lines,
-    run_lengths,
-)
+from seqalign_nb.pairwise.problems import Engine, Path, Problem, make_path, require_lines, run_lengths
 from seqalign_nb.pairwise.rules import gap_penalty
 from seqalign_nb.runtime.errors import LimitError, SeqalignError
 from seqalign_nb.runtime.kernels import array_step, kernel, step
@@ -32,7 +22,7 @@ from seqalign_nb.runtime.limits import in_units, limits
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import BYTES, Array, first_different, lane_count, load
 from seqalign_nb.scoring.schemes import LineCosts
-from seqalign_nb.scoring.whole_numbers import Pieces, unscaled
+from seqalign_nb.scoring.whole_numbers import GapPieces, unscaled
 
 # %% ../../nbs/pairwise/14_wavefronts.ipynb #3506e762
 _MAX_LETTERS = 2**30  # in both sequences together, since fronts hold their columns in 32 bits
@@ -43,8 +33,8 @@ class _Penalties(NamedTuple):
     """A scheme as costs, in which a match is free."""
 
     mismatch: int
-    insertion: Pieces
-    deletion: Pieces
+    insertion: GapPieces
+    deletion: GapPieces
     match_score: int  # with `unit`, turns a cost back into a score
     unit: int  # the common factor by which the costs were divided
 
@@ -71,9 +61,9 @@ def _scores_in_use(problem: Problem, scores: Array) -> tuple[set[int], set[int]]
     return set(scores[can_pair & is_match].tolist()), set(scores[can_pair & ~is_match].tolist())
 
 # %% ../../nbs/pairwise/14_wavefronts.ipynb #3d186bf8
-def _gap_costs(pieces: Pieces, match_score: int) -> Pieces:
+def _gap_costs(pieces: GapPieces, match_score: int) -> GapPieces:
     """A gap penalty doubled, with the match score added for each letter."""
-    return Pieces(
+    return GapPieces(
         open=2 * pieces.open,
         extend=2 * pieces.extend + match_score,
         steep_open=2 * pieces.steep_open,
@@ -100,8 +90,8 @@ def _penalties(problem: Problem, costs: LineCosts) -> _Penalties | None:
         return None
 
     unit = math.gcd(mismatch, *insertion, *deletion)
-    insertion = Pieces(*(cost // unit for cost in insertion))
-    deletion = Pieces(*(cost // unit for cost in deletion))
+    insertion = GapPieces(*(cost // unit for cost in insertion))
+    deletion = GapPieces(*(cost // unit for cost in deletion))
     return _Penalties(mismatch // unit, insertion, deletion, match_score, unit)
 
 # %% ../../nbs/pairwise/14_wavefronts.ipynb #90bb20f7
@@ -118,7 +108,7 @@ class _Fronts(NamedTuple):
     origin: Array
 
 
-def _longest_gaps(budgets: Array, pieces: Pieces, letters: int) -> Array:
+def _longest_gaps(budgets: Array, pieces: GapPieces, letters: int) -> Array:
     """The longest gap that each budget can pay for, in a sequence of this many letters."""
     by_flat_piece = (budgets - pieces.open) // pieces.extend
     by_steep_piece = (budgets - pieces.steep_open) // pieces.steep_extend
@@ -278,7 +268,7 @@ def _reaches(fronts: _Fronts, cost: int, i: int, j: int) -> bool:
 
 
 @step
-def _gap_length(fronts: _Fronts, pieces: Pieces, cost: int, i: int, j: int, direction: int) -> int:
+def _gap_length(fronts: _Fronts, pieces: GapPieces, cost: int, i: int, j: int, direction: int) -> int:
     """The shortest gap that goes in `direction` into (i, j) and explains its cost, or 0."""
     longest = i if direction == _DOWN else j
     for k in range(1, longest + 1):

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seqalign_nb.core.alignments import DELETION, INSERTION
 from seqalign_nb.pairwise.banded import FIRST_COLUMN, LAST_COLUMN, ORIGIN, SPAN_FIELDS, KeptRows, Window
 from seqalign_nb.pairwise.modes import GLOBAL
-from seqalign_nb.pairwise.problems import DELETION, INSERTION, NOTHING_BANNED, Path, make_path, run_lengths
+from seqalign_nb.pairwise.problems import NOTHING_BANNED, Path, make_path, run_lengths
 from seqalign_nb.pairwise.rules import EDGE_FIELDS, LOOKUP_LETTERS, Rules, rules_for
 from seqalign_nb.pairwise.traceback import Cursor, trace
 from seqalign_nb.runtime.errors import LimitError, SeqalignError
@@ -33,7 +34,7 @@ from seqalign_nb.runtime.vectors import (
     store,
     where_greater,
 )
-from seqalign_nb.scoring.schemes import LineCosts, Scheme
+from seqalign_nb.scoring.schemes import LineCosts, Scheme, built_in_line_costs
 
 # %% ../../nbs/pairwise/18_xdrop.ipynb #adb4a972
 @step
@@ -49,20 +50,20 @@ def add_deletions(values: Vector, run: Vector, ramp: Vector, rules: Rules, lane_
     return maximum(values, deletions), splat(lane_type, next_run)
 
 # %% ../../nbs/pairwise/18_xdrop.ipynb #d4dcc7bd
-TILE = 2048  # rows: few enough that scores which start from 0 usually fit in 16 bits
-_TILE_COLUMNS = 2 * TILE  # so a path can have many deletions, and still leave through the bottom
+TILE_ROWS = 2048  # rows: few enough that scores which start from 0 usually fit in 16 bits
+_TILE_COLUMNS = 2 * TILE_ROWS  # so a path can have many deletions, and still leave through the bottom
 
 
-class Tile(NamedTuple):
-    """Working memory for up to `TILE` rows and twice as many columns. The arrays' type sets the lanes'."""
+class TileMemory(NamedTuple):
+    """Working memory for up to `TILE_ROWS` rows and twice as many columns. The arrays' type sets the lanes'."""
 
     kept: KeptRows
-    runs: Array  # F in each column of the latest row
+    insertions: Array  # F in each column of the latest row
     lane_numbers: Array  # 0, 1, 2 and so on
-    profile_scores: Array  # space for the scores of a `Profile`
+    profile_scores: Array  # space for the scores of a `ScoreProfile`
 
 
-class Profile(NamedTuple):
+class ScoreProfile(NamedTuple):
     """Letter a scores `scores[start + a * stride + j]` in column j, which runs from 1 to `columns`."""
 
     scores: Array
@@ -80,14 +81,21 @@ class _LiveColumns(NamedTuple):
 
 @step
 def _fill_row(
-    i: int, scores_at: int, profile: Profile, rules: Rules, window: Window, tile: Tile, live: _LiveColumns, best: int
+    i: int,
+    scores_at: int,
+    profile: ScoreProfile,
+    rules: Rules,
+    window: Window,
+    tile: TileMemory,
+    live: _LiveColumns,
+    best: int,
 ) -> tuple[_LiveColumns, int]:
     """Fill and keep row i, given where the row above lives and the best score yet.
 
     At the top of the loop, the columns before j are done. `above_before` is the row above in the vector before j, and
     `deletion_run` is what arrives in column j. Returns where this row lives, and its highest cell.
     """
-    lane_type = tile.runs
+    lane_type = tile.insertions
     lanes = lane_count(lane_type)
     cells = tile.kept.cells
     spans = tile.kept.spans
@@ -112,7 +120,7 @@ def _fill_row(
         if j < live.stop:
             above = load(cells, above_origin + j)
             opened = above - splat(lane_type, rules.insertion.open)
-            insertion = maximum(load(tile.runs, j), opened) - splat(lane_type, rules.insertion.extend)
+            insertion = maximum(load(tile.insertions, j), opened) - splat(lane_type, rules.insertion.extend)
         if j <= live.stop:
             diagonal = shift_up(above, above_before)
             value = maximum(diagonal + load(profile.scores, scores_at + j), insertion)
@@ -132,7 +140,7 @@ def _fill_row(
         value = where_greater(value, highest_to_drop, value, dead)
 
         store(cells, origin + j, value)
-        store(tile.runs, j, insertion)
+        store(tile.insertions, j, insertion)
         above_before = above
         highest = maximum(highest, value)
         j += lanes
@@ -151,7 +159,9 @@ def _fill_row(
 
 # %% ../../nbs/pairwise/18_xdrop.ipynb #839ce580
 @step
-def fill_tile(letters: Array, profile: Profile, rules: Rules, window: Window, tile: Tile) -> tuple[Cursor, bool]:
+def fill_tile(
+    letters: Array, profile: ScoreProfile, rules: Rules, window: Window, tile: TileMemory
+) -> tuple[Cursor, bool]:
     """The highest cell of the table with a row for each of `letters`, and whether the last row has live cells."""
     live = _LiveColumns(0, 0)
     best = best_row = 0
@@ -176,7 +186,7 @@ _OVERLAP = 256  # letters at a tile's far edges that the next tile aligns again:
 
 
 @step
-def _fill_profile(profile: Profile, row_letters: Array, column_letters: Array, scores: Array) -> None:
+def _fill_profile(profile: ScoreProfile, row_letters: Array, column_letters: Array, scores: Array) -> None:
     """Write the profile's scores for each distinct letter of the rows."""
     done = 0  # a bit for each letter
     for letter in row_letters:
@@ -191,17 +201,17 @@ def _fill_profile(profile: Profile, row_letters: Array, column_letters: Array, s
 # %% ../../nbs/pairwise/18_xdrop.ipynb #e7ffbf72
 @kernel
 def _extend_tile(
-    query: Array, target: Array, direction: int, rules: Rules, window: Window, tile: Tile
+    query: Array, target: Array, direction: int, rules: Rules, window: Window, tile: TileMemory
 ) -> tuple[Array, int, int]:
     """One tile of the path from the start (direction 1) or the end (-1) of both sequences.
 
     Returns its signs, and the row and column at which the next tile starts. Those are 0 if the path ends here.
     """
-    n = min(len(query), TILE)
+    n = min(len(query), TILE_ROWS)
     m = min(len(target), _TILE_COLUMNS)
     row_letters = query[::direction][:n].copy()
     column_letters = target[::direction][:m].copy()
-    profile = Profile(tile.profile_scores, 0, m + 1, m)
+    profile = ScoreProfile(tile.profile_scores, 0, m + 1, m)
     _fill_profile(profile, row_letters, column_letters, rules.scores)
 
     end, last_row_lives = fill_tile(row_letters, profile, rules, window, tile)
@@ -217,7 +227,7 @@ def _extend_tile(
     size = len(signs)
     while size > 0:
         sign = signs[size - 1]
-        is_in_overlap = i > TILE - _OVERLAP or j > _TILE_COLUMNS - _OVERLAP
+        is_in_overlap = i > TILE_ROWS - _OVERLAP or j > _TILE_COLUMNS - _OVERLAP
         if not is_in_overlap and sign not in (INSERTION, DELETION):
             break
         size -= 1
@@ -230,7 +240,7 @@ def _extend_tile(
 # %% ../../nbs/pairwise/18_xdrop.ipynb #8e698a71
 def is_affine(scheme: Scheme) -> bool:
     """Whether gaps cost an opening, and the same positive amount for every letter."""
-    costs = scheme._line_costs
+    costs = built_in_line_costs(scheme)
     if costs is None:
         return False
     for pieces in (costs.insertion, costs.deletion):
@@ -242,7 +252,7 @@ def is_affine(scheme: Scheme) -> bool:
 
 def affine_costs(scheme: Scheme, method: str) -> LineCosts:
     """The scheme in whole numbers, or an error that names `method` if its gaps are not affine."""
-    costs = scheme._line_costs
+    costs = built_in_line_costs(scheme)
     if costs is None or not is_affine(scheme):
         raise SeqalignError(f"{method} needs linear or affine gap costs that grow with length, not {scheme.gap}")
     return costs
@@ -258,7 +268,7 @@ def _narrowest_lanes(costs: LineCosts, xdrop: int) -> type[np.int16] | type[np.i
     """The narrowest lanes in which a tile cannot overflow."""
     margin = _SPARE_STEPS * costs.largest
     depth = 2 * (xdrop + margin)  # a dead cell lies halfway down the range, and must be below the cutoff
-    height = TILE * int(costs.scores.max()) + margin
+    height = TILE_ROWS * int(costs.scores.max()) + margin
     if max(depth, height) < _INT16_LIMIT:
         return np.int16
     if max(depth, height) < _INT32_LIMIT:
@@ -266,16 +276,16 @@ def _narrowest_lanes(costs: LineCosts, xdrop: int) -> type[np.int16] | type[np.i
     raise LimitError("these scores, or this X-drop, are too large for extension; use fewer digits")
 
 
-def _empty_tile(dtype: type[np.int16] | type[np.int32]) -> Tile:
+def _empty_tile(dtype: type[np.int16] | type[np.int32]) -> TileMemory:
     """Working memory for a tile. Pages that no live cell touches are never really allocated."""
     width = _TILE_COLUMNS + 2 * _MAX_LANES  # with column 0, and a last vector that hangs over
     kept = KeptRows(
-        cells=np.empty((TILE + 1) * width, dtype),
-        spans=np.empty((TILE + 1, SPAN_FIELDS), np.int64),
+        cells=np.empty((TILE_ROWS + 1) * width, dtype),
+        spans=np.empty((TILE_ROWS + 1, SPAN_FIELDS), np.int64),
         right=np.empty((0, EDGE_FIELDS), np.int64),
     )
     lane_numbers = np.arange(_MAX_LANES, dtype=dtype)
-    return Tile(kept, np.empty(width, dtype), lane_numbers, np.zeros(LOOKUP_LETTERS * width, dtype))
+    return TileMemory(kept, np.empty(width, dtype), lane_numbers, np.zeros(LOOKUP_LETTERS * width, dtype))
 
 # %% ../../nbs/pairwise/18_xdrop.ipynb #29f31caa
 FAR_DIAGONAL = 2**40  # beyond any sequence, so as a band's limit it is none
@@ -349,7 +359,9 @@ def _best_stretch(query: Array, target: Array, signs: Array, rules: Rules) -> tu
     return best, best_start, best_end
 
 # %% ../../nbs/pairwise/18_xdrop.ipynb #41b876cb
-def joined(query: Array, target: Array, i: int, j: int, sides: list[list[Array]], rules: Rules) -> tuple[Path, Array]:
+def join_sides(
+    query: Array, target: Array, i: int, j: int, sides: list[list[Array]], rules: Rules
+) -> tuple[Path, Array]:
     """The best part of the path through (i, j), with a whole-number score; and its signs.
 
     `sides` has the tiles that go left from that cell, and then those that go right.

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import CenteredNorm, ListedColormap
 from matplotlib.patches import Patch
 
-from seqalign_nb.core.alignments import Alignment
+from seqalign_nb.core.alignments import Alignment, display_rows_of, letter_columns_of, match_line_of
 from seqalign_nb.core.alphabets import reverse_complement
 from seqalign_nb.pairwise.general_gaps import GeneralTable
 from seqalign_nb.pairwise.modes import as_mode
@@ -45,7 +45,7 @@ def _compared_letters(alignment: Alignment) -> tuple[str, str]:
 _MAX_CELLS = 2**22  # far more than a figure has pixels
 
 
-def cells_of(alignment: Alignment) -> Array:
+def filled_table_of(alignment: Alignment) -> Array:
     """The table H, through which the alignment is a path."""
     cell_count = (len(alignment.query) + 1) * (len(alignment.target) + 1)
     if cell_count > _MAX_CELLS:
@@ -62,7 +62,9 @@ def path_of(alignment: Alignment) -> Array:
     first_row = query_start if alignment.strand == "+" else len(alignment.query) - query_end
     first_column = alignment.target_span[0]
 
-    steps = np.transpose(alignment._present)  # down if a column has a query letter, and across if a target letter
+    steps = np.transpose(
+        letter_columns_of(alignment)
+    )  # down if a column has a query letter, and across if a target letter
     return np.cumsum(np.vstack([[first_row, first_column], steps]), axis=0)
 
 
@@ -158,7 +160,7 @@ def table(alignment: Alignment, *, ax: Axes | None = None) -> Axes:
         '8'
     """
     require_result(alignment, Alignment, "align")
-    cells = cells_of(alignment)
+    cells = filled_table_of(alignment)
     if max(len(alignment.query), len(alignment.target)) <= _MAX_SMALL_TABLE:
         ax = _draw_small_table(ax, alignment, cells)
     else:
@@ -198,8 +200,8 @@ _LETTER_FONT = 9
 
 def _write_letters(ax: Axes, alignment: Alignment, width: int) -> None:
     """Write both rows over their columns, wrapped into lines of `width`."""
-    query_row, _, target_row = alignment._shown()
-    marks = alignment._marks
+    query_row, _, target_row = display_rows_of(alignment)
+    marks = match_line_of(alignment)
     for side, row in enumerate([query_row, target_row]):
         for column, letter in enumerate(row.letters):
             line, x = divmod(column, width)
@@ -222,11 +224,11 @@ _MAX_ROW_NAME_LENGTH = 16  # characters, which leaves room for the position
 
 def _label_lines(ax: Axes, alignment: Alignment, line_count: int, width: int) -> None:
     """Write each row's name and position at the start of each line."""
-    query_row, _, target_row = alignment._shown()
+    query_row, _, target_row = display_rows_of(alignment)
     ticks = []
     labels = []
     for side, row in enumerate([query_row, target_row]):
-        has_letter = alignment._present[side]
+        has_letter = letter_columns_of(alignment)[side]
         for line in range(line_count):
             letters_before = has_letter[: line * width].sum()
             position = row.first + row.direction * letters_before
@@ -297,7 +299,7 @@ def alignment(alignment: Alignment, *, width: int = 60, ax: Axes | None = None) 
     figure_height = _KEY_INCHES + _LINE_INCHES * line_count
     ax = axes_for(ax, figure_width, figure_height)
 
-    _paint_columns(ax, alignment._marks, line_count, width, has_letters)
+    _paint_columns(ax, match_line_of(alignment), line_count, width, has_letters)
     if has_letters:
         _write_letters(ax, alignment, width)
     _label_lines(ax, alignment, line_count, width)

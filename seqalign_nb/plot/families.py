@@ -15,10 +15,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 
 from seqalign_nb.core.alphabets import Alphabet
-from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, is_foreign_alignment
-from seqalign_nb.core.multiple_views import KINDS_OF_LETTER
+from seqalign_nb.core.gapped_rows import is_foreign_alignment
+from seqalign_nb.core.multiple_alignments import GAP, MultipleAlignment, code_table_of
+from seqalign_nb.core.multiple_views import RESIDUE_COLOURS
 from seqalign_nb.core.sequences import SequenceLike
-from seqalign_nb.multiple.trees import Tree
+from seqalign_nb.multiple.trees import Tree, leaf_spans, sums_from_root
 from seqalign_nb.plot.style import (
     BLUE,
     GREY,
@@ -41,7 +42,7 @@ _WHITE_SHARE = 0.3  # that is mixed into each colour, so that black letters can 
 def _colour_by_code(alphabet: Alphabet) -> Array:
     """The red, green and blue for each code, and for a gap. An ambiguous letter is grey."""
     colours = np.tile(to_rgb(GREY), (GAP + 1, 1))
-    for letters, colour in KINDS_OF_LETTER[alphabet].items():
+    for letters, colour in RESIDUE_COLOURS[alphabet].items():
         colours[alphabet.encode(letters)] = _WHITE_SHARE + (1 - _WHITE_SHARE) * np.array(to_rgb(colour))
     colours[GAP] = to_rgb("white")
     return colours
@@ -60,7 +61,7 @@ def _paint_cells(ax: Axes, alignment: MultipleAlignment) -> None:
     """Colour each cell. Rows are counted from 0 downwards, and columns from 1."""
     rows = len(alignment)
     row_stride = rows // _MAX_ROWS_DRAWN + 1
-    codes = alignment._codes[::row_stride, :: _column_stride(alignment)]
+    codes = code_table_of(alignment)[::row_stride, :: _column_stride(alignment)]
     picture = _colour_by_code(alignment.alphabet)[codes]
     extent = (0.5, alignment.length + 0.5, rows - 0.5, -0.5)  # left, right, bottom, top
     ax.imshow(picture, aspect="auto", interpolation="nearest", extent=extent)
@@ -158,8 +159,8 @@ def multiple(alignment: MultipleAlignment | Iterable[SequenceLike], *, ax: Axes 
 # %% ../../nbs/plot/06_families.ipynb #a1879698
 def _node_positions(tree: Tree) -> tuple[Array, Array]:
     """Each node's distance from the root, and its row: the leaves have one each, in the order of the tree."""
-    x = tree._from_root(tree.lengths)
-    y = tree._spans()[0].astype(float)
+    x = sums_from_root(tree, tree.lengths)
+    y = leaf_spans(tree)[0].astype(float)
     for node, (left, right) in enumerate(tree.joins, len(tree)):  # children come before their parents
         y[node] = (y[left] + y[right]) / 2
     return x, y

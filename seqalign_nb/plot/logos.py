@@ -12,8 +12,9 @@ from typing import cast
 from matplotlib.axes import Axes
 
 from seqalign_nb.core.alphabets import Alphabet
-from seqalign_nb.core.multiple_alignments import MultipleAlignment, is_foreign_alignment
-from seqalign_nb.core.multiple_views import KINDS_OF_LETTER
+from seqalign_nb.core.gapped_rows import is_foreign_alignment
+from seqalign_nb.core.multiple_alignments import MultipleAlignment
+from seqalign_nb.core.multiple_views import RESIDUE_COLOURS
 from seqalign_nb.core.sequences import SequenceLike
 from seqalign_nb.hmms.profile_hmms import ProfileHMM
 from seqalign_nb.motifs.motifs import Motif
@@ -55,7 +56,7 @@ def _letter_heights(profile: Motif | ProfileHMM, start: int, stop: int) -> Array
 
 def _colour_by_letter(alphabet: Alphabet) -> dict[str, str]:
     colours: dict[str, str] = {}
-    for letters, colour in KINDS_OF_LETTER[alphabet].items():
+    for letters, colour in RESIDUE_COLOURS[alphabet].items():
         colours |= dict.fromkeys(letters, colour)
     return colours
 

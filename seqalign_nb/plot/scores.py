@@ -36,7 +36,7 @@ from seqalign_nb.runtime.keywords import suggests_keywords
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.general_gaps import GapLike, as_gap_model
 from seqalign_nb.scoring.matrix_files import MatrixLike, as_matrix
-from seqalign_nb.scoring.schemes import Scheme, general_costs
+from seqalign_nb.scoring.schemes import Scheme, general_costs, unscored_codes_of
 from seqalign_nb.stats.gumbel import score_step
 from seqalign_nb.stats.results import Significance
 
@@ -48,7 +48,7 @@ _AMINO_ACIDS_IN_GROUPS = "CSTPAGNDEQHRKMILVFYW"
 def _letters_in_groups(scheme: Scheme) -> list[str]:
     """The ordinary letters that a scheme scores, with like ones together."""
     letters = _BASES_IN_GROUPS if scheme.alphabet is DNA else _AMINO_ACIDS_IN_GROUPS
-    return [letter for letter in letters if scheme.alphabet.encode(letter)[0] not in scheme._unscored]
+    return [letter for letter in letters if scheme.alphabet.encode(letter)[0] not in unscored_codes_of(scheme)]
 
 # %% ../../nbs/plot/03_scores.ipynb #cb7e982d
 _DARK_SHADE = 0.3  # this far from the middle of the colour scale, which runs from 0 to 1, text must be white

@@ -13,7 +13,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
-from seqalign_nb.core.alignments import Alignment
+from seqalign_nb.core.alignments import Alignment, verdict_of
 from seqalign_nb.core.display import power_of_ten
 from seqalign_nb.core.hits import Hit
 from seqalign_nb.core.sequences import Sequence
@@ -73,7 +73,7 @@ def _draw_bars(ax: Axes, targets: list[list[Hit]]) -> None:
         for hit in reversed(target_hits):  # the best is drawn last, on top
             rows.append(row)
             spans.append(hit.query_span)
-            log10_evalues.append(hit.alignment._verdict.log10_evalue)
+            log10_evalues.append(verdict_of(hit.alignment).log10_evalue)
 
     starts, ends = np.transpose(spans)
     colours = _bar_colours(log10_evalues)
@@ -90,7 +90,7 @@ def _label_targets(ax: Axes, targets: list[list[Hit]]) -> None:
     for row, target_hits in enumerate(targets):
         best = target_hits[0]
         name = safe_label(best.target_id, MAX_NAME_LENGTH)
-        evalue = power_of_ten(best.alignment._verdict.log10_evalue)
+        evalue = power_of_ten(verdict_of(best.alignment).log10_evalue)
         ax.text(-_LABEL_GAP, row, name, transform=beside_rows, ha="right", va="center", fontsize=SMALL_FONT)
         ax.text(1 + _LABEL_GAP, row, f"E {evalue}", transform=beside_rows, va="center", fontsize=SMALL_FONT)
 
@@ -146,7 +146,7 @@ def hits(hits: Iterable[Hit], *, query: str | None = None, most: int = 20, ax: A
 _EXTENSION_INCHES = (4.6, 4.4)
 
 
-def extension(visited: Array, alignment: Alignment, seed: tuple[int, int, int], ax: Axes | None = None) -> Axes:
+def draw_extension(visited: Array, alignment: Alignment, seed: tuple[int, int, int], ax: Axes | None = None) -> Axes:
     """The cells that were visited, the path that was found, and the seed: its two starts and its length."""
     ax = axes_for(ax, *_EXTENSION_INCHES)
     ax.imshow(visited, cmap=ListedColormap(["white", SKY]), vmin=0, vmax=1, aspect="auto", interpolation="nearest")

@@ -7,7 +7,7 @@ __all__ = ['dotplot', 'sensitivity']
 
 # %% ../../nbs/plot/04_seeds.ipynb #377ec5a0
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
+from typing import Literal, TypedDict, Unpack
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -18,7 +18,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from seqalign_nb.core.alphabets import AlphabetLike
-from seqalign_nb.core.sequences import SequenceSet
+from seqalign_nb.core.sequences import SequenceSet, offsets_of, texts_of
 from seqalign_nb.formats.reading import SequencesLike
 from seqalign_nb.plot.style import (
     BLUE,
@@ -39,11 +39,8 @@ from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.matrix_files import MatrixLike
 from seqalign_nb.seeding.dots import Dots, dots
 from seqalign_nb.seeding.hashing import HasherLike
-from seqalign_nb.seeding.seeds import Seed
-
-if TYPE_CHECKING:
-    from seqalign_nb.seeding.masking import MaskChoice
-    from seqalign_nb.seeding.seeds import SeedLike
+from seqalign_nb.seeding.masking import MaskChoice
+from seqalign_nb.seeding.seeds import Seed, SeedLike
 
 # %% ../../nbs/plot/04_seeds.ipynb #2f099c54
 _LETTERS_PER_DOT = 5  # along a diagonal that is drawn in full colour
@@ -84,9 +81,9 @@ _MAX_LETTERS_SHOWN = 40  # along a side
 
 def _label_side(axis: Axis, records: SequenceSet, role: str) -> None:
     """Mark a side with its letters if there are few, and otherwise with positions. `role` is "query" or "target"."""
-    letter_count = int(records._offsets[-1])
+    letter_count = int(offsets_of(records)[-1])
     if letter_count <= _MAX_LETTERS_SHOWN:
-        letters = "".join(records._texts)
+        letters = "".join(texts_of(records))
         axis.set_ticks(np.arange(letter_count) + 0.5, list(map(safe_label, letters)), fontsize=SMALL_FONT)
         axis.set_tick_params(length=0)
     else:
@@ -108,7 +105,7 @@ def _record_borders(records: SequenceSet) -> list[int]:
     """The positions at which to draw a line between two records."""
     if len(records) > _MAX_RECORDS_PARTED:
         return []
-    return records._offsets[1:-1].tolist()
+    return offsets_of(records)[1:-1].tolist()
 
 # %% ../../nbs/plot/04_seeds.ipynb #b2adb7ef
 _MAX_TITLE_LENGTH = 70  # characters
@@ -173,7 +170,7 @@ class DotOptions(TypedDict, total=False):
     matrix: MatrixLike | None
     alphabet: AlphabetLike | None
     strand: Literal["plus", "both"] | None
-    mask: "MaskChoice"
+    mask: MaskChoice
     bins: int
 
 # %% ../../nbs/plot/04_seeds.ipynb #42c546a3
@@ -231,7 +228,7 @@ _IDENTITY_POINTS = 31  # in steps of 0.02
 # %% ../../nbs/plot/04_seeds.ipynb #73190349
 @suggests_keywords
 def sensitivity(
-    *seeds: "SeedLike | Mapping[str, SeedLike]",
+    *seeds: SeedLike | Mapping[str, SeedLike],
     length: int = 64,
     transition_share: float = 1 / 3,
     ax: Axes | None = None,

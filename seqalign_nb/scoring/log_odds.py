@@ -18,7 +18,7 @@ from seqalign_nb.core.gapped_rows import is_foreign_alignment
 from seqalign_nb.core.multiple_alignments import MultipleAlignment
 from seqalign_nb.core.sequence_forms import is_sequence
 from seqalign_nb.core.sequences import texts_of
-from seqalign_nb.formats.alignment_files import AlignmentLike, rows_of_each
+from seqalign_nb.formats.alignment_files import AlignmentLike, rows_by_family
 from seqalign_nb.formats.reading import is_path
 from seqalign_nb.formats.text import Source
 from seqalign_nb.runtime.errors import SeqalignError
@@ -97,7 +97,7 @@ def log_odds_matrix(
 TrustedAlignments: TypeAlias = Alignment | MultipleAlignment | Source | Iterable[Alignment | AlignmentLike]
 
 
-def _rows_of_all(alignments: Any, alphabet: str | Alphabet | None) -> list[Sequence[str]]:
+def _rows_of_all(alignments: Any, alphabet: AlphabetLike | None) -> list[Sequence[str]]:
     """The gapped rows of each alignment."""
     is_single = isinstance(alignments, Alignment | MultipleAlignment) or is_foreign_alignment(alignments)
     if is_single or is_path(alignments):
@@ -110,7 +110,7 @@ def _rows_of_all(alignments: Any, alphabet: str | Alphabet | None) -> list[Seque
         if isinstance(alignment, Alignment):
             all_rows.append(alignment.rows)
         else:
-            all_rows.extend(texts_of(rows) for rows in rows_of_each(alignment, alphabet))
+            all_rows.extend(texts_of(rows) for rows in rows_by_family(alignment, alphabet))
 
     for number, rows in enumerate(all_rows, 1):
         if len(rows) < 2 or len(set(map(len, rows))) > 1:
@@ -137,7 +137,7 @@ def _code_table(rows: Sequence[str], alphabet: Alphabet, name: str) -> NDArray[n
 
 
 def encode_alignments(
-    alignments: TrustedAlignments, alphabet: str | Alphabet | None
+    alignments: TrustedAlignments, alphabet: AlphabetLike | None
 ) -> tuple[str, list[NDArray[np.int64]]]:
     """The ordinary letters, and each alignment as a table of their codes, with `NOT_COUNTED` for anything else."""
     all_rows = _rows_of_all(alignments, alphabet)

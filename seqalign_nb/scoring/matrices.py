@@ -36,7 +36,7 @@ def finite_number(name: str, value: Any) -> float:
     raise SeqalignError(f"{name} must be a finite number, at most 1e12 in size, not {value!r:.40}")
 
 
-def positive(name: str, value: object) -> float:
+def positive_number(name: str, value: object) -> float:
     """`finite_number`, for a number that must be above 0."""
     number = finite_number(name, value)
     if number <= 0:

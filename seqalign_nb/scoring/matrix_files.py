@@ -16,7 +16,7 @@ from typing import Any, TypeAlias, TypeGuard
 from numpy.typing import NDArray
 
 from seqalign_nb.core.registry import is_registered, load_plugin, unknown_plugin_message
-from seqalign_nb.formats.number_tables import NumberTable, Row, is_data
+from seqalign_nb.formats.number_tables import NumberRow, NumberTable, is_data
 from seqalign_nb.formats.text import Source, Text, excerpt, read_text
 from seqalign_nb.runtime.errors import PluginError, SeqalignError
 from seqalign_nb.scoring.matrices import MatchMismatch, Matrix
@@ -49,7 +49,7 @@ def _header_position(table: NumberTable) -> int:
     return candidates[0]
 
 # %% ../../nbs/scoring/02_matrix_files.ipynb #40199725
-def _scores_by_letter(table: NumberTable, letters: str, body: list[Row]) -> dict[str, list[float]]:
+def _scores_by_letter(table: NumberTable, letters: str, body: list[NumberRow]) -> dict[str, list[float]]:
     """Each letter's row of scores, from the rows below the header."""
     scores: dict[str, list[float]] = {}
     for line_number, line, fields in body:

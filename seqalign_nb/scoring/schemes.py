@@ -21,7 +21,7 @@ from seqalign_nb.scoring.gaps import Affine, GapModel, affine_lines_of, gap_cost
 from seqalign_nb.scoring.general_gaps import GapLike, PerLetter, PerSequence, as_gap_model
 from seqalign_nb.scoring.matrices import MatchMismatch, Matrix, score_table
 from seqalign_nb.scoring.matrix_files import MatrixLike, as_matrix
-from seqalign_nb.scoring.whole_numbers import Pieces, as_pieces, common_scale, find_pieces, scaled, unscaled
+from seqalign_nb.scoring.whole_numbers import GapPieces, as_pieces, common_scale, find_pieces, scaled, unscaled
 
 # %% ../../nbs/scoring/06_schemes.ipynb #ab44f678
 _BLASTP_MATRIX = "BLOSUM62"
@@ -94,7 +94,7 @@ class Scheme:
             >>> scheme.pair_scores(encode("WLD"), encode("WIW")).tolist()
             [11.0, 2.0, -4.0]
         """
-        return look_up(self._scores, query, target)
+        return look_up_scores(self._scores, query, target)
 
     def _total(self, query: Codes, target: Codes, gaps: list[Gap]) -> float:
         """What an `Alignment` calls to rescore itself."""
@@ -135,7 +135,7 @@ def _describe_gap_model(model: object) -> str:
     return f"{type(model).__name__}({arguments})"
 
 # %% ../../nbs/scoring/06_schemes.ipynb #693bcf00
-def look_up(scores: NDArray[Any], query: Codes | int, target: Codes | int) -> Any:
+def look_up_scores(scores: NDArray[Any], query: Codes | int, target: Codes | int) -> Any:
     """Entries of a table by code; text has only the two entries (mismatch, match)."""
     if scores.ndim == 2:
         return scores[query, target]
@@ -186,7 +186,7 @@ def _letter_costs(model: GapModel, codes: Codes, alphabet: Alphabet) -> NDArray[
     return costs
 
 # %% ../../nbs/scoring/06_schemes.ipynb #324f23ef
-def _costs_on_lines(pieces: Pieces, lengths: NDArray[np.int64] | int) -> NDArray[np.int64]:
+def _costs_on_lines(pieces: GapPieces, lengths: NDArray[np.int64] | int) -> NDArray[np.int64]:
     """Costs from lines that are already whole numbers. Rounding each cost afresh could differ in the last digit."""
     flat = pieces.open + lengths * pieces.extend
     steep = pieces.steep_open + lengths * pieces.steep_extend
@@ -216,18 +216,18 @@ class LineCosts:
     """A scheme in whole numbers, whose gap penalties are affine or two-piece affine."""
 
     scale: int  # what the user's scores and costs were multiplied by
-    scores: NDArray[np.int64]  # by code, as `look_up` reads them
-    insertion: Pieces
-    deletion: Pieces
+    scores: NDArray[np.int64]  # by code, as `look_up_scores` reads them
+    insertion: GapPieces
+    deletion: GapPieces
     largest: int  # no letter changes a score by more
 
 
-def _make_line_costs(scale: int, scores: NDArray[np.int64], insertion: Pieces, deletion: Pieces) -> LineCosts:
+def _make_line_costs(scale: int, scores: NDArray[np.int64], insertion: GapPieces, deletion: GapPieces) -> LineCosts:
     largest = int(np.abs(scores).max()) + sum(insertion) + sum(deletion)
     return LineCosts(scale, scores, insertion, deletion, largest)
 
 # %% ../../nbs/scoring/06_schemes.ipynb #fb520acf
-def _scaled_pieces(lines: list[tuple[float, float]], scale: int) -> Pieces:
+def _scaled_pieces(lines: list[tuple[float, float]], scale: int) -> GapPieces:
     whole_lines = [(opening, extend) for opening, extend in scaled(lines, scale).tolist()]
     return as_pieces(whole_lines)
 
@@ -261,12 +261,12 @@ class GeneralCosts(NamedTuple):
     """A scheme in whole numbers, with any gap penalty, for one pair of sequences."""
 
     scale: int  # what the user's scores and costs were multiplied by
-    scores: NDArray[np.int64]  # by code, as `look_up` reads them
+    scores: NDArray[np.int64]  # by code, as `look_up_scores` reads them
     insertion: GapCosts  # of leaving out query letters
     deletion: GapCosts  # of leaving out target letters
 
 # %% ../../nbs/scoring/06_schemes.ipynb #3ad44ee6
-def _gap_costs_from_lines(pieces: Pieces, sequence_length: int) -> GapCosts:
+def _gap_costs_from_lines(pieces: GapPieces, sequence_length: int) -> GapCosts:
     lengths = np.arange(sequence_length + 1)
     return GapCosts(_costs_on_lines(pieces, lengths), np.zeros_like(lengths))
 

@@ -56,7 +56,7 @@ def unscaled(score: int, scale: int) -> float:
     return score if scale == 1 else score / scale
 
 # %% ../../nbs/scoring/05_whole_numbers.ipynb #fe528d77
-class Pieces(NamedTuple):
+class GapPieces(NamedTuple):
     """A gap of k letters costs `min(open + k * extend, steep_open + k * steep_extend)`."""
 
     open: int  # of the flat line, which prices the longest gaps
@@ -75,14 +75,14 @@ def _rank_for_one_letter(line: tuple[int, int]) -> tuple[int, int]:
     return opening + extend, extend
 
 
-def as_pieces(lines: list[tuple[int, int]]) -> Pieces:
+def as_pieces(lines: list[tuple[int, int]]) -> GapPieces:
     """One or two (open, extend) lines, less any that is never the cheapest."""
     flat = min(lines, key=_rank_for_long_gaps)
     steep = min(lines, key=_rank_for_one_letter)
-    return Pieces(*flat, *steep)
+    return GapPieces(*flat, *steep)
 
 # %% ../../nbs/scoring/05_whole_numbers.ipynb #aa91ebbe
-def find_pieces(costs: NDArray[np.int64]) -> Pieces | None:
+def find_pieces(costs: NDArray[np.int64]) -> GapPieces | None:
     """The lines behind the costs of gaps of 1, 2, 3, ... letters, or None if two are not enough."""
     if len(costs) < 2:  # a constant explains one cost, or none
         return as_pieces([(int(costs.sum()), 0)])

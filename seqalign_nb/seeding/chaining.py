@@ -98,7 +98,7 @@ def chain_scores(boxes: Array, scores: Array, cost: float) -> tuple[Array, Array
     return _sweep(np.ascontiguousarray(boxes), scores.astype(np.float64), float(cost), order)
 
 # %% ../../nbs/seeding/15_chaining.ipynb #f5c53686
-def chains(boxes: Array, scores: Array, cost: float) -> list[tuple[float, list[int]]]:
+def find_chains(boxes: Array, scores: Array, cost: float) -> list[tuple[float, list[int]]]:
     """Each chain's score and its boxes in order, best chain first. `cost` is that of a skipped letter.
 
     A box is a row of its start and end in the query, and its start and end in the target.

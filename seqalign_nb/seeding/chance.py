@@ -17,7 +17,7 @@ from seqalign_nb.runtime.errors import whole_number
 from seqalign_nb.runtime.keywords import suggests_keywords
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import FrequenciesLike, as_frequencies, letter_counts
-from seqalign_nb.seeding.masking import join
+from seqalign_nb.seeding.masking import join_records
 
 # %% ../../nbs/seeding/07_chance.ipynb #a1cd8b12
 class Composition(NamedTuple):
@@ -52,7 +52,7 @@ def _composition_of(side: SequenceSet | SupportsIndex, alphabet: Alphabet, backg
     if not isinstance(side, SequenceSet):
         return Composition([whole_number("a length", side)], background)
 
-    codes = join(side, alphabet, "none", role="").codes
+    codes = join_records(side, alphabet, "none", role="").codes
     counts = letter_counts(packed(side, alphabet).codes, alphabet)
     breaks = np.flatnonzero(codes >= len(counts))  # ambiguous letters, and the barriers around the records
     stretch_lengths = np.diff(breaks) - 1

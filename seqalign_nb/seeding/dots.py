@@ -12,8 +12,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import DNA, Alphabet, AlphabetLike
-from seqalign_nb.core.sequences import SequenceSet
+from seqalign_nb.core.alphabets import DNA, Alphabet, AlphabetLike, ordinary_count_of
+from seqalign_nb.core.sequences import SequenceSet, offsets_of
 from seqalign_nb.formats.reading import SequencesLike
 from seqalign_nb.pairwise.many import prepare_sets
 from seqalign_nb.pairwise.options import request
@@ -27,15 +27,15 @@ from seqalign_nb.scoring.frequencies import as_frequencies
 from seqalign_nb.scoring.information import ordinary_scores
 from seqalign_nb.scoring.matrices import finite_number
 from seqalign_nb.scoring.matrix_files import MatrixLike
-from seqalign_nb.scoring.schemes import Scheme
+from seqalign_nb.scoring.schemes import Scheme, built_in_line_costs
 from seqalign_nb.seeding.hashing import Hasher, HasherLike, as_hasher, checked_words
-from seqalign_nb.seeding.masking import Joined, MaskChoice, join
+from seqalign_nb.seeding.masking import JoinedRecords, MaskChoice, join_records
 
 # %% ../../nbs/seeding/16_dots.ipynb #8f8005a5
 class _Axis(NamedTuple):
     """One side of the plot."""
 
-    letters: Joined
+    letters: JoinedRecords
     bins: Array  # of each place in `letters`; on the minus strand they run backwards
     bin_count: int
 
@@ -44,15 +44,15 @@ class _Axis(NamedTuple):
 
 
 def _total_length(records: SequenceSet) -> int:
-    return int(records._offsets[-1])
+    return int(offsets_of(records)[-1])
 
 
 def _axis_of(records: SequenceSet, alphabet: Alphabet, mask: MaskChoice, bin_size: int, role: str) -> _Axis:
     """The axis of the forward strand. `role` names the records in a warning."""
-    letters = join(records, alphabet, mask, role)
+    letters = join_records(records, alphabet, mask, role)
     length = _total_length(records)
     letter_bins = np.arange(length, dtype=np.int32) // bin_size
-    bins = np.insert(letter_bins, records._offsets, 0)  # a barrier never has a dot, so any bin will do
+    bins = np.insert(letter_bins, offsets_of(records), 0)  # a barrier never has a dot, so any bin will do
     return _Axis(letters, bins, bin_count=max(math.ceil(length / bin_size), 1))
 
 # %% ../../nbs/seeding/16_dots.ipynb #9b6ed588
@@ -120,7 +120,7 @@ _THRESHOLD_TOLERANCE = 1e-6  # rounding error must not lift a whole threshold to
 
 def _whole_number_scoring(scheme: Scheme, window: int, threshold: float) -> tuple[Array, int]:
     """The pair scores and the threshold in whole numbers. The last row and column are for any ambiguous letter."""
-    costs = scheme._line_costs
+    costs = built_in_line_costs(scheme)
     assert costs is not None
     out_of_reach = window * int(np.abs(costs.scores).max()) + 1  # beyond the score of any ordinary window
     ambiguous_penalty = 2 * out_of_reach
@@ -128,7 +128,7 @@ def _whole_number_scoring(scheme: Scheme, window: int, threshold: float) -> tupl
     if largest_sum > np.iinfo(np.int32).max:
         raise LimitError("this window's scores are too large; shorten it, or use a matrix with fewer digits")
 
-    ordinary = scheme.alphabet._ordinary
+    ordinary = ordinary_count_of(scheme.alphabet)
     integer_type = np.int16 if largest_sum <= np.iinfo(np.int16).max else np.int32
     scores = np.full((ordinary + 1, ordinary + 1), -ambiguous_penalty, integer_type)
     scores[:ordinary, :ordinary] = costs.scores[:ordinary, :ordinary]

@@ -12,8 +12,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from seqalign_nb.pairwise.problems import DELETION, INSERTION, Path
-from seqalign_nb.pairwise.xdrop import Extender, joined
+from seqalign_nb.core.alignments import DELETION, INSERTION
+from seqalign_nb.pairwise.problems import Path
+from seqalign_nb.pairwise.xdrop import Extender, join_sides
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
@@ -125,7 +126,7 @@ def _extend_anchor(
     rightward = extender.tiles(query[i:], target[j:], 1, low=-diagonals_to_mirror)
     right_tiles = _tiles_until_trail(rightward, i, j, 1, trails, progress)
 
-    path, signs = joined(query, target, i, j, [left_tiles, right_tiles], extender.rules)
+    path, signs = join_sides(query, target, i, j, [left_tiles, right_tiles], extender.rules)
     return _trail_of(path, signs)
 
 # %% ../../nbs/seeding/14_gapped_extension.ipynb #e7e9f7d6
@@ -159,7 +160,7 @@ def _add_strikes(anchors: _Anchors, trail: _Trail, is_reported: bool) -> None:
         strikes += is_nearby  # one for each that is
 
 # %% ../../nbs/seeding/14_gapped_extension.ipynb #6fa2d7ba
-def grow(
+def extend_hsps(
     query: Array, target: Array, hsps: Array, extender: Extender, min_score: float, self_strand: str = ""
 ) -> tuple[list[Path], int]:
     """The alignments of two records that reach `min_score`, in whole-number units; and how many HSPs were extended.

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol, TypeAlias, cast
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, Alphabet, AlphabetLike, Codes, as_alphabet, census, guess_alphabet
-from seqalign_nb.core.sequences import SequenceLike, as_sequence, owner
+from seqalign_nb.core.sequences import SequenceLike, as_sequence, name_in_errors
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, whole_number
 from seqalign_nb.runtime.kernels import kernel
 from seqalign_nb.runtime.keywords import suggests_keywords
@@ -312,5 +312,5 @@ def hash_words(sequence: SequenceLike, hasher: HasherLike, *, alphabet: Alphabet
     record = as_sequence(sequence)
     alphabet = guess_alphabet(census(record.letters)) if alphabet is None else as_alphabet(alphabet)
     hasher = as_hasher(hasher)
-    codes = alphabet.encode(record.letters, owner(record, "the sequence"))
+    codes = alphabet.encode(record.letters, name_in_errors(record, "the sequence"))
     return checked_words(hasher, codes, alphabet)

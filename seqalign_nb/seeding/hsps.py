@@ -15,7 +15,7 @@ from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.seeding.hashing import Words
-from seqalign_nb.seeding.index import Table, find
+from seqalign_nb.seeding.index import WordTable, find_word
 from seqalign_nb.seeding.masking import BARRIER
 
 # %% ../../nbs/seeding/13_hsps.ipynb #2a087620
@@ -32,7 +32,9 @@ _MAX_EXTENSION = 2048  # letters each way; gapped extension will go over a longe
 
 
 @step
-def walk(query: Array, target: Array, i: int, j: int, direction: int, scores: Array, xdrop: int) -> tuple[int, int]:
+def extend_ungapped(
+    query: Array, target: Array, i: int, j: int, direction: int, scores: Array, xdrop: int
+) -> tuple[int, int]:
     """The best score of an ungapped extension from `query[i]` and `target[j]` on, and its length.
 
     `direction` is 1 or -1, and `scores` come from `with_barriers`. Unsigned indices spare a test for negative ones.
@@ -57,7 +59,7 @@ _ANCHOR_WINDOW = 16  # columns: too many to score well by luck, and few enough t
 
 
 @step
-def anchor(query: Array, target: Array, start: int, end: int, diagonal: int, scores: Array) -> int:
+def anchor_of_hsp(query: Array, target: Array, start: int, end: int, diagonal: int, scores: Array) -> int:
     """The query position in the middle of the HSP's best window. `total` scores the window that ends at `i`."""
     window = min(_ANCHOR_WINDOW, end - start)
     total = 0
@@ -77,25 +79,29 @@ def anchor(query: Array, target: Array, start: int, end: int, diagonal: int, sco
     return max(middle, start)
 
 # %% ../../nbs/seeding/13_hsps.ipynb #21afbada
-class Sieve(NamedTuple):
+class HspSettings(NamedTuple):
     """Which hits to extend, and which extensions to keep."""
 
     scores: Array  # from `with_barriers`
     span: int  # of a word
     flips: Array  # each key is looked up exclusive-ored with each of these
     xdrop: int
-    least: int  # the lowest score of an HSP
-    most: int  # the most places that a word may have in the target, and the most HSPs over one place in the query
+    min_score: int  # the lowest score of an HSP
+    max_occurrences: (
+        int  # the most places that a word may have in the target, and the most HSPs over one place in the query
+    )
 
     # A hit at (i, j) counts only if j is above this line in i, which can halve a self-comparison.
-    mirror: int = -1  # the line's intercept
-    slope: int = 0
+    boundary_intercept: int = -1  # the line's intercept
+    boundary_slope: int = 0
 
 # %% ../../nbs/seeding/13_hsps.ipynb #ee9f802b
 SCORE, START, END, DIAGONAL, ANCHOR = range(5)  # the columns of a table of HSPs; positions are the query's
 _HSP_COLUMNS = 5
 
-FREQUENT, HITS, EXTENDED = range(3)  # the counts: of words passed over as too frequent, of hits, and of extensions
+FREQUENT_WORDS, SEED_HITS, UNGAPPED_EXTENSIONS = range(
+    3
+)  # the counts: of words passed over as too frequent, of hits, and of extensions
 _COUNTS = 3
 
 # %% ../../nbs/seeding/13_hsps.ipynb #e410c3af
@@ -117,7 +123,7 @@ _HITS_PER_CALL = 2**19  # keeps one call of the kernel to about a tenth of a sec
 
 @kernel
 def _scan_words(
-    query: Array, target: Array, words: Words, table: Table, settings: Sieve, state: _ScanState, hsps: Array
+    query: Array, target: Array, words: Words, table: WordTable, settings: HspSettings, state: _ScanState, hsps: Array
 ) -> tuple[int, int]:
     """Fill `hsps` until it may overflow or enough is done for one call. Returns how many words and rows that took.
 
@@ -125,21 +131,23 @@ def _scan_words(
     """
     diagonals, coverage, origin, counts = state
     scores = settings.scores
-    max_rows_per_word = settings.most * len(settings.flips)
-    hit_limit = counts[HITS] + _HITS_PER_CALL
+    max_rows_per_word = settings.max_occurrences * len(settings.flips)
+    hit_limit = counts[SEED_HITS] + _HITS_PER_CALL
     row = 0
 
     for word in range(len(words.keys)):
-        if row + max_rows_per_word > len(hsps) or counts[HITS] > hit_limit:
+        if row + max_rows_per_word > len(hsps) or counts[SEED_HITS] > hit_limit:
             return word, row
         i = words.positions[word]
         word_end = i + settings.span
 
         for flip in settings.flips:
-            first, occurrences = find(table, words.keys[word] ^ flip)
-            if occurrences > settings.most or (occurrences > 0 and coverage[i - origin] >= settings.most):
+            first, occurrences = find_word(table, words.keys[word] ^ flip)
+            if occurrences > settings.max_occurrences or (
+                occurrences > 0 and coverage[i - origin] >= settings.max_occurrences
+            ):
                 is_exact_word = flip == 0
-                counts[FREQUENT] += is_exact_word
+                counts[FREQUENT_WORDS] += is_exact_word
                 continue
 
             for place in range(first, first + occurrences):
@@ -147,8 +155,8 @@ def _scan_words(
                 j = np.int64(table.positions[place])
                 diagonal = j - i
                 slot = diagonal & (_DIAGONAL_SLOTS - 1)
-                is_above_line = j > settings.mirror + settings.slope * i
-                counts[HITS] += is_above_line
+                is_above_line = j > settings.boundary_intercept + settings.boundary_slope * i
+                counts[SEED_HITS] += is_above_line
                 if not is_above_line:
                     continue
                 if diagonals[slot, _WHICH_DIAGONAL] == diagonal and word_end <= diagonals[slot, _EXPLORED_TO]:
@@ -156,21 +164,25 @@ def _scan_words(
 
                 # Extend both ways from the end of the word.
                 target_end = word_end + diagonal
-                left_score, left_length = walk(query, target, word_end - 1, target_end - 1, -1, scores, settings.xdrop)
-                right_score, right_length = walk(query, target, word_end, target_end, 1, scores, settings.xdrop)
+                left_score, left_length = extend_ungapped(
+                    query, target, word_end - 1, target_end - 1, -1, scores, settings.xdrop
+                )
+                right_score, right_length = extend_ungapped(
+                    query, target, word_end, target_end, 1, scores, settings.xdrop
+                )
                 score = left_score + right_score
                 start = word_end - left_length
                 end = word_end + right_length
                 diagonals[slot, _WHICH_DIAGONAL] = diagonal
                 diagonals[slot, _EXPLORED_TO] = end
-                counts[EXTENDED] += 1
+                counts[UNGAPPED_EXTENSIONS] += 1
 
-                if score >= settings.least:
+                if score >= settings.min_score:
                     hsps[row, SCORE] = score
                     hsps[row, START] = start
                     hsps[row, END] = end
                     hsps[row, DIAGONAL] = diagonal
-                    hsps[row, ANCHOR] = anchor(query, target, start, end, diagonal, scores)
+                    hsps[row, ANCHOR] = anchor_of_hsp(query, target, start, end, diagonal, scores)
                     row += 1
                     for position in range(i - origin, end - origin):
                         coverage[np.uint64(position)] += 1
@@ -180,17 +192,22 @@ def _scan_words(
 _SPARE_ROWS = 2**14  # beyond what one word can need; a round figure, which makes the calls few
 
 
-def find_segments(query: Array, target: Array, words: Words, table: Table, settings: Sieve) -> tuple[Array, Array]:
-    """The HSPs that the query's `words` lead to, and the counts `FREQUENT`, `HITS` and `EXTENDED`.
+def find_hsps(
+    query: Array, target: Array, words: Words, table: WordTable, settings: HspSettings
+) -> tuple[Array, Array]:
+    """The HSPs that the query's `words` lead to, and the counts of each stage.
 
+    The counts are indexed by `FREQUENT_WORDS`, `SEED_HITS` and `UNGAPPED_EXTENSIONS`.
     `query` and `target` are the codes of joined records, and `table` is the target's index.
     """
     counts = np.zeros(_COUNTS, np.int64)
     if len(words.keys) == 0:
         return np.empty((0, _HSP_COLUMNS), np.int64), counts
 
-    settings = settings._replace(most=min(settings.most, len(table.positions)))  # which bounds the buffer
-    buffer = np.empty((settings.most * len(settings.flips) + _SPARE_ROWS, _HSP_COLUMNS), np.int64)
+    settings = settings._replace(
+        max_occurrences=min(settings.max_occurrences, len(table.positions))
+    )  # which bounds the buffer
+    buffer = np.empty((settings.max_occurrences * len(settings.flips) + _SPARE_ROWS, _HSP_COLUMNS), np.int64)
     origin = int(words.positions[0])
     furthest_end = words.positions[-1] + settings.span + _MAX_EXTENSION
     state = _ScanState(

@@ -20,7 +20,7 @@ from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.threads import Progress
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.seeding.hashing import Hasher, HasherLike, Words, as_hasher
-from seqalign_nb.seeding.masking import Joined, MaskChoice, join, pieces, words_in
+from seqalign_nb.seeding.masking import JoinedRecords, MaskChoice, chunks_of, join_records, words_in_chunk
 from seqalign_nb.seeding.minimizers import HALF_KEY_BITS, scramble
 
 # %% ../../nbs/seeding/06_index.ipynb #c67aa11a
@@ -29,7 +29,7 @@ _COUNT_BITS = 32  # an entry is `start << _COUNT_BITS | count`, and is 0 in a fr
 _COUNT_MASK = 2**_COUNT_BITS - 1
 
 
-class Table(NamedTuple):
+class WordTable(NamedTuple):
     """A hash table of words. The places of a slot's key are `positions[start : start + count]`, in rising order."""
 
     slots: Array  # a row (key, entry) for each
@@ -55,7 +55,7 @@ def _index_below(key_hash: np.uint64, size: int) -> int:
 
 
 @step
-def _presence_bit(table: Table, key_hash: np.uint64) -> tuple[int, np.uint64]:
+def _presence_bit(table: WordTable, key_hash: np.uint64) -> tuple[int, np.uint64]:
     """The key's cell in `table.presence`, and a mask with its bit set."""
     cell = _index_below(key_hash, len(table.presence))
     bit_number = (key_hash >> np.uint64(_BIT_NUMBER_SHIFT)) & np.uint64(_BIT_NUMBER_MASK)
@@ -63,7 +63,7 @@ def _presence_bit(table: Table, key_hash: np.uint64) -> tuple[int, np.uint64]:
 
 # %% ../../nbs/seeding/06_index.ipynb #8b1121ee
 @step
-def _slot_of(table: Table, key: np.uint64, key_hash: np.uint64) -> int:
+def _slot_of(table: WordTable, key: np.uint64, key_hash: np.uint64) -> int:
     """The slot that holds the key, or else the free one where it would go. The table is never full."""
     slot = _index_below(key_hash, len(table.slots))
     while table.slots[slot, _ENTRY] and table.slots[slot, _KEY] != key:
@@ -72,7 +72,7 @@ def _slot_of(table: Table, key: np.uint64, key_hash: np.uint64) -> int:
 
 
 @step
-def find(table: Table, key: np.uint64) -> tuple[int, int]:
+def find_word(table: WordTable, key: np.uint64) -> tuple[int, int]:
     """Where the key's places start in `table.positions`, and how many they are."""
     key_hash = _hash_of(key)
     cell, bit = _presence_bit(table, key_hash)
@@ -85,7 +85,7 @@ def find(table: Table, key: np.uint64) -> tuple[int, int]:
 
 # %% ../../nbs/seeding/06_index.ipynb #a84fb3f1
 @kernel
-def _count_words(table: Table, words: Words) -> None:
+def _count_words(table: WordTable, words: Words) -> None:
     """Give each new key a slot and its presence bit, and add the words to their keys' counts."""
     for word in range(len(words.keys) - 1, -1, -1):
         key = words.keys[word]
@@ -98,7 +98,7 @@ def _count_words(table: Table, words: Words) -> None:
 
 
 @kernel
-def _allot_positions(table: Table) -> None:
+def _allot_positions(table: WordTable) -> None:
     """Set the start of each used slot to the *end* of its stretch of `positions`. So far, entries are just counts."""
     end = np.uint64(0)
     for slot in range(len(table.slots)):
@@ -108,7 +108,7 @@ def _allot_positions(table: Table) -> None:
 
 
 @kernel
-def _place_words(table: Table, words: Words) -> None:
+def _place_words(table: WordTable, words: Words) -> None:
     """Put each word, last first, just before its key's start, and move that start back by one."""
     for word in range(len(words.keys) - 1, -1, -1):
         key = words.keys[word]
@@ -126,12 +126,12 @@ def _highest_key(words: Words) -> int:
     return int(words.keys.max(initial=0))
 
 
-def table_of(chunks: list[Words]) -> Table:
+def word_table_of(chunks: list[Words]) -> WordTable:
     """The index of words that come in chunks, in order."""
     word_count = sum(len(words.keys) for words in chunks)
     highest_key = max((_highest_key(words) for words in chunks), default=0)
     max_keys = min(word_count, highest_key + 1)  # short words have few possible keys
-    table = Table(
+    table = WordTable(
         slots=np.zeros((int(max_keys * _SLOTS_PER_KEY) + 1, 2), np.uint64),
         positions=np.empty(word_count, np.uint32),
         presence=np.zeros(max_keys // _KEYS_PER_PRESENCE_CELL + 1, np.uint64),
@@ -153,7 +153,7 @@ _BYTES_PER_WORD = 20  # 4 in the table, and 16 while it is built
 _BYTES_PER_KEY = 26  # one and a half slots, and a quarter of a presence cell
 
 
-def build_table(target: Joined, hasher: Hasher, alphabet: Alphabet) -> Table:
+def build_word_table(target: JoinedRecords, hasher: Hasher, alphabet: Alphabet) -> WordTable:
     """The index of the words that may be seeded."""
     if len(target.codes) >= _MAX_LETTERS:
         raise LimitError(f"an index holds up to {_MAX_LETTERS:,} letters, not {len(target.codes):,}; split the target")
@@ -162,8 +162,8 @@ def build_table(target: Joined, hasher: Hasher, alphabet: Alphabet) -> Table:
     word_count = 0
     highest_key = 0
     with Progress("hashing", len(target.codes)) as progress:
-        for start, stop in pieces(target.starts):
-            words = words_in(target.seedable, (start, stop), hasher, alphabet)
+        for start, stop in chunks_of(target.starts):
+            words = words_in_chunk(target.seedable, (start, stop), hasher, alphabet)
             chunks.append(words)
             word_count += len(words.keys)
             highest_key = max(highest_key, _highest_key(words))
@@ -171,7 +171,7 @@ def build_table(target: Joined, hasher: Hasher, alphabet: Alphabet) -> Table:
             size = _BYTES_PER_WORD * word_count + _BYTES_PER_KEY * min(word_count, highest_key + 1)
             require_memory(size, "the index of the target", "split the target, or use minimizers")
             progress.advance(stop - start)
-    return table_of(chunks)
+    return word_table_of(chunks)
 
 # %% ../../nbs/seeding/06_index.ipynb #8fdc4481
 _QUERY_POSITION, _TARGET_NUMBER, _TARGET_POSITION = range(3)  # the columns of a table of hits
@@ -180,11 +180,11 @@ _BYTES_PER_HIT = 40  # its row, and two more numbers while its target is worked 
 
 
 @kernel
-def _list_hits(table: Table, words: Words, max_occurrences: int, hits: Array) -> int:
+def _list_hits(table: WordTable, words: Words, max_occurrences: int, hits: Array) -> int:
     """The number of hits. Unless `hits` is empty, their positions in the query and in the index are written there."""
     total = 0
     for word in range(len(words.keys)):
-        start, count = find(table, words.keys[word])
+        start, count = find_word(table, words.keys[word])
         if count > max_occurrences:
             continue
         if len(hits) > 0:
@@ -235,16 +235,16 @@ class WordIndex:
         if max_occurrences is not None:
             self._max_occurrences = whole_number("max_occurrences", max_occurrences, 1)
 
-        joined = join(records, self._alphabet, mask, "target")
-        self._table = build_table(joined, self._hasher, self._alphabet)
+        joined = join_records(records, self._alphabet, mask, "target")
+        self._table = build_word_table(joined, self._hasher, self._alphabet)
         self._starts = joined.starts
 
     def _words_of(self, query: SequenceLike) -> Words:
         """The query's words, masked as the targets were."""
         records = SequenceSet([as_sequence(query, "query")])
-        joined = join(records, self._alphabet, self._mask, "query")
+        joined = join_records(records, self._alphabet, self._mask, "query")
         codes = joined.seedable[1:]  # without the first barrier, so that positions count from 0
-        return words_in(codes, (0, len(codes)), self._hasher, self._alphabet)
+        return words_in_chunk(codes, (0, len(codes)), self._hasher, self._alphabet)
 
     def _count_hits(self, words: Words) -> int:
         no_rows = np.empty((0, _HIT_COLUMNS), np.int64)

@@ -24,7 +24,16 @@ from seqalign_nb.core.alphabets import (
     guess_alphabet,
     reverse_complement,
 )
-from seqalign_nb.core.sequences import Packed, Sequence, SequenceLike, SequenceSet, as_sequence, owner, packed
+from seqalign_nb.core.sequences import (
+    Packed,
+    Sequence,
+    SequenceLike,
+    SequenceSet,
+    as_sequence,
+    name_in_errors,
+    packed,
+    texts_of,
+)
 from seqalign_nb.runtime.errors import PluginError, SeqalignError, one_of, plural, whole_number
 from seqalign_nb.runtime.keywords import suggests_keywords
 from seqalign_nb.runtime.threads import Progress
@@ -48,7 +57,7 @@ def mask_option(mask: object) -> MaskChoice:
 CHUNK_LETTERS = 2**18  # a chunk's words take 4 MB, and a few milliseconds to find
 
 
-def pieces(starts: Array) -> Iterator[tuple[int, int]]:
+def chunks_of(starts: Array) -> Iterator[tuple[int, int]]:
     """The start and stop of each chunk of the records that begin at `starts`.
 
     A long record is cut at the same places whatever its neighbours, so that its results do not depend on them.
@@ -72,7 +81,7 @@ def pieces(starts: Array) -> Iterator[tuple[int, int]]:
 _MARGIN = 2048  # letters: enough for the longest word with the widest window of minimizers
 
 
-def words_in(codes: Codes, chunk: tuple[int, int], hasher: Hasher, alphabet: Alphabet) -> Words:
+def words_in_chunk(codes: Codes, chunk: tuple[int, int], hasher: Hasher, alphabet: Alphabet) -> Words:
     """The words that start within the chunk. `codes` must end in an ambiguous letter."""
     start, stop = chunk
     origin = max(start - _MARGIN, 0)
@@ -86,13 +95,13 @@ def words_in(codes: Codes, chunk: tuple[int, int], hasher: Hasher, alphabet: Alp
     return Words(positions, with_margins.keys[first:end])
 
 # %% ../../nbs/seeding/05_masking.ipynb #929ce39f
-def _low_complexity(codes: Codes, starts: Array, alphabet: Alphabet) -> Array:
+def low_complexity_mask(codes: Codes, starts: Array, alphabet: Alphabet) -> Array:
     """Whether DUST or SEG masks each letter of the records that begin at `starts`."""
     find_masked = dust if alphabet is DNA else seg
     masked = np.zeros(len(codes), bool)
 
     with Progress("masking", len(codes)) as progress:
-        for start, stop in pieces(starts):
+        for start, stop in chunks_of(starts):
             origin = max(start - _MARGIN, 0)
             with_margins = np.array(codes[origin : stop + _MARGIN])  # always writable, so one compiled kernel serves
             masked[start:stop] = find_masked(with_margins)[start - origin : stop - origin]
@@ -112,7 +121,7 @@ def _reverse_complement_codes(codes: Array) -> Array:
     return np.frombuffer(bytearray(complemented), np.uint8)
 
 
-class Joined(NamedTuple):
+class JoinedRecords(NamedTuple):
     """Records in one array, with barriers before, between and after them."""
 
     codes: Array  # the letters to extend on
@@ -123,9 +132,9 @@ class Joined(NamedTuple):
         """The codes of one record, without its barriers."""
         return self.codes[self.starts[number] : self.starts[number + 1] - 1]
 
-    def other_strand(self) -> "Joined":
+    def other_strand(self) -> "JoinedRecords":
         """The reverse complement, in which the last record comes first."""
-        return Joined(
+        return JoinedRecords(
             codes=_reverse_complement_codes(self.codes),
             seedable=_reverse_complement_codes(self.seedable),
             starts=len(self.codes) + 1 - self.starts[::-1],
@@ -134,7 +143,7 @@ class Joined(NamedTuple):
 # %% ../../nbs/seeding/05_masking.ipynb #2bfbaef5
 def join_packed(
     records: Packed, alphabet: Alphabet, is_lower: Array | None, is_filtered: bool, spacing: int = 1
-) -> Joined:
+) -> JoinedRecords:
     """The records, `spacing` barriers apart, and masked where `is_lower` and, if `is_filtered`, for low complexity."""
     insertion_points = np.repeat(records.offsets, spacing)
     codes = np.insert(records.codes, insertion_points, BARRIER)
@@ -145,10 +154,10 @@ def join_packed(
     seedable = codes.copy()
     seedable[barriers] = unknown
     if is_filtered:
-        seedable[_low_complexity(seedable, starts, alphabet)] = unknown
+        seedable[low_complexity_mask(seedable, starts, alphabet)] = unknown
     if is_lower is not None and is_lower.any():
         seedable[np.insert(is_lower, insertion_points, False)] = unknown
-    return Joined(codes, seedable, starts)
+    return JoinedRecords(codes, seedable, starts)
 
 # %% ../../nbs/seeding/05_masking.ipynb #a7a85ef7
 _ALL_LOWER = 0.99  # of the letters other than N; a round figure
@@ -163,7 +172,7 @@ def _lower_by_custom(records: SequenceSet, text: bytes, is_lower: Array, role: s
         return None
 
     # A soft-masked assembly has small contigs that are all repeat, but most of its lower case is in the other records.
-    texts = records._texts
+    texts = texts_of(records)
     all_lower = [number for number, letters in enumerate(texts) if letters.replace("N", "").islower()]
     letters_in_those = sum(len(texts[number]) for number in all_lower)
     if letters_in_those <= lower_count / 2:
@@ -177,7 +186,7 @@ def _lower_by_custom(records: SequenceSet, text: bytes, is_lower: Array, role: s
 
 def lower_case(records: SequenceSet, role: str) -> Array | None:
     """Whether each letter is in lower case, or None if none is. `role` names the records in a warning."""
-    text = "".join(records._texts).encode()
+    text = "".join(texts_of(records)).encode()
     is_lower = np.frombuffer(text, np.uint8) >= ord("a")
 
     suspect = _lower_by_custom(records, text, is_lower, role)
@@ -189,7 +198,7 @@ def lower_case(records: SequenceSet, role: str) -> Array | None:
     return is_lower if is_lower.any() else None
 
 # %% ../../nbs/seeding/05_masking.ipynb #364ca91e
-def join(records: SequenceSet, alphabet: Alphabet, mask: str, role: str) -> Joined:
+def join_records(records: SequenceSet, alphabet: Alphabet, mask: str, role: str) -> JoinedRecords:
     """The records joined and masked. `role` names them in a warning."""
     if not alphabet.letters:
         raise SeqalignError("seeding is for DNA or protein, not text")
@@ -259,10 +268,10 @@ def mask(
     if word is not None and max_occurrences is None:
         raise SeqalignError("word is the length of the words that max_occurrences counts; give that as well")
 
-    codes = alphabet.encode(record.letters, owner(record, "the sequence"))
+    codes = alphabet.encode(record.letters, name_in_errors(record, "the sequence"))
     is_masked = np.zeros(len(codes), bool)
     if simple:
-        is_masked |= _low_complexity(codes, np.array([0, len(codes)]), alphabet)
+        is_masked |= low_complexity_mask(codes, np.array([0, len(codes)]), alphabet)
     if max_occurrences is not None:
         is_masked |= _in_frequent_words(codes, alphabet, word, max_occurrences)
 

@@ -150,7 +150,7 @@ def _spaced_words(pattern: str, codes: Codes, alphabet: Alphabet) -> Words:
 _HIGH_BIT = 0b10  # of a base's digit
 
 
-def flips(pattern: str, transitions: int) -> Array:
+def transition_flips(pattern: str, transitions: int) -> Array:
     """What to exclusive-or with a DNA key, to get every key within this many transitions of it. The first is 0."""
     high_bits = []
     for place, sign in enumerate(pattern):
@@ -243,7 +243,7 @@ def _chance_hit_probability(
     match = float(query_frequencies @ target_frequencies)
     transition = float(query_frequencies @ np.roll(target_frequencies, 2))  # ACGT against GTAC
 
-    spent_counts = [flip.bit_count() for flip in flips(pattern, transitions).tolist()]
+    spent_counts = [flip.bit_count() for flip in transition_flips(pattern, transitions).tolist()]
     under_ones = sum(transition**spent * match ** (pattern.count("1") - spent) for spent in spent_counts)
     under_ats = (match + transition) ** pattern.count("@")
     return under_ats * under_ones

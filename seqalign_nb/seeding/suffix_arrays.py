@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alphabets import AlphabetLike, as_alphabet, guess_alphabet
+from seqalign_nb.core.alphabets import AlphabetLike, as_alphabet, guess_alphabet, ordinary_count_of
 from seqalign_nb.core.sequences import SequenceLike, SequenceSet, as_sequence, censuses
 from seqalign_nb.runtime.errors import whole_number
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.keywords import suggests_keywords
 from seqalign_nb.runtime.limits import limits, require_memory
 from seqalign_nb.runtime.vectors import Array
-from seqalign_nb.seeding.masking import MaskChoice, join
+from seqalign_nb.seeding.masking import MaskChoice, join_records
 
 # %% ../../nbs/seeding/08_suffix_arrays.ipynb #4e345e1e
 _KEY_BITS = 63  # of a signed 64-bit integer
@@ -178,8 +178,8 @@ def _matches(sequences: list[SequenceLike], min_length: int, alphabet: AlphabetL
     size = _BYTES_PER_LETTER * letter_count if letter_count < _MAX_LETTERS else _BEYOND_ANY_BUDGET
     require_memory(size, f"a suffix array of {letter_count:,} letters", "use a WordIndex")
 
-    joined = join(records, alphabet, mask, "input")
-    ambiguous = alphabet._ordinary  # the first code after those of the ordinary letters
+    joined = join_records(records, alphabet, mask, "input")
+    ambiguous = ordinary_count_of(alphabet)  # the first code after those of the ordinary letters
     codes = np.minimum(joined.seedable, ambiguous)
     suffixes = suffix_array(codes)
     target_start = int(joined.starts[1]) if len(records) > 1 else 0

@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seqalign_nb.core.alignments import Alignment, span_letters
+from seqalign_nb.core.alignments import DELETION, INSERTION, Alignment, span_letters
 from seqalign_nb.core.alphabets import Codes
 from seqalign_nb.pairwise.options import on_strand
-from seqalign_nb.pairwise.problems import DELETION, INSERTION, Path
+from seqalign_nb.pairwise.problems import Path
 from seqalign_nb.runtime.kernels import array_step, kernel, step
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import as_frequencies, letter_counts
 from seqalign_nb.scoring.information import ordinary_scores, solve_lambda
-from seqalign_nb.scoring.schemes import Scheme
+from seqalign_nb.scoring.schemes import Scheme, score_of_columns, statistics_cache_of
 from seqalign_nb.stats.repeats import RepeatModel, forecasts_of, repeat_model
 
 # %% ../../nbs/stats/10_discounts.ipynb #3e5e059e
@@ -27,7 +27,7 @@ BRIDGE_NATS = 8.0  # about the price of choosing a start and a length for the st
 FORGIVEN_NATS = 2.0  # most alignments of ordinary sequences lose less than this
 
 # %% ../../nbs/stats/10_discounts.ipynb #4c1a7aaa
-class Columns(NamedTuple):
+class PairedColumns(NamedTuple):
     """The columns of an alignment that pair two letters, seen from one sequence."""
 
     positions: Array  # in that sequence, rising
@@ -69,7 +69,7 @@ def _with_short_periods(model: RepeatModel) -> RepeatModel:
 
 # %% ../../nbs/stats/10_discounts.ipynb #e0fd478b
 @array_step
-def _lost_nats(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) -> float:
+def _lost_nats(codes: Codes, columns: PairedColumns, odds: Array, model: RepeatModel) -> float:
     """By how much the discounts lower the alignment's best total. `odds[partner, letter]` scores `codes`.
 
     Before each column, `running` is the best total that ends at the one before, and `best` the best that ends anywhere.
@@ -112,12 +112,12 @@ _FORGIVEN_TO_PROFILES = 2.5  # nats; a profile's odds are sharper than a matrix'
 
 
 @kernel
-def _lost_to_profile(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) -> float:
+def _lost_to_profile(codes: Codes, columns: PairedColumns, odds: Array, model: RepeatModel) -> float:
     """`_lost_nats`, in a form that Python can call."""
     return _lost_nats(codes, columns, odds, model)
 
 
-def profile_loss(codes: Codes, columns: Columns, odds: Array, model: RepeatModel) -> float:
+def profile_loss(codes: Codes, columns: PairedColumns, odds: Array, model: RepeatModel) -> float:
     """The nats to take from the score of a sequence against a profile, whose odds are `odds[column, letter]`."""
     return max(_lost_to_profile(codes, columns, odds, model) - _FORGIVEN_TO_PROFILES, 0.0)
 
@@ -138,7 +138,7 @@ class _PairTables(NamedTuple):
 @array_step
 def _columns_of(
     query: Codes, target: Codes, i: int, j: int, cigar: Array, tables: _PairTables
-) -> tuple[Columns, Columns]:
+) -> tuple[PairedColumns, PairedColumns]:
     """The columns of the path that starts at `query[i]` and `target[j]`, seen from the query and from the target."""
     max_columns = min(len(query) - i, len(target) - j)
     in_query = np.empty(max_columns, np.int64)
@@ -173,8 +173,8 @@ def _columns_of(
                 j += 1
         length = 0
 
-    from_query = Columns(in_query[:count], target_letters[:count], nats[:count])
-    from_target = Columns(in_target[:count], query_letters[:count], nats[:count])
+    from_query = PairedColumns(in_query[:count], target_letters[:count], nats[:count])
+    from_target = PairedColumns(in_target[:count], query_letters[:count], nats[:count])
     return from_query, from_target
 
 # %% ../../nbs/stats/10_discounts.ipynb #0bdf4acd
@@ -209,7 +209,7 @@ def _gap_penalties(scheme: Scheme, sign: str) -> Array:
     penalties = np.zeros(_LONGEST_GAP + 1)
     for length in range(1, _LONGEST_GAP + 1):
         gap = sign, np.zeros(length, np.uint8)
-        penalties[length] = -scheme._total(nothing, nothing, [gap])
+        penalties[length] = -score_of_columns(scheme, nothing, nothing, [gap])
     return penalties
 
 # %% ../../nbs/stats/10_discounts.ipynb #d14bf4a6
@@ -255,9 +255,9 @@ class Discounter:
 
 def discounter_for(scheme: Scheme) -> Discounter:
     """The scheme's discounter, which is made once."""
-    if "discounter" not in scheme._learnt:
-        scheme._learnt["discounter"] = Discounter(scheme)
-    return scheme._learnt["discounter"]
+    if "discounter" not in statistics_cache_of(scheme):
+        statistics_cache_of(scheme)["discounter"] = Discounter(scheme)
+    return statistics_cache_of(scheme)["discounter"]
 
 # %% ../../nbs/stats/10_discounts.ipynb #e6b23df7
 _BACKGROUND_LETTERS = 50  # of standard composition, mixed in so that a short sequence is not its own excuse

@@ -15,9 +15,9 @@ from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, Codes
 from seqalign_nb.core.display import power_of_ten
 from seqalign_nb.core.sequences import Packed
-from seqalign_nb.pairwise.many import score_packed
 from seqalign_nb.pairwise.modes import as_mode
 from seqalign_nb.pairwise.options import Setup
+from seqalign_nb.pairwise.tiles import score_packed
 from seqalign_nb.runtime.errors import whole_number
 from seqalign_nb.runtime.limits import require_memory
 from seqalign_nb.runtime.vectors import Array

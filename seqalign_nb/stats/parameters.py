@@ -22,7 +22,7 @@ import numpy as np
 from seqalign_nb.core.alphabets import DNA, PROTEIN, Alphabet, AlphabetLike
 from seqalign_nb.formats.output import output_stream
 from seqalign_nb.runtime.errors import SeqalignError
-from seqalign_nb.runtime.kernels import fingerprint
+from seqalign_nb.runtime.fingerprints import fingerprint
 from seqalign_nb.runtime.keywords import suggests_keywords
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.scoring.frequencies import FrequenciesLike, as_frequencies
@@ -30,7 +30,7 @@ from seqalign_nb.scoring.general_gaps import GapLike
 from seqalign_nb.scoring.information import ordinary_scores
 from seqalign_nb.scoring.matrices import Matrix
 from seqalign_nb.scoring.matrix_files import MatrixLike, as_matrix
-from seqalign_nb.scoring.schemes import GeneralCosts, Scheme
+from seqalign_nb.scoring.schemes import GeneralCosts, Scheme, statistics_cache_of
 from seqalign_nb.stats import simulation
 from seqalign_nb.stats.random_sequences import RngLike, as_generator
 from seqalign_nb.stats.ungapped import ScoreParameters, ungapped_parameters
@@ -186,7 +186,7 @@ def gapped_parameters(scheme: Scheme, background: Array, threads: int | None) ->
 # %% ../../nbs/stats/08_parameters.ipynb #a318002d
 def standard_parameters(scheme: Scheme, threads: int | None) -> ScoreParameters:
     """The gapped parameters for the standard background. A scheme's answer, or its refusal, is found once."""
-    remembered = scheme._learnt
+    remembered = statistics_cache_of(scheme)
     if "parameters" not in remembered:
         try:
             background = as_frequencies(None, scheme.alphabet)
@@ -202,7 +202,7 @@ def standard_parameters(scheme: Scheme, threads: int | None) -> ScoreParameters:
 
 def require_local_scheme(scheme: Scheme) -> None:
     """Refuse a scheme for DNA or protein under which chance scores grow linearly. It does not measure λ."""
-    remembered = scheme._learnt
+    remembered = statistics_cache_of(scheme)
     if "is local" in remembered:
         return
 

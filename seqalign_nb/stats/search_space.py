@@ -104,7 +104,7 @@ _LOWEST_RATIO = 0.1  # a round figure, which leaves even a pure repeat some scor
 _LOWEST_RATIO_AFTER_DISCOUNT = 0.8  # at 0.8, reversed proteins have no more hits than with the full ratio
 
 
-def less_repeats(score: float, loss: float, ratio: float) -> float:
+def discounted_score(score: float, loss: float, ratio: float) -> float:
     """The score to judge with this `ratio`, once `loss` has been discounted. It is never above `score`."""
     milder_ratio = max(ratio, _LOWEST_RATIO_AFTER_DISCOUNT)
     return min(score, (score - loss) * (milder_ratio / ratio))
@@ -142,7 +142,7 @@ class SearchSpace:
     matrix: _GroupedMatrix
     comparisons: float  # how many are made for each query: targets, times strands or frames
 
-    def ratios(self, queries: Packed, targets: Packed, pairs: Array) -> Array:
+    def composition_ratios(self, queries: Packed, targets: Packed, pairs: Array) -> Array:
         """The share of its score that each pair's composition leaves it. `pairs` has rows (query, target)."""
         usual_lambda = self.ungapped.lambda_
         ungapped_ratios = _pair_lambdas(queries, targets, pairs, self.matrix, usual_lambda) / usual_lambda
@@ -162,7 +162,7 @@ class SearchSpace:
         log10_evalue = (log_search_space - nats) / math.log(10)
         return Verdict(bits, log10_evalue)
 
-    def least(self, evalue: float, query_lengths: ArrayLike, target_lengths: ArrayLike) -> Array:
+    def min_scores(self, evalue: float, query_lengths: ArrayLike, target_lengths: ArrayLike) -> Array:
         """For pairs with these lengths, a positive score at or just below the one that has this E-value."""
         gapped = self.gapped
         parameters = KernelParameters(float(gapped.lambda_), float(gapped.K), float(gapped.alpha), float(gapped.beta))

@@ -16,9 +16,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from seqalign_nb.core.sequences import Packed
-from seqalign_nb.pairwise.many import plan_lanes, score_packed
 from seqalign_nb.pairwise.modes import LOCAL
 from seqalign_nb.pairwise.options import Setup
+from seqalign_nb.pairwise.tiles import plan_lanes, score_packed
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.runtime.threads import Pool, Progress
 from seqalign_nb.runtime.vectors import Array

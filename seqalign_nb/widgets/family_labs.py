@@ -14,6 +14,7 @@ from itertools import groupby
 import numpy as np
 
 import seqalign_nb as sa
+from seqalign_nb.core.multiple_alignments import column_counts_of
 from seqalign_nb.motifs.sites import Site
 from seqalign_nb.widgets.labs import Lab, View, menu, pasted_records, plugin_menu, sequence_box, slider
 
@@ -22,7 +23,7 @@ _MAX_LETTERS = 3000  # in all the sequences together, so that most methods answe
 # %% ../../nbs/widgets/04_family_labs.ipynb #3f447959
 def _shared_pairs(alignment: sa.MultipleAlignment, default: sa.MultipleAlignment) -> float | None:
     """The share of the default alignment's pairs of letters that `alignment` has too, or None if it has no pairs."""
-    letters_by_column = default._counts[:, :-1].sum(axis=1)  # the last count is of gaps
+    letters_by_column = column_counts_of(default)[:, :-1].sum(axis=1)  # the last count is of gaps
     if not (letters_by_column > 1).any():
         return None
 
@@ -56,7 +57,8 @@ def multiple_lab() -> Lab:
     def answer(query: str, method: str, opening: int) -> View:
         records = pasted_records(query, "family", _MAX_LETTERS)
         default = sa.align_multiple(records, threads=1)
-        gap = (opening, default.scheme.gap.extend)
+        default_gap = getattr(default.scheme, "gap", None)
+        gap = (opening, default_gap.extend) if isinstance(default_gap, sa.Affine) else None
         alignment = sa.align_multiple(records, method=method, gap=gap, threads=1)
 
         text = f"{alignment.length} columns; sum of pairs {alignment.score}; COFFEE {sa.coffee_score(alignment):.2f}"

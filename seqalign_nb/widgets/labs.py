@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from seqalign_nb.core.registry import plugins
+from seqalign_nb.core.registry import PluginKind, plugins
 from seqalign_nb.core.sequences import Sequence, SequenceSet
 from seqalign_nb.formats.reading import read
 from seqalign_nb.runtime.errors import SeqalignError
@@ -229,7 +229,7 @@ def pasted_sequence(text: str, name: str, max_letters: int) -> Sequence:
     return pasted_records(text, name, max_letters, only_one=True)[0]
 
 # %% ../../nbs/widgets/01_labs.ipynb #5c089442
-def plugin_menu(label: str, kind: str, value: str, *, extra: str | None = None) -> Control:
+def plugin_menu(label: str, kind: PluginKind, value: str, *, extra: str | None = None) -> Control:
     """A menu of the plugins of one kind. An `extra` choice comes before them."""
     names = [plugin.name for plugin in plugins(kind)]
     if extra is not None:

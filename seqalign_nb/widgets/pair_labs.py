@@ -13,7 +13,7 @@ from typing import Any
 import seqalign_nb as sa
 from seqalign_nb.core.alignments import Alignment
 from seqalign_nb.core.display import power_of_ten
-from seqalign_nb.plot.alignments import cells_of, path_of
+from seqalign_nb.plot.alignments import filled_table_of, path_of
 from seqalign_nb.runtime.vectors import Array
 from seqalign_nb.stats.results import Significance
 from seqalign_nb.widgets.labs import (
@@ -95,7 +95,7 @@ def _traceback_step(alignment: Alignment, scores: Array, step: int) -> View:
 # %% ../../nbs/widgets/02_pair_labs.ipynb #b14ee83b
 def _show_step(step_slider: Control, alignment: Alignment) -> View:
     """Fit the slider to this alignment, and show the step that it is at."""
-    scores = cells_of(alignment)
+    scores = filled_table_of(alignment)
     was_at_end = step_slider.value == step_slider.max
     step_slider.max = scores.size + alignment.length + 1  # a path has one more cell than it has columns
     if was_at_end:

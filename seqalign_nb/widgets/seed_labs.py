@@ -13,9 +13,9 @@ from matplotlib.axes import Axes
 
 import seqalign_nb as sa
 from seqalign_nb.core.registry import load_plugin
-from seqalign_nb.pairwise.extension import Seed, visited_cells
+from seqalign_nb.pairwise.extension import SeedHit, visited_cells
 from seqalign_nb.pairwise.problems import pose
-from seqalign_nb.plot.searches import extension
+from seqalign_nb.plot.searches import draw_extension
 from seqalign_nb.runtime.errors import SeqalignError
 from seqalign_nb.widgets.labs import (
     Control,
@@ -199,13 +199,13 @@ def seed_lab() -> Lab:
     return Lab(controls, rows, answer)
 
 # %% ../../nbs/widgets/03_seed_labs.ipynb #05493293
-def _longest_shared_word(query: sa.Sequence, target: sa.Sequence) -> Seed:
+def _longest_shared_word(query: sa.Sequence, target: sa.Sequence) -> SeedHit:
     """The longest common substring, as a seed."""
     matcher = SequenceMatcher(None, query.letters.upper(), target.letters.upper(), autojunk=False)
     query_start, target_start, length = matcher.find_longest_match()
     if length == 0:
         raise SeqalignError("the two share no letter, so there is no seed to extend")
-    return Seed(query_start, target_start, length)
+    return SeedHit(query_start, target_start, length)
 
 
 def _show_extension(query: sa.Sequence, target: sa.Sequence, limits: Keywords) -> View:
@@ -220,7 +220,7 @@ def _show_extension(query: sa.Sequence, target: sa.Sequence, limits: Keywords) -
         f"Score {extended.score}, where the exact method gets {exact.score}; "
         f"{visited.sum():,} cells visited, {visited.mean():.1%} of the table"
     )
-    return View(text, lambda ax: extension(visited, extended, seed, ax))
+    return View(text, lambda ax: draw_extension(visited, extended, seed, ax))
 
 # %% ../../nbs/widgets/03_seed_labs.ipynb #2dd05a70
 _MAX_EXTENSION_LETTERS = 600  # beyond this, a cell is well under a pixel

@@ -10,7 +10,7 @@ import seqalign_nb as sa
 from seqalign_nb.cli.main import main
 from seqalign_nb.core.alphabets import DNA, PROTEIN, census, guess_alphabet
 from seqalign_nb.core.sequences import censuses
-from seqalign_nb.formats.database_files import write_file
+from seqalign_nb.formats.database_files import write_database_file
 from seqalign_nb.homology import databases
 
 QUERY = "GGATCCTTAGCAGAATTCGCTAGGCATCGATTGCCAAGTC"
@@ -83,7 +83,7 @@ def test_a_first_part_of_missing_data_does_not_settle_the_alphabet(tmp_path, mon
 def test_masked_dna_that_was_stored_as_protein(tmp_path):
     records = sa.SequenceSet([QUERY + "XXXXXXXXXXACCTGA"])
     with open(tmp_path / "old", "w+b") as stream:
-        write_file(stream, [records], {"alphabet": "protein", "records": 1, "has_upper_case": True})
+        write_database_file(stream, [records], {"alphabet": "protein", "records": 1, "has_upper_case": True})
     with pytest.warns(UserWarning, match="searched as DNA"):
         assert best(QUERY, tmp_path / "old") == ("seq1", 80)
 

@@ -12,6 +12,7 @@ from test_untidy_files import UNTIDY
 
 import seqalign_nb as sa
 from seqalign_nb.cli.main import main
+from seqalign_nb.core.multiple_alignments import family_tags_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -150,7 +151,7 @@ def test_a3m_and_nexus_work_wherever_an_alignment_is_taken(text, tmp_path):
 
 def test_a3m_keeps_its_match_columns_and_puts_leading_insertions_last():
     alignment = sa.read_alignment(io.StringIO(">a\nMKV\n>b\nagMKVl\n>c\nsM-V\n"))
-    assert (alignment.rows, alignment._tags) == (("--MKV-", "agMKVl", "-sM-V-"), (("RF", "..xxx."),))
+    assert (alignment.rows, family_tags_of(alignment)) == (("--MKV-", "agMKVl", "-sM-V-"), (("RF", "..xxx."),))
 
 
 def test_naming_a3m_settles_rows_that_happen_to_be_of_one_length():

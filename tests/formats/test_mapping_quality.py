@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 import seqalign_nb as sa
-from seqalign_nb.formats.mapping_quality import safe_lead
+from seqalign_nb.formats.mapping_quality import decisive_margin
 from seqalign_nb.pairwise.runner_up import close_rival_score, rival_score
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -148,7 +148,7 @@ def test_the_search_for_a_rival_is_skipped_only_if_none_is_close(mode, scoring):
         target = sa.Sequence(letters[origin:] + letters[:origin], circular=origin > 0 and mode != "global")
         alignment = sa.align(edited(UNIQUE, rng.randrange(4)), target, mode=mode, strand="both", **scoring)
         exact = rival_score(alignment)
-        assert close_rival_score(alignment) == exact or exact <= alignment.score - safe_lead(alignment.scheme)
+        assert close_rival_score(alignment) == exact or exact <= alignment.score - decisive_margin(alignment.scheme)
 
 
 def test_reads_in_batches_keep_their_order():

@@ -5,6 +5,7 @@ import io
 import pytest
 
 import seqalign_nb as sa
+from seqalign_nb.core.multiple_alignments import family_tags_of
 from seqalign_nb.formats.alignment_files import all_alignments
 
 FIRST = """# STOCKHOLM 1.0
@@ -40,25 +41,25 @@ TAGS = {
 
 def test_tags_are_kept_and_written_back():
     family = sa.read_alignment(io.StringIO(FIRST))
-    assert dict(family._tags) == TAGS
+    assert dict(family_tags_of(family)) == TAGS
     sa.write(family, stream := io.StringIO(), format="stockholm")
-    assert dict(sa.read_alignment(io.StringIO(stream.getvalue()))._tags) == TAGS
+    assert dict(family_tags_of(sa.read_alignment(io.StringIO(stream.getvalue())))) == TAGS
 
 
 def test_a_part_keeps_only_the_marks_of_its_columns():
-    assert sa.read_alignment(io.StringIO(FIRST))[:, 2:5]._tags == (("RF", "x.x"),)
+    assert family_tags_of(sa.read_alignment(io.StringIO(FIRST))[:, 2:5]) == (("RF", "x.x"),)
 
 
 def test_a_reference_line_of_the_wrong_length_is_ignored_with_a_warning():
     with pytest.warns(UserWarning, match="line 13: the RF line has 4 columns"):
         family = sa.read_alignment(io.StringIO(FIRST.replace("#=GC RF  xx\n", "")))
-    assert "RF" not in dict(family._tags)
+    assert "RF" not in dict(family_tags_of(family))
 
 
 def test_every_alignment_of_a_file_has_its_own_tags_and_alphabet():
     first, second = all_alignments(io.StringIO(FIRST + "\n" + SECOND))
-    assert (dict(first._tags), first.alphabet.name) == (TAGS, "protein")
-    assert (second._tags, second.alphabet.name, second.rows) == ((("ID", "second"),), "dna", ("ACGU", "AC-U"))
+    assert (dict(family_tags_of(first)), first.alphabet.name) == (TAGS, "protein")
+    assert (family_tags_of(second), second.alphabet.name, second.rows) == ((("ID", "second"),), "dna", ("ACGU", "AC-U"))
     assert all_alignments(first) == all_alignments(io.StringIO(FIRST)) == [first]
 
 

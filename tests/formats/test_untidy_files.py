@@ -16,6 +16,7 @@ from Bio.Align import substitution_matrices
 import seqalign_nb as sa
 from seqalign_nb.core.alphabets import DNA
 from seqalign_nb.motifs.backgrounds import background_chain
+from seqalign_nb.stats.random_sequences import next_letter_probabilities
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -109,7 +110,7 @@ def counts(source):
 
 
 def chances(source):
-    return np.round(background_chain(source, DNA)._next, 9).tolist()
+    return np.round(next_letter_probabilities(background_chain(source, DNA)), 9).tolist()
 
 
 def models(source):

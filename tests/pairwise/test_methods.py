@@ -193,7 +193,7 @@ def test_ungapped_extension_allocates_nothing_per_hit():
     def extend_all(query, target, rules, hits):
         total = 0
         for at in range(hits):
-            seed = extension.Seed(at, at, 3)
+            seed = extension.SeedHit(at, at, 3)
             total += extension.extend_ungapped(query, target, seed, rules.scores, 10, MINUS_INFINITY).score
         return total
 

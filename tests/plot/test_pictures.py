@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import seqalign_nb as sa
 from seqalign_nb.cli.main import main
-from seqalign_nb.plot.alignments import cells_of, path_of
+from seqalign_nb.plot.alignments import filled_table_of, path_of
 
 GLOBINS = sa.example("globins")
 ODD = sa.Sequence(str(GLOBINS[0]), r"$\frac{<script>é$")
@@ -25,7 +25,7 @@ def drawn(name, *arguments, **options):
 @pytest.mark.parametrize("options", [{}, {"mode": "local", "strand": "both"}, {"mode": "fit", "gap": "3,1,G=0.5"}])
 def test_the_path_ends_on_the_cell_that_holds_the_score(options):
     found = sa.align("GCTGATCCGTCC", "TTTTTACGGATCAGCTT", **options)
-    assert cells_of(found)[tuple(path_of(found)[-1])] == found.score
+    assert filled_table_of(found)[tuple(path_of(found)[-1])] == found.score
     assert (drawn("table", found).lines[0].get_xydata() == path_of(found)[:, ::-1]).all()
 
 

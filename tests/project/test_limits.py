@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 import seqalign_nb as sa
 from seqalign_nb.core.alphabets import DNA
 from seqalign_nb.seeding.hashing import Kmers, hash_words
-from seqalign_nb.seeding.index import build_table
-from seqalign_nb.seeding.masking import join
+from seqalign_nb.seeding.index import build_word_table
+from seqalign_nb.seeding.masking import join_records
 
 
 def dna(length, seed=0):
@@ -71,10 +71,10 @@ def test_a_fixed_limit_is_where_it_is_said_to_be(name):
 
 
 def test_an_index_refuses_one_letter_too_many():
-    joined = join(sa.SequenceSet(["ACGT"]), DNA, "none", "target")
+    joined = join_records(sa.SequenceSet(["ACGT"]), DNA, "none", "target")
     endless = np.broadcast_to(np.uint8(0), 2**31)  # which takes no memory
     with pytest.raises(sa.LimitError, match="an index holds"):
-        build_table(joined._replace(codes=endless, seedable=endless), Kmers(11), DNA)
+        build_word_table(joined._replace(codes=endless, seedable=endless), Kmers(11), DNA)
 
 
 def test_phi_refuses_a_pattern_that_pairs_up_in_too_many_ways():
