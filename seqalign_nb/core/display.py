@@ -124,7 +124,7 @@ def rows_as_html(heading: str, upper: DisplayRow, marks: str, lower: DisplayRow,
         paragraphs.append("\n".join(lines))
 
     body = "\n\n".join(paragraphs)
-    return f'<pre {NO_MATHJAX} style="line-height:1.25">{body}</pre>'
+    return f'<pre {NO_MATHJAX} style="font-family:monospace;line-height:1.25">{body}</pre>'
 
 # %% ../../nbs/core/05_display.ipynb #9dd53122
 _MAX_FLOAT_EXPONENT = 300  # a round figure, safely within a float's range

@@ -101,4 +101,4 @@ def many_rows_as_html(
         paragraphs.append("\n".join(lines))
 
     body = "\n\n".join(paragraphs)
-    return f'<pre {NO_MATHJAX} style="line-height:1.25;font-size:12px">{body}</pre>'
+    return f'<pre {NO_MATHJAX} style="font-family:monospace;line-height:1.25;font-size:12px">{body}</pre>'

@@ -231,7 +231,7 @@ def _label_lines(ax: Axes, alignment: Alignment, line_count: int, width: int) ->
         has_letter = letter_columns_of(alignment)[side]
         for line in range(line_count):
             letters_before = has_letter[: line * width].sum()
-            position = row.first + row.direction * letters_before
+            position = row.position(row.first + row.direction * letters_before)
             ticks.append(_ROWS_PER_LINE * line + side)
             labels.append(f"{safe_label(row.name, _MAX_ROW_NAME_LENGTH)} {position}")
 

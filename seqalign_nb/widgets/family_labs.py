@@ -134,7 +134,8 @@ def _show_sites(motif: sa.Motif, records: sa.SequenceSet, strictness: int) -> Vi
 
     shown = zip(records[:_RECORDS_SHOWN], sites_by_record, strict=False)
     lines = "\n".join(_record_html(record, sites) for record, sites in shown)
-    return View(text, html=f'<pre class="mathjax_ignore" style="line-height:1.3;overflow-x:auto">{lines}</pre>')
+    style = "font-family:monospace;line-height:1.3;overflow-x:auto"  # Voila would give a `pre` the page's font
+    return View(text, html=f'<pre class="mathjax_ignore" style="{style}">{lines}</pre>')
 
 # %% ../../nbs/widgets/04_family_labs.ipynb #f666e775
 _WIDTHS_OFFERED = range(3, 21)
