@@ -22,6 +22,12 @@ from seqalign_nb.runtime.vectors import Array
 _MOVE_BITS = 3
 MOVE_MASK = 2**_MOVE_BITS - 1
 START = 0  # the move with which every path begins
+
+# A traceback byte holds a move. The bits above it say which gaps go on from an earlier cell, and do not open here.
+INSERTION_EXTENDS = 1 << _MOVE_BITS
+DELETION_EXTENDS = 2 << _MOVE_BITS
+FIRST_FREE_FLAG = 4 << _MOVE_BITS  # this bit and the next are left to each recurrence
+
 IMPOSSIBLE = MINUS_INFINITY >> _MOVE_BITS  # the score of no path, with space left for a move
 
 

@@ -11,7 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.core.alphabets import DNA, Codes, reverse_complement
-from seqalign_nb.genes.checkpoints import IMPOSSIBLE, MOVE_MASK, START, Checkpoints, move_of, ranked, score_of
+from seqalign_nb.genes.checkpoints import (
+    DELETION_EXTENDS,
+    FIRST_FREE_FLAG,
+    IMPOSSIBLE,
+    INSERTION_EXTENDS,
+    MOVE_MASK,
+    START,
+    Checkpoints,
+    move_of,
+    ranked,
+    score_of,
+)
 from seqalign_nb.runtime.kernels import kernel, step
 from seqalign_nb.runtime.vectors import Array
 
@@ -80,11 +91,9 @@ _E_ROW, _INTRON_ROW, _MINOR_ROW, _PLAIN_FLOOR_ROW, _RAISED_FLOOR_ROW, _STATE_ROW
 
 _PAIR, _DELETION, _INSERTION, _INTRON, _MINOR_INTRON = range(START + 1, START + 6)
 
-# The bits of a traceback byte above its move.
-_DELETION_EXTENDS = 8
-_INSERTION_EXTENDS = 16
-_INTRON_EXTENDS = 32
-_MINOR_BEGINS = 64
+# The flags of a traceback byte, beside those for gaps.
+_INTRON_EXTENDS = FIRST_FREE_FLAG
+_MINOR_BEGINS = FIRST_FREE_FLAG << 1
 
 
 def splice_state(columns: int) -> Array:
@@ -165,8 +174,8 @@ def fill_spliced(rules: SpliceRules, state: Array, first_row: int, traceback: Ar
             new_intron = before_intron[j] - entry_cost
 
             # Each test runs the same way round as the `max` below it. The other way round is much slower.
-            flags = _DELETION_EXTENDS if E[j] > new_deletion else 0
-            flags |= _INSERTION_EXTENDS if F > new_insertion else 0  # noqa: SIM300
+            flags = DELETION_EXTENDS if E[j] > new_deletion else 0
+            flags |= INSERTION_EXTENDS if F > new_insertion else 0  # noqa: SIM300
             flags |= _INTRON_EXTENDS if in_intron[j] > new_intron else 0
             E[j] = max(E[j], new_deletion) - deletion_extend
             F = max(F, new_insertion) - insertion_extend
@@ -188,7 +197,7 @@ def fill_spliced(rules: SpliceRules, state: Array, first_row: int, traceback: Ar
     return end
 
 # %% ../../nbs/genes/04_spliced_paths.ipynb #94d79788
-_EXTENDS_FLAG = {_PAIR: 0, _DELETION: _DELETION_EXTENDS, _INSERTION: _INSERTION_EXTENDS, _INTRON: _INTRON_EXTENDS}
+_EXTENDS_FLAG = {_PAIR: 0, _DELETION: DELETION_EXTENDS, _INSERTION: INSERTION_EXTENDS, _INTRON: _INTRON_EXTENDS}
 _OPERATION = {_PAIR: "M", _DELETION: "D", _INSERTION: "I", _INTRON: "N", _MINOR_INTRON: "N"}
 
 

@@ -19,7 +19,17 @@ from seqalign_nb.core.alphabets import DNA, PROTEIN, Codes, StrandChoice, census
 from seqalign_nb.core.display import printable
 from seqalign_nb.core.genetic_codes import codon_table
 from seqalign_nb.core.sequences import Sequence, SequenceLike, as_sequence, name_in_errors
-from seqalign_nb.genes.checkpoints import IMPOSSIBLE, MOVE_MASK, START, Checkpoints, move_of, ranked, score_of
+from seqalign_nb.genes.checkpoints import (
+    DELETION_EXTENDS,
+    IMPOSSIBLE,
+    INSERTION_EXTENDS,
+    MOVE_MASK,
+    START,
+    Checkpoints,
+    move_of,
+    ranked,
+    score_of,
+)
 from seqalign_nb.genes.costs import GenomeMode, WholeCosts, is_local_mode, whole_costs
 from seqalign_nb.pairwise.circles import within_circle
 from seqalign_nb.pairwise.options import on_strand, request, strands_for
@@ -45,10 +55,6 @@ _BASES_AND_RESIDUES = {
     _ONE_GAINED: (1, 0),
     _TWO_GAINED: (2, 0),
 }
-
-# The bits of a traceback byte above its move.
-_INSERTION_EXTENDS = 8
-_DELETION_EXTENDS = 16
 
 # %% ../../nbs/genes/03_translated.ipynb #c7f98015
 _STOP = PROTEIN.letters.index("*")
@@ -103,8 +109,8 @@ def _fill_rows(rules: _CodonRules, state: Array, first_row: int, traceback: Arra
         for j in range(1, last_column + 1):
             new_insertion = H_codon_back[j] - insertion_open
             new_deletion = H[j - 1] - deletion_open
-            flags = _INSERTION_EXTENDS if F_codon_back[j] > new_insertion else 0
-            flags |= _DELETION_EXTENDS if E > new_deletion else 0  # noqa: SIM300
+            flags = INSERTION_EXTENDS if F_codon_back[j] > new_insertion else 0
+            flags |= DELETION_EXTENDS if E > new_deletion else 0  # noqa: SIM300
             F[j] = max(F_codon_back[j], new_insertion) - inserted_codon_cost
             E = max(E, new_deletion) - deletion_extend
 
@@ -152,7 +158,7 @@ def _fill_table(
     return _StrandTable(strand, amino_acids, table)
 
 # %% ../../nbs/genes/03_translated.ipynb #c75d53bd
-_EXTENDS_FLAG = {_INSERTION: _INSERTION_EXTENDS, _DELETION: _DELETION_EXTENDS}
+_EXTENDS_FLAG = {_INSERTION: INSERTION_EXTENDS, _DELETION: DELETION_EXTENDS}
 
 
 class _CodonPath(NamedTuple):

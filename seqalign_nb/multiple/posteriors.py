@@ -99,10 +99,10 @@ _FINISHED = 2 * FLOAT_LANES  # that of the complete alignments, since it was las
 
 
 @array_step
-def _new_pass(like: Array) -> _PassState:
-    """The state before the first row, for rows of the size and type of `like`."""
-    size = len(like)
-    everything = aligned(4 * size + 3 * FLOAT_LANES, like)
+def _new_pass(prototype: Array) -> _PassState:
+    """The state before the first row, for rows of the size and type of `prototype`."""
+    size = len(prototype)
+    everything = aligned(4 * size + 3 * FLOAT_LANES, prototype)
     everything[:] = 0
     return _PassState(
         in_match=everything[:size],
@@ -128,8 +128,8 @@ def _entering_weights(leaving: Vector, powers: Array) -> Vector:
 @step
 def _still_in_gap(short_e_in: Vector, long_e_in: Vector, target: _StripedTarget, k: int) -> Vector:
     """What is left of the gaps that entered each stretch, k letters on."""
-    like = target.flanks
-    return short_e_in * splat(like, target.short_powers[k]) + long_e_in * splat(like, target.long_powers[k])
+    prototype = target.flanks
+    return short_e_in * splat(prototype, target.short_powers[k]) + long_e_in * splat(prototype, target.long_powers[k])
 
 # %% ../../nbs/multiple/21_posteriors.ipynb #ab64463b
 @step
@@ -147,21 +147,21 @@ def _fill_row(
     At the top of the loop, the state holds row i in its vectors before k, and row i - 1 from there on. The two
     `diagonal` weights are those of row i - 1 in vector k - 1.
     """
-    like = state.in_match
-    zero = splat(like, 0)
-    depth = len(like) // FLOAT_LANES
+    prototype = state.in_match
+    zero = splat(prototype, 0)
+    depth = len(prototype) // FLOAT_LANES
     letters_after = len(query.codes) - 1 - i
     odds = target.odds[query.codes[i]]
     starts = target.starts[min(i, 1)]
     finishes = target.finishes[min(letters_after, 1)]
-    query_flank = splat(like, query.flanks[i])
+    query_flank = splat(prototype, query.flanks[i])
     start_weight = unit * query.overhangs[i]
-    query_start = splat(like, start_weight if start_weight > target.floor else 0.0)
+    query_start = splat(prototype, start_weight if start_weight > target.floor else 0.0)
 
     # The cell before the first of each stretch is the last of the stretch before.
     short_e_in = load(state.vectors, _SHORT_E_IN)
     long_e_in = load(state.vectors, _LONG_E_IN)
-    last = len(like) - FLOAT_LANES
+    last = len(prototype) - FLOAT_LANES
     diagonal_match = shift_up(load(state.in_match, last), zero)
     diagonal_gap = shift_up(load(state.in_gap, last) + _still_in_gap(short_e_in, long_e_in, target, depth - 1), zero)
 
@@ -170,7 +170,7 @@ def _fill_row(
         # A pair follows another pair, or follows a gap, or is the first of its alignment.
         at = k * FLOAT_LANES
         flanks = query_flank * load(target.flanks, at)
-        as_first = maximum(query_start * load(starts, at), splat(like, target.floor))
+        as_first = maximum(query_start * load(starts, at), splat(prototype, target.floor))
         arriving = diagonal_match + diagonal_gap * flanks + as_first
         in_match = arriving * load(odds, at)
 
@@ -183,19 +183,19 @@ def _fill_row(
         store(state.in_gap, at, short_f + long_f + short_e + long_e)
 
         # Open or extend the gaps, for the cell below and the cell to the right.
-        opens_short = in_match * flanks * splat(like, gaps.short_open)
-        opens_long = in_match * flanks * splat(like, gaps.long_open)
-        store(state.short_f, at, (short_f + opens_short) * splat(like, gaps.short_extend))
-        store(state.long_f, at, (long_f + opens_long) * splat(like, gaps.long_extend))
-        short_e = (short_e + opens_short) * splat(like, gaps.short_extend)
-        long_e = (long_e + (opens_long + long_f * splat(like, gaps.switch))) * splat(like, gaps.long_extend)
+        opens_short = in_match * flanks * splat(prototype, gaps.short_open)
+        opens_long = in_match * flanks * splat(prototype, gaps.long_open)
+        store(state.short_f, at, (short_f + opens_short) * splat(prototype, gaps.short_extend))
+        store(state.long_f, at, (long_f + opens_long) * splat(prototype, gaps.long_extend))
+        short_e = (short_e + opens_short) * splat(prototype, gaps.short_extend)
+        long_e = (long_e + (opens_long + long_f * splat(prototype, gaps.switch))) * splat(prototype, gaps.long_extend)
 
         finished = finished + in_match * load(finishes, at)
         highest = maximum(highest, arriving)
 
     store(state.vectors, _SHORT_E_IN, _entering_weights(short_e, target.short_powers))
     store(state.vectors, _LONG_E_IN, _entering_weights(long_e, target.long_powers))
-    finished = finished * splat(like, query.overhangs[letters_after])
+    finished = finished * splat(prototype, query.overhangs[letters_after])
     store(state.vectors, _FINISHED, load(state.vectors, _FINISHED) + finished)
     return highest
 

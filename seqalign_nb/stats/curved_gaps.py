@@ -22,7 +22,7 @@ NEVER_USED = 25  # nats; no chance alignment of this size can pay for such a gap
 UNITS_PER_NAT = 2**16  # fine enough for the slope of a flat piece, and far from filling 32 bits
 
 
-class GapPieces(NamedTuple):
+class CurvePieces(NamedTuple):
     """A gap of k letters costs the least `cost + slope * (k - shortest)` among the pieces with `shortest <= k`."""
 
     shortest: Array  # the shortest gap that each piece serves
@@ -30,7 +30,7 @@ class GapPieces(NamedTuple):
     slope: Array  # the cost of each further letter
 
 # %% ../../nbs/stats/06_curved_gaps.ipynb #ecff420f
-def fit_pieces(costs: Array, tolerance: float, ceiling: float) -> GapPieces:
+def fit_pieces(costs: Array, tolerance: float, ceiling: float) -> CurvePieces:
     """Pieces at most `tolerance` below the `costs` of 1, 2, 3, ... letters. Costs over `ceiling` only stay high."""
     lengths = np.arange(1, len(costs) + 1)
     lowest_allowed = np.minimum(costs, ceiling) - tolerance
@@ -50,21 +50,21 @@ def fit_pieces(costs: Array, tolerance: float, ceiling: float) -> GapPieces:
         pieces.append((lengths[first], line[first], slope))
         is_too_dear[anchor:] &= line[anchor:] > costs[anchor:]
 
-    table = np.array(pieces, np.float64).reshape(-1, len(GapPieces._fields))
-    return GapPieces(*table.T)
+    table = np.array(pieces, np.float64).reshape(-1, len(CurvePieces._fields))
+    return CurvePieces(*table.T)
 
 # %% ../../nbs/stats/06_curved_gaps.ipynb #c51052ca
 class _PiecewiseCosts(NamedTuple):
     """What the gaps that hold letters of one sequence cost."""
 
-    pieces: GapPieces
+    pieces: CurvePieces
     by_letter: Array  # what each letter of the sequence adds to a gap that holds it
 
 
 @array_step
-def _aligned_zeros(count: int, like: Array) -> Array:
-    """Zeros of the type of `like`, placed for quick vector loads."""
-    cells = aligned(count, like)
+def _aligned_zeros(count: int, prototype: Array) -> Array:
+    """Zeros of the type of `prototype`, placed for quick vector loads."""
+    cells = aligned(count, prototype)
     cells[:] = 0
     return cells
 
@@ -161,7 +161,7 @@ class CurvedScorer:
     def _piecewise_costs(self, costs: GapCosts, scale: int, letter_count: int) -> _PiecewiseCosts:
         """One sequence's costs. Here `by_letter` has an entry for each code."""
         shortest, cost, slope = fit_pieces(costs.by_length[1:] / scale, self._tolerance, self._ceiling)
-        pieces = GapPieces(shortest.astype(np.int64), self._in_units(cost), self._in_units(slope))
+        pieces = CurvePieces(shortest.astype(np.int64), self._in_units(cost), self._in_units(slope))
         letter_costs = np.diff(costs.letter_sums)[:letter_count] / scale
         return _PiecewiseCosts(pieces, self._in_units(letter_costs))
 

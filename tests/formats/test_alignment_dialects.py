@@ -7,8 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 from Bio import Align, AlignIO
-from test_damaged_files import changed_bytes, changed_lines
-from test_untidy_files import UNTIDY
+from file_samples import UNTIDY, changed_bytes, changed_lines
 
 import seqalign_nb as sa
 from seqalign_nb.cli.main import main

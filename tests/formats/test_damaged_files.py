@@ -7,13 +7,12 @@ import time
 import tracemalloc
 
 import pytest
-from test_untidy_files import RECORDS, SAMPLES
+from file_samples import ODD_NUMBERS, RECORDS, SAMPLES, changed_bytes, changed_lines
 
 import seqalign_nb as sa
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:the input, line")
 OTHERS = [format for format in SAMPLES if format not in RECORDS]
-ODD_NUMBERS = ["nan", "inf", "-1", "0", "1e999", "1e-999", "999999999", "9" * 30, "9" * 5000, "1_0", "²", "٣"]
 
 
 def attempt(content, format="fasta"):
@@ -23,22 +22,6 @@ def attempt(content, format="fasta"):
     except sa.SeqalignError as error:
         assert str(error).startswith("the input") and len(str(error)) < 500
         return None
-
-
-def changed_lines(text):
-    lines = text.splitlines(keepends=True)
-    for k, line in enumerate(lines):
-        yield "".join(lines[:k] + lines[k + 1 :])
-        yield "".join([*lines[:k], line, *lines[k:]])
-        yield "".join([*lines[:k], *lines[k + 1 : k + 2], line, *lines[k + 2 :]])
-
-
-def changed_bytes(text, rng, count):
-    for _ in range(count):
-        data = bytearray(text.encode())
-        at = rng.randrange(len(text))
-        data[at : at + rng.randrange(2)] = rng.choice([b"", *(bytes([byte]) for byte in b"\n\0 >#/'\"([,;:-x7\xff")])
-        yield bytes(data)
 
 
 @pytest.mark.parametrize("format", OTHERS)

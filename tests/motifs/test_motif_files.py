@@ -7,9 +7,8 @@ import warnings
 import numpy as np
 import pytest
 from Bio import motifs as biopython
-from test_damaged_files import ODD_NUMBERS, changed_bytes, changed_lines
+from file_samples import ODD_NUMBERS, UNTIDY, changed_bytes, changed_lines
 from test_motif_sites import around, command, written
-from test_untidy_files import UNTIDY
 
 import seqalign_nb as sa
 

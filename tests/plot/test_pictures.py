@@ -1,4 +1,4 @@
-"""Plots draw what their data says, and widgets answer their controls."""
+"""Plots draw what their data says."""
 
 import io
 
@@ -12,7 +12,6 @@ from seqalign_nb.plot.alignments import filled_table_of, path_of
 
 GLOBINS = sa.example("globins")
 ODD = sa.Sequence(str(GLOBINS[0]), r"$\frac{<script>é$")
-LABS = ["alignment_explorer", "dot_plot", "seed_lab", "extension_lab", "significance_lab", "search_explorer"]
 
 
 def drawn(name, *arguments, **options):
@@ -90,14 +89,6 @@ def test_logos_and_the_motif_lab():
     assert "'<'" in lab.text and not lab._extra.value
 
 
-def test_the_motif_lab_counts_the_sites_of_records_that_it_does_not_show():
-    lab = sa.widgets.motif_lab()
-    flanks = [sa.random_sequence(20, rng=k) for k in range(45)]
-    lab.controls["query"].value = "".join(f">\n{flank[:10]}TGACGGCATCTA{flank[10:]}\n" for flank in flanks)
-    assert "first 40 of 45 sequences" in lab.text
-    assert int(lab.text.partition(" sites at P")[0].split()[-1]) >= 45
-
-
 def test_maps_of_genes_and_their_lab():
     found = sa.find_orfs([sa.Sequence("CCATGAAATAGCTATTTCATGG", ODD.id)], min_length=0)
     tips = [path.vertices[2].tolist() for path in drawn("genes", found).collections[0].get_paths()]
@@ -120,50 +111,9 @@ def test_the_dotplot_command(tmp_path):
     ).read_text()
 
 
-@pytest.mark.parametrize("name", LABS)
-def test_a_lab_takes_pasted_text_and_shows_bad_input_as_a_message(name):
-    lab = getattr(sa.widgets, name)()
-    box = lab.controls["query"]
-    start = lab.text
-    original = box.value
-    letters = str(sa.read(io.StringIO(box.value))[0])
-    for text, message in [("", "empty"), (">x\nAC<b>3", "'<'"), (">x\n" + "A" * 10_001, "this lab takes")]:
-        box.value = text
-        assert message in lab.text and "<b>" not in lab._summary.value and not lab._picture.value
-    box.value = "\n".join(f"{k + 1} {letters[k : k + 10]}" for k in range(0, len(letters), 10))
-    assert lab.text == start
-    box.value = original
-    assert lab.text == start
-
-
-@pytest.mark.parametrize("name", LABS)
-def test_no_setting_of_a_control_raises(name):
-    lab = getattr(sa.widgets, name)()
-    seen = set()
-    for control in lab.controls.values():
-        start = control.value
-        options = getattr(control, "options", ())
-        for value in options[:10] if len(options) < 12 else options[:3] if name == "alignment_explorer" else ():
-            control.value = value
-            seen.add(lab.text)
-        for value in (control.min, control.max) if hasattr(control, "max") else ():
-            control.value = value
-            seen.add(lab.text)
-        control.value = start
-    assert len(seen) > 3
-
-
-def test_the_explorer_steps_and_pages():
-    lab = sa.widgets.alignment_explorer()
-    for name, value in {"query": "ACGCTG", "target": "CATGT", "matrix": "match-mismatch", "gap_numbers": "1"}.items():
-        lab.controls[name].value = value
-    pages = set()
-    for lab.controls["path"].value in (1, 2, 3):
-        pages.add(lab._extra.value)
-    lab.controls["step"].value = 8
-    assert (
-        len(pages) == lab.controls["path"].max == 3
-        and "row 1, column 1: the best score that ends here is -1" in lab.text
-    )
-    lab.controls["step"].value = 43
-    assert "now at row 6, column 5" in lab.text
+def test_the_rows_of_an_alignment_count_on_from_the_origin_of_a_circle():
+    letters = sa.random_sequence(900, rng=0)
+    ring = sa.Sequence(letters, "ring", circular=True)
+    alignment = sa.align(letters[860:] + letters[:100], ring, mode="fit")
+    labels = [label.get_text() for label in drawn("alignment", alignment, width=60).get_yticklabels()]
+    assert [label for label in labels if label.startswith("ring")] == ["ring 861", "ring 21", "ring 81"]

@@ -45,6 +45,8 @@ def test_a_module_keeps_its_path_names_and_arguments(module_name):
         assert_takes_the_same_calls(released["parameters"], parameters_of(value), name)
 
         for member, parameters in released["members"].items():
+            if member == "__post_init__":  # only a dataclass's own constructor calls it
+                continue
             current_members = members_of(value)
             assert member in current_members, f"{name} has lost {member}"
             assert_takes_the_same_calls(parameters, current_members[member], f"{name}.{member}")
