@@ -15,7 +15,6 @@ from typer import Argument, Option
 import seqalign_nb as sa
 from seqalign_nb.cli import shared
 from seqalign_nb.cli.shared import option
-from seqalign_nb.genomes.comparison import stages_as_text
 
 if TYPE_CHECKING:
     from seqalign_nb.genomes.comparison import Chain, Comparison
@@ -64,6 +63,8 @@ def compare(
       seqalign compare strain1.fa strain2.fa --preset close -o out.paf
       seqalign compare genome.fa --preset close
     """
+    from seqalign_nb.genomes.comparison import stages_as_text
+
     options = shared.given_options(locals(), "best_chain")
     from seqalign_nb.formats.writing import PAIR_FORMATS, chosen_format, writing
 

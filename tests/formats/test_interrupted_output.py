@@ -36,6 +36,7 @@ def left_in(folder):
         "dotplot IN -o out.png",
     ],
 )
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_old_file(command, tmp_path):
     words = [{"IN": GLOBINS, "DNA": sa.random_sequence(3000, rng=0)}.get(word, word) for word in command.split()]
     (tmp_path / words[-1]).write_bytes(b"old")

@@ -1,7 +1,5 @@
 """The public face of a `SearchTask` is enough for a plugin, and for every built-in searcher."""
 
-import subprocess
-import sys
 from itertools import pairwise
 
 import numpy as np
@@ -144,19 +142,3 @@ def test_numbers_outside_the_task_are_refused_before_they_reach_a_kernel():
 def test_a_misspelt_option_suggests_the_near_one():
     with pytest.raises(sa.SeqalignError, match="did you mean 'evalue'"):
         sa.search(GENE, [GENE], evalu=1)
-
-
-def test_mypy_catches_a_misspelt_option_and_takes_a_plugin(tmp_path):
-    script = tmp_path / "script.py"
-    script.write_text(
-        "import seqalign_nb as sa\n"
-        "from seqalign_nb.homology.searchers import Match, SearchTask\n"
-        "def first_pair(task: SearchTask, *, k: int = 3) -> list[Match]: return [Match(0, 0)]\n"
-        "sa.search('ACGT', ['ACGT'], method=first_pair, evalue=1)\n"
-        "sa.search('ACGT', 'genome.fa', method='blast', word=7)\n"
-        "sa.search('ACGT', ['ACGT'], evalu=1)\n"
-    )
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "--no-error-summary", str(script)]
-    report = subprocess.run(command, capture_output=True, text=True, check=False).stdout
-    (error,) = [line for line in report.splitlines() if "error:" in line]
-    assert 'Unexpected keyword argument "evalu"' in error

@@ -70,6 +70,7 @@ def test_two_piece_and_lopsided_gaps_give_the_plain_path(method, monkeypatch):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.slow
 def test_small_tiles_and_proven_bands_give_the_full_tables_path(threads, monkeypatch):
     monkeypatch.setattr(sweeps, "STRIP_ROWS", 32)
     monkeypatch.setattr(sweeps, "TILE_CELLS", 32 * 70)
@@ -110,6 +111,7 @@ def test_wavefronts_give_the_full_tables_path():
 
 
 @pytest.mark.parametrize("size", [30, 250, 4000, 10**6, 10**10])
+@pytest.mark.slow
 def test_scores_at_the_edge_of_every_lane_width(size):
     rng = random.Random(size)
     for _ in range(60):

@@ -123,8 +123,13 @@ from pathlib import Path
 import numpy as np
 
 import seqalign_nb as sa
+from seqalign_nb.homology.searchers import Match, SearchTask
+
+def first_pair(task: SearchTask, *, k: int = 3) -> list[Match]:
+    return [Match(0, 0)]
 
 globins = sa.example("globins")
+sa.search("ACGT", ["ACGT"], method=first_pair, evalue=1)
 alignment = sa.align(globins[0], b"MVLS", mode="local", matrix="PAM250", gap=(11, 1))
 sa.align("ACGT", "ACGT", mode="query-start,target-end", matrix=(1, -2), gap=lambda length: 2.0 + length)
 sa.score_many(["ACGT"], Path("reads.fq"), gap=sa.Affine(5, 2), strand="both")

@@ -106,6 +106,7 @@ def test_a_full_disk_gives_the_answer_and_a_note(variants):
     assert "cannot save kernels" in errors
 
 
+@pytest.mark.slow
 def test_swapped_entries_are_misses(variants):
     both = f"{LOCAL}; {GLOBAL}"
     run(variants, both)

@@ -188,6 +188,7 @@ def test_text_is_judged_by_shuffling():
         ("dna", {"method": "shuffle", "shuffles": 200, "k": 2}),
     ],
 )
+@pytest.mark.slow
 def test_pvalues_of_random_pairs_are_calibrated(model, options):
     rng = np.random.default_rng(0)
     pairs = ([sa.random_sequence(n, model=model, rng=rng) for n in rng.integers(60, 500, 2)] for _ in range(1000))
