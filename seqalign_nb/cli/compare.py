@@ -63,8 +63,6 @@ def compare(
       seqalign compare strain1.fa strain2.fa --preset close -o out.paf
       seqalign compare genome.fa --preset close
     """
-    from seqalign_nb.genomes.comparison import stages_as_text
-
     options = shared.given_options(locals(), "best_chain")
     from seqalign_nb.formats.writing import PAIR_FORMATS, chosen_format, writing
 
@@ -81,6 +79,8 @@ def compare(
             comparison = _keep_best_chains(comparison)
 
         if rows or not is_text:  # only the table has a place for these counts
+            from seqalign_nb.genomes.comparison import stages_as_text
+
             print(f"seqalign: {stages_as_text(comparison)}", file=sys.stderr)
         if rows and is_text:
             write(comparison.alignments)
