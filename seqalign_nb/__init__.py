@@ -20,7 +20,7 @@ __all__ = ['Affine', 'Alignment', 'Constant', 'Feature', 'GapFunction', 'GapTabl
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-_import_module("seqalign_nb._renamed")  # keeps former import paths working
+_renamed = _import_module("seqalign_nb._renamed")  # keeps former import paths working
 
 # %% ../nbs/00_top_level.ipynb #a57ba852
 _MODULES = {
