@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -156,6 +156,26 @@ def _gapped_row(letters: str, has_letter: NDArray[np.bool_]) -> str:
     return characters.tobytes().decode("utf-32-le", "surrogatepass")
 
 # %% ../../nbs/core/08_alignments.ipynb #03a78376
+_FreeEnds: TypeAlias = Literal[
+    "query-start",
+    "query-end",
+    "target-start",
+    "target-end",
+    "query-start,query-end",
+    "query-start,target-start",
+    "query-start,target-end",
+    "query-end,target-start",
+    "query-end,target-end",
+    "target-start,target-end",
+    "query-start,query-end,target-start",
+    "query-start,query-end,target-end",
+    "query-start,target-start,target-end",
+    "query-end,target-start,target-end",
+    "query-start,query-end,target-start,target-end",
+]
+ModeName: TypeAlias = Literal["global", "local", "semiglobal", "fit"] | _FreeEnds
+
+# %% ../../nbs/core/08_alignments.ipynb #30aa5836
 @quick
 @dataclass(frozen=True, repr=False)
 class _PathColumns:
@@ -168,7 +188,7 @@ class _PathColumns:
     target_span: tuple[int, int]
     cigar: str
     scheme: Scoring
-    mode: str = "global"
+    mode: ModeName = "global"
     strand: str = "+"
     both_strands: bool = False
     # Two functions of the alignment: for its significance, and for its best score in another place.

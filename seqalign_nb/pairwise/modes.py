@@ -7,8 +7,9 @@ __all__ = ['Mode']
 
 # %% ../../nbs/pairwise/01_modes.ipynb #1c37ec45
 from dataclasses import dataclass, fields
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
+from seqalign_nb.core.alignments import ModeName
 from seqalign_nb.runtime.errors import SeqalignError, did_you_mean
 
 # %% ../../nbs/pairwise/01_modes.ipynb #9b67a450
@@ -51,25 +52,7 @@ class Mode:
         return ",".join(free_ends).replace("_", "-")
 
 # %% ../../nbs/pairwise/01_modes.ipynb #b9f683cd
-ModeName: TypeAlias = Literal["global", "local", "semiglobal", "fit"]
-_FreeEnds: TypeAlias = Literal[
-    "query-start",
-    "query-end",
-    "target-start",
-    "target-end",
-    "query-start,query-end",
-    "query-start,target-start",
-    "query-start,target-end",
-    "query-end,target-start",
-    "query-end,target-end",
-    "target-start,target-end",
-    "query-start,query-end,target-start",
-    "query-start,query-end,target-end",
-    "query-start,target-start,target-end",
-    "query-end,target-start,target-end",
-    "query-start,query-end,target-start,target-end",
-]
-ModeLike: TypeAlias = Mode | ModeName | _FreeEnds
+ModeLike: TypeAlias = Mode | ModeName
 
 # %% ../../nbs/pairwise/01_modes.ipynb #b83863ba
 _ENDS = ("query_start", "query_end", "target_start", "target_end")

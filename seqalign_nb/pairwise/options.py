@@ -8,11 +8,11 @@ __all__ = []
 # %% ../../nbs/pairwise/27_options.ipynb #12db63a9
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from seqalign_nb.core.alignments import Alignment
+from seqalign_nb.core.alignments import Alignment, ModeName
 from seqalign_nb.core.alphabets import (
     DNA,
     Alphabet,
@@ -216,8 +216,8 @@ class Setup:
         return len(unscored_codes_of(self.scheme)) > 0
 
     @cached_property
-    def _mode_name(self) -> str:
-        return str(self.mode)
+    def _mode_name(self) -> ModeName:
+        return cast(ModeName, str(self.mode))
 
     @cached_property
     def variants(self) -> dict[str, "Setup"]:
