@@ -5,6 +5,7 @@ import pyopal
 from harness import heading, race, sequences
 
 import seqalign_nb as sa
+from seqalign_nb.pairwise.missing_data import LONG_RUN
 
 targets = sequences("proteins/uniprot_20k.fa.gz")
 all_queries = sequences("proteins/queries_100.fa")
@@ -39,7 +40,19 @@ def batch(queries, mode, rounds):
     peers["pyopal"] = lambda: floored(with_opal(queries, mode)) if mode == "semiglobal" else with_opal(queries, mode)
     cells = sum(map(len, queries)) * sum(map(len, targets))
     job = f"{mode}, {len(queries)} x 20,000 ({cells / 1e9:.1f} G cells)"
-    race(job, lambda: sa.score_many(queries, targets, mode=mode, threads=1).tolist(), peers, rounds)
+    race(
+        job,
+        lambda: sa.score_many(queries, targets, mode=mode, threads=1).tolist(),
+        peers,
+        rounds,
+        comparable=without_long_runs,
+    )
+
+
+def without_long_runs(table):
+    """The scores of the targets with no long run of X. We score such a run as missing data, and the peers do not."""
+    run = "X" * LONG_RUN
+    return [[score for score, target in zip(row, targets, strict=True) if run not in target] for row in table]
 
 
 def floored(table):

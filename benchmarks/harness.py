@@ -63,18 +63,30 @@ def seconds(value: float) -> str:
 
 
 def race(
-    job: str, ours: Callable[[], Any], peers: dict[str, Callable[[], Any]], rounds: int = 9, calls: int = 1
+    job: str,
+    ours: Callable[[], Any],
+    peers: dict[str, Callable[[], Any]],
+    rounds: int = 9,
+    calls: int = 1,
+    comparable: Callable[[Any], object] = lambda answer: answer,
 ) -> Any:
-    """Print our time against the fastest peer that gets our answer, and return that answer."""
+    """Print our time against the fastest peer that gets our answer, and return that answer.
+
+    `comparable` picks the part of an answer on which the rivals must agree. It is not timed.
+    """
     ours()  # loads or compiles the kernels
     times, answers = in_turn({"ours": ours, **peers}, rounds)
-    agreeing = [name for name in peers if answers[name] == answers["ours"]]
+    agreeing = [name for name in peers if comparable(answers[name]) == comparable(answers["ours"])]
     if not agreeing:
         raise SystemExit(f"{job}: no peer agrees with our answer")
+
     peer = min(agreeing, key=times.__getitem__)
     faster = [name for name in peers if times[name] < times[peer]]
     note = "".join(f"; {name} takes {seconds(times[name] / calls)} but disagrees" for name in faster)
-    mine = times["ours"] / calls
-    theirs = times[peer] / calls
-    print(f"| {job} | {seconds(mine)} | {peer}{note} | {seconds(theirs)} | {theirs / mine:.2f}x |", flush=True)
+    our_time = times["ours"] / calls
+    peer_time = times[peer] / calls
+    print(
+        f"| {job} | {seconds(our_time)} | {peer}{note} | {seconds(peer_time)} | {peer_time / our_time:.2f}x |",
+        flush=True,
+    )
     return answers["ours"]
