@@ -224,6 +224,9 @@ def fill_window(
 # %% ../../nbs/pairwise/16_banded.ipynb #9bf2904c
 def _fill_band(problem: Problem, costs: LineCosts, rules: Rules, keeps_cells: bool) -> tuple[BestCell, KeptRows]:
     """The end of the best path within the problem's band, and the cells if they are wanted."""
+    if len(problem.banned):
+        raise SeqalignError("a banded alignment cannot avoid banned pairs; use method 'auto' with no band")
+
     n = len(problem.query)
     m = len(problem.target)
     low, high = problem.band or (-n, m)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seqalign_nb.pairwise.problems import Problem
-from seqalign_nb.runtime.errors import LimitError
+from seqalign_nb.runtime.errors import LimitError, SeqalignError
 from seqalign_nb.runtime.limits import limits, require_memory
 from seqalign_nb.scoring.schemes import general_costs, look_up_scores
 from seqalign_nb.scoring.whole_numbers import unscaled
@@ -52,6 +52,9 @@ class PlainTable:
     """
 
     def __init__(self, problem: Problem, steps_per_cell: int = 1) -> None:
+        if len(problem.banned):
+            raise SeqalignError("a plain aligner cannot avoid banned pairs; use method 'auto'")
+
         self.problem = problem
         self.mode = problem.mode
         self.n = len(problem.query)

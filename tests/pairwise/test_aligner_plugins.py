@@ -57,3 +57,12 @@ def test_banned_pairs_are_keys_as_documented(method):
 
     first_copy = np.array([j * 2**32 + j for j in range(1, 6)])
     assert aligner(replace(problem, banned=first_copy)).target_span == (6, 11)
+
+
+@pytest.mark.parametrize("method", ["needleman-wunsch", "smith-waterman", "gotoh", "banded", "wavefront"])
+def test_an_aligner_that_cannot_avoid_banned_pairs_refuses_them(method):
+    aligner = load_plugin("aligners", method)
+    problem = pose("GATTC", "GATTC", "local" if method == "smith-waterman" else "global")
+    assert aligner(problem).cigar == "5="
+    with pytest.raises(sa.SeqalignError):
+        aligner(replace(problem, banned=np.array([2**32 + 1])))
