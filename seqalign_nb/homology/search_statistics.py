@@ -144,6 +144,9 @@ class SearchStatistics:
         Returns:
             The cutoffs. One is lower if an origin may cut the pair's alignment into pieces.
 
+        Raises:
+            IndexError: The task has no query or no target of that number.
+
         Example:
             >>> import seqalign_nb as sa
             >>> def show_cutoffs(task):
@@ -200,6 +203,9 @@ class SearchStatistics:
 
         Returns:
             The score with E = 0.0001 for that pair alone, or three quarters of the query's perfect score if less.
+
+        Raises:
+            IndexError: The task has no query or no target of that number.
 
         Example:
             >>> import seqalign_nb as sa

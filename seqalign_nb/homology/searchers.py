@@ -168,6 +168,9 @@ class SearchTask:
         Returns:
             A raw score. A pair with a biased composition needs more.
 
+        Raises:
+            IndexError: The task has no query or no target of that number.
+
         Example:
             >>> import seqalign_nb as sa
             >>> def show_cutoff(task):

@@ -88,6 +88,9 @@ class Scheme:
         Returns:
             The score of each query code with the target code at the same index.
 
+        Raises:
+            IndexError: A code is beyond the alphabet of DNA or protein.
+
         Example:
             >>> scheme = Scheme(matrix="BLOSUM62")
             >>> encode = scheme.alphabet.encode
